@@ -1,0 +1,3 @@
+from sbtool.cli import run
+
+run()

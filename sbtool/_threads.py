@@ -1,0 +1,51 @@
+"""Thread parallelism for kernels that release the GIL."""
+
+import os
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from itertools import chain, islice
+from typing import TypeVar
+
+from sbtool.errors import UsageError
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+# More threads than this rarely pay, and each holds buffers.
+_MOST_BY_DEFAULT = 8
+
+
+def thread_count(requested: int | None) -> int:
+    """The requested number of threads, or by default the cores that this process may use."""
+    if requested is not None:
+        if requested < 1:
+            raise UsageError(f"threads must be 1 or more, not {requested}")
+        return requested
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return min(cores or 1, _MOST_BY_DEFAULT)
+
+
+def ordered_map(
+    work: Callable[[Item], Result], items: Iterable[Item], threads: int
+) -> Iterator[Result]:
+    """Like `map`, on threads. At most `threads + 1` items are taken and not yet handed on."""
+    remaining = iter(items)
+    first_two = list(islice(remaining, 2 if threads > 1 else 0))
+    if len(first_two) < 2:
+        yield from map(work, chain(first_two, remaining))
+        return
+
+    from concurrent.futures import Future, ThreadPoolExecutor
+
+    pool = ThreadPoolExecutor(threads)
+    pending: deque[Future[Result]] = deque(pool.submit(work, item) for item in first_two)
+    del first_two
+    try:
+        for item in remaining:
+            pending.append(pool.submit(work, item))
+            if len(pending) > threads:
+                yield pending.popleft().result()
+        while pending:
+            yield pending.popleft().result()
+    finally:
+        pool.shutdown(cancel_futures=True)

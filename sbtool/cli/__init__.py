@@ -1,0 +1,120 @@
+"""The `sbtool` command: picks the subcommand, and turns errors into a line and an exit code.
+
+A subcommand is a module here with `add_arguments(parser)` and `main(args)`. It is imported only
+when called, and imports NumPy and the stages only inside `main`, so that help is instant.
+"""
+
+import argparse
+import os
+import signal
+import sys
+import warnings
+from collections.abc import Sequence
+from importlib import import_module
+from typing import NoReturn
+
+from sbtool import __version__
+from sbtool.errors import SbtoolError, SbtoolWarning, UsageError
+
+_COMMANDS = {
+    "detect": "list the superbubbles of a graph, as a table or as variants",
+    "simplify": "collapse or annotate superbubbles and write the graph",
+    "build": "build a compacted de Bruijn graph from reads",
+    "run": "take samples from reads or graph to cleaned graph, through Snakemake",
+    "report": "write an HTML report on a graph and its superbubbles",
+    "draw": "draw one superbubble as SVG, or cut it out as GFA",
+    "stats": "print the size and shape of a graph",
+    "validate": "list every problem in a GFA file",
+    "convert": "write a graph as GFA 1, GFA2 or FASTA",
+    "partition": "stage 1 of a sharded build: split one read file into shards",
+    "count": "stage 2 of a sharded build: count the k-mers of one shard",
+    "join": "stage 3 of a sharded build: join counted shards into the graph",
+}
+_INTERRUPTED = 128 + signal.SIGINT
+_PIPE_CLOSED = 128 + signal.SIGPIPE
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run one command and return its exit code."""
+    words = list(sys.argv[1:] if argv is None else argv)
+    debug = False
+    try:
+        args = _parser(words).parse_args(words)
+        debug = args.debug
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore" if args.quiet else "always", SbtoolWarning)
+            warnings.showwarning = _show_warning
+            return int(args.main(args) or 0)
+    except SystemExit as stop:
+        return int(stop.code or 0)
+    except KeyboardInterrupt:
+        return _INTERRUPTED
+    except BrokenPipeError:
+        return _PIPE_CLOSED
+    except Exception as error:
+        if debug:
+            import traceback
+
+            traceback.print_exc()
+        print(f"sbtool: error: {_explain(error)}", file=sys.stderr)
+        return 2 if isinstance(error, UsageError) else 1
+
+
+def run() -> NoReturn:
+    """The entry point of the process."""
+    # No step uses BLAS, whose thread pool would only slow the start.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    for stop in (signal.SIGTERM, signal.SIGHUP):
+        if signal.getsignal(stop) == signal.SIG_DFL:  # else nohup asked to ignore it
+            signal.signal(stop, lambda number, _: sys.exit(128 + number))
+    code = main()
+    try:
+        sys.stdout.flush()
+    except OSError:
+        # Already reported; without this, Python would complain again as it exits.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    sys.exit(code)
+
+
+def _parser(words: list[str]) -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="sbtool",
+        description="Find, collapse and annotate superbubbles in assembly and pangenome graphs.",
+        epilog="`sbtool COMMAND --help` lists a command's options.",
+    )
+    parser.add_argument("--version", action="version", version=f"sbtool {__version__}")
+    _add_common_arguments(parser, default=False)
+    commands = parser.add_subparsers(metavar="COMMAND", required=True, title="commands")
+    called = next((word for word in words if not word.startswith("-")), None)
+    for name, summary in _COMMANDS.items():
+        # Abbreviated flags would break whenever a later flag shared their prefix.
+        command = commands.add_parser(name, help=summary, allow_abbrev=False)
+        if name == called:
+            module = import_module(f"sbtool.cli.{name}")
+            command.description = module.__doc__
+            module.add_arguments(command)
+            _add_common_arguments(command, default=argparse.SUPPRESS)
+            command.set_defaults(main=module.main)
+    return parser
+
+
+def _add_common_arguments(parser: argparse.ArgumentParser, default: object) -> None:
+    for flags, purpose in (
+        (("-q", "--quiet"), "print no summary, warnings or progress"),
+        (("--debug",), "show the traceback of an error"),
+    ):
+        parser.add_argument(*flags, action="store_true", default=default, help=purpose)
+
+
+def _explain(error: Exception) -> str:
+    if isinstance(error, SbtoolError):
+        return str(error)
+    if isinstance(error, MemoryError):
+        return "out of memory; run it where more is free"
+    if isinstance(error, OSError):
+        return f"{error.filename}: {error.strerror}" if error.filename else str(error)
+    return f"a fault in sbtool ({error!r}); please report it with the output of --debug"
+
+
+def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
+    print(f"sbtool: warning: {message}", file=sys.stderr)

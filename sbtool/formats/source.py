@@ -1,0 +1,157 @@
+"""Opens any input as plain UTF-8 bytes, whatever its compression, encoding or name."""
+
+import codecs
+import io
+import os
+import re
+import stat
+import sys
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from typing import IO, TYPE_CHECKING, Protocol
+
+from sbtool.errors import InputError
+
+if TYPE_CHECKING:
+    from _typeshed import WriteableBuffer
+
+PathLike = str | os.PathLike[str]
+
+_HEAD_BYTES = 4096
+_COMPRESSION_MAGIC = {
+    "gz": rb"\x1f\x8b",
+    "bz2": rb"BZh[1-9](1AY&SY|\x17rE8P\x90)",
+    "xz": rb"\xfd7zXZ\x00",
+    "zst": rb"\x28\xb5\x2f\xfd|[\x50-\x5f]\x2a\x4d\x18",  # pzstd starts with a skippable frame
+}
+_WIDE_ENCODINGS = {
+    "utf-32": rb"\xff\xfe\x00\x00|\x00\x00\xfe\xff",
+    "utf-16": rb"\xff\xfe|\xfe\xff",
+    "utf-16-le": rb"([\t\n\r -~]\x00){4}",
+    "utf-16-be": rb"(\x00[\t\n\r -~]){4}",
+}
+
+
+class _Readable(Protocol):
+    def readinto(self, buffer: "WriteableBuffer", /) -> int | None: ...
+
+
+class Source(io.RawIOBase):
+    """A stream that fills every buffer until it ends, and whose failures are `InputError`s.
+
+    `head` is its first bytes, for telling the format. `size` is its length if it is a plain
+    file, else None. `compression` is "gz", "bz2", "xz", "zst" or None.
+    """
+
+    def __init__(self, stream: _Readable, name: str, compression: str | None = None) -> None:
+        self.name, self.compression = name, compression
+        self.size: int | None = None
+        self._stream = stream
+        self._unread = b""
+        self._failure: InputError | None = None
+        self.head = self._unread = self.read(_HEAD_BYTES) or b""
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: "WriteableBuffer", /) -> int:
+        view = memoryview(buffer).cast("B")
+        filled = min(len(view), len(self._unread))
+        view[:filled], self._unread = self._unread[:filled], self._unread[filled:]
+        while filled < len(view) and not self._failure:
+            try:
+                count = self._stream.readinto(view[filled:])
+            except InputError as error:
+                self._failure = error
+            except MemoryError:
+                raise
+            except Exception as error:  # each decompressor has exception types of its own
+                self._failure = InputError(self._explain(error), self.name)
+            else:
+                if not count:
+                    break
+                filled += count
+        # What came before a fault is delivered first, so that readers can say where it lies.
+        if self._failure and not filled:
+            raise self._failure
+        return filled
+
+    def skip(self, count: int) -> None:
+        """Drop `count` bytes of the head, before anything is read."""
+        self.head = self._unread = self.head[count:]
+
+    def _explain(self, error: Exception) -> str:
+        if isinstance(error, UnicodeError):
+            return "the text is cut off or is not the UTF-16 that it starts as; save it as UTF-8"
+        if isinstance(error, OSError) and error.strerror:
+            return f"cannot read: {error.strerror}"
+        if isinstance(error, EOFError):
+            return "the compressed data is cut off; copy or download the file again"
+        return f"the compressed data is damaged ({error}); copy or download the file again"
+
+
+class _Transcoder:
+    """Reads text in a wide encoding as UTF-8."""
+
+    def __init__(self, source: Source, encoding: str) -> None:
+        self._source = source
+        self._decoder = codecs.getincrementaldecoder(encoding)()
+        self._ready = memoryview(b"")
+
+    def readinto(self, buffer: "WriteableBuffer", /) -> int:
+        while not self._ready:
+            wide = self._source.read(1 << 16) or b""
+            self._ready = memoryview(self._decoder.decode(wide, final=not wide).encode())
+            if not wide:
+                break
+        view = memoryview(buffer)
+        count = min(len(view), len(self._ready))
+        view[:count], self._ready = self._ready[:count], self._ready[count:]
+        return count
+
+
+class _Decompressor:
+    """Hands over each piece as soon as it is unpacked, so a later fault loses none of it."""
+
+    def __init__(self, stream: IO[bytes]) -> None:
+        assert isinstance(stream, io.BufferedIOBase)
+        self.readinto = stream.readinto1
+
+
+def display_name(path: PathLike) -> str:
+    return "standard input" if path == "-" else os.fspath(path)
+
+
+@contextmanager
+def open_source(path: PathLike) -> Iterator[Source]:
+    """Open a file, a pipe or `-` (standard input). Compression and encoding come from content."""
+    name = display_name(path)
+    with ExitStack() as stack:
+        if path == "-":
+            if sys.stdin is None or not isinstance(sys.stdin.buffer, io.BufferedIOBase):
+                raise InputError("it is closed; name a file instead", name)
+            source = Source(sys.stdin.buffer, name)
+        else:
+            try:
+                file = stack.enter_context(open(path, "rb", buffering=0))
+            except OSError as error:
+                raise InputError(f"cannot open: {error.strerror}; check the path", name) from error
+            source = Source(file, name)
+            status = os.fstat(file.fileno())
+            source.size = status.st_size if stat.S_ISREG(status.st_mode) else None
+
+        if compression := _first_match(_COMPRESSION_MAGIC, source.head):
+            from xopen import xopen
+
+            packed = io.BufferedReader(source, 1 << 17)
+            unpacked = stack.enter_context(xopen(packed, "rb", threads=0, format=compression))
+            source = Source(_Decompressor(unpacked), name, compression)
+        if encoding := _first_match(_WIDE_ENCODINGS, source.head):
+            source = Source(_Transcoder(source, encoding), name, compression)
+        if source.head.startswith(codecs.BOM_UTF8):
+            source.skip(len(codecs.BOM_UTF8))
+        yield source
+
+
+def _first_match(patterns: dict[str, bytes], head: bytes) -> str | None:
+    return next((label for label, pattern in patterns.items() if re.match(pattern, head)), None)

@@ -1,0 +1,30 @@
+"""Compile every Cython kernel. All other packaging facts are in pyproject.toml."""
+
+import os
+from pathlib import Path
+
+from Cython.Build import cythonize
+from setuptools import Extension, setup
+
+kernels = [
+    Extension(
+        ".".join(source.with_suffix("").parts),
+        [str(source)],
+        include_dirs=[str(source.parent)],
+        depends=[str(header) for header in sorted(source.parent.glob("*.h"))],
+        extra_compile_args=["-O3", "-g0", *os.environ.get("SBTOOL_CFLAGS", "").split()],
+    )
+    for source in sorted(Path("sbtool").rglob("*.pyx"))
+]
+directives = {
+    "language_level": 3,
+    "boundscheck": False,
+    "wraparound": False,
+    "cdivision": True,
+    "initializedcheck": False,
+    "auto_pickle": False,
+}
+setup(
+    ext_modules=cythonize(kernels, build_dir="build/cython", compiler_directives=directives),
+    options={"build_ext": {"parallel": min(os.cpu_count() or 1, 8)}},
+)

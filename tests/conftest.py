@@ -1,0 +1,43 @@
+import io
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+
+import pytest
+
+from sbtool.cli import main
+
+ROOT = Path(__file__).parent.parent
+
+
+@dataclass
+class Outcome:
+    code: int
+    raw: bytes
+    err: str
+
+    @property
+    def out(self):
+        return self.raw.decode()
+
+    @property
+    def rows(self):
+        """Standard output as a TSV table."""
+        header, *lines = self.out.splitlines()
+        return [dict(zip(header.split("\t"), line.split("\t"), strict=True)) for line in lines]
+
+
+@pytest.fixture
+def sbtool(capsysbinary, monkeypatch):
+    """Runs the command line in-process, and checks its exit code."""
+
+    def call(*words, stdin=b"", code=0):
+        data = stdin.encode() if isinstance(stdin, str) else stdin
+        monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(data)))
+        returned = main([str(word) for word in words])
+        out, err = capsysbinary.readouterr()
+        outcome = Outcome(returned, out, err.decode())
+        assert code is None or returned == code, outcome.err
+        return outcome
+
+    return call
