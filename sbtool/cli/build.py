@@ -1,0 +1,34 @@
+"""Build the compacted de Bruijn graph of reads or genomes, and write it as GFA."""
+
+import argparse
+
+from sbtool._kmer_options import DEFAULT_K
+from sbtool.cli import _build_options as options
+from sbtool.cli._options import input_path
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    options.add_k(parser, DEFAULT_K)
+    options.add_graph_outputs(parser)
+    options.add_reads(parser)
+    options.add_resources(parser)
+
+
+def main(args: argparse.Namespace) -> None:
+    from sbtool.debruijn import build
+
+    reads = [input_path(path) for path in args.reads]
+    options.write_graph_outputs(
+        args,
+        lambda out: build(
+            reads,
+            out,
+            k=args.k,
+            min_count=args.min_count,
+            memory=args.memory,
+            threads=args.threads,
+            tmp_dir=args.tmp_dir,
+            cram_reference=args.cram_reference,
+            progress=options.shows_progress(args),
+        ),
+    )

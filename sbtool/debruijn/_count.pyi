@@ -1,0 +1,12 @@
+from typing import Self, final
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sbtool.debruijn._buffer import Buffer
+
+@final
+class Counter:
+    def __new__(cls, k: int, halves: NDArray[np.uint64]) -> Self: ...
+    def add(self, records: NDArray[np.uint64], ends: NDArray[np.uintp]) -> None: ...
+    def take(self) -> Buffer: ...

@@ -1,0 +1,16 @@
+from typing import Self, final
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sbtool.debruijn._buffer import Buffer
+
+PADDING_WORDS: int
+
+@final
+class Fragments:
+    def __new__(cls, table: NDArray[np.uint64], sequences: NDArray[np.uint64], k: int) -> Self: ...
+    def pair(self, open_ends: NDArray[np.uint64]) -> None: ...
+    def paths(self, start: int, stop: int) -> Buffer: ...
+    def circles(self) -> Buffer: ...
+    def spell(self, unitigs: NDArray[np.uint64]) -> Buffer: ...

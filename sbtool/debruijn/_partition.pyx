@@ -1,0 +1,139 @@
+"""Cuts sequence into records, each a run of k-mers whose (k-1)-mers share a bucket."""
+
+from libc.stdint cimport uint8_t, uint32_t, uint64_t
+from libc.string cimport memcpy, memset
+
+from sbtool.debruijn._buffer cimport Buffer
+from sbtool.debruijn._kmers cimport (
+    FOREIGN_FIRST, FOREIGN_LAST, Kmer1, Kmer2, Kmer3, Kmer4, bases_at, kmer_t, low_bases,
+    record_capacity, record_trailer, trailing_zeros, words_for,
+)
+
+
+cdef extern from "_minimizers.h" nogil:
+    enum:
+        TILE
+        SPAN
+    void pack_bases(const uint8_t* text, size_t count, uint8_t* packed)
+    void assign_buckets(
+        const uint8_t* text, size_t k, size_t m, uint32_t* bucket, uint8_t* changed
+    )
+
+
+def cut(const uint8_t[::1] text, int k, int m):
+    """The records of a text, and the bin of each: the high byte of its bucket."""
+    cdef size_t words = words_for(k), length = text.shape[0]
+    if not 1 <= m <= min(15, k - 1):
+        raise ValueError("the minimizer must be shorter than k and than 16")
+    cdef Buffer packed = Buffer(), records = Buffer(), bins = Buffer()
+    with nogil:
+        if words == 1:
+            _cut(<Kmer1*>NULL, &text[0], length, k, m, packed, records, bins)
+        elif words == 2:
+            _cut(<Kmer2*>NULL, &text[0], length, k, m, packed, records, bins)
+        elif words == 3:
+            _cut(<Kmer3*>NULL, &text[0], length, k, m, packed, records, bins)
+        else:
+            _cut(<Kmer4*>NULL, &text[0], length, k, m, packed, records, bins)
+    return records, bins
+
+
+cdef int _cut(
+    kmer_t* _width, const uint8_t* text, size_t length, int k, int m,
+    Buffer packed, Buffer records, Buffer bins,
+) except -1 nogil:
+    cdef size_t stride = sizeof(kmer_t) // 8 + 1, capacity = record_capacity(k)
+    cdef uint8_t[SPAN] letters
+    cdef uint8_t[TILE] changed
+    cdef uint32_t[TILE + 1] bucket
+    cdef size_t taken, block, at, stop, kmers, ending, tile = 0, first = 0, foreign = 0, count = 0
+    cdef uint32_t closing, opening
+    cdef uint64_t changes
+    cdef uint64_t* out
+    cdef uint8_t* out_bins
+    cdef uint8_t* bases = <uint8_t*>packed.reserve((length + SPAN) // 4)
+
+    bucket[TILE] = 0
+    while tile < length:
+        taken = min(<size_t>SPAN, length - tile)
+        memcpy(letters, text + tile, taken)
+        memset(letters + taken, 0, SPAN - taken)
+        pack_bases(letters, SPAN // 4, bases + tile // 4)
+        bucket[0] = bucket[TILE]
+        assign_buckets(letters, k, m, bucket, changed)
+
+        taken = count + 2 * TILE + (tile - first) // capacity + 2
+        out = <uint64_t*>records.reserve(8 * stride * taken)
+        out_bins = <uint8_t*>bins.reserve(taken)
+        for block in range(<size_t>TILE // 64):
+            changes = _as_bits(changed + 64 * block)
+            while changes:
+                at = 64 * block + trailing_zeros(changes)
+                changes &= changes - 1
+                closing, opening = bucket[at], bucket[at + 1]
+                # The k-mer that spans two buckets goes to both.
+                stop = tile + at - (opening == 0)
+                while closing and first < stop:
+                    kmers = min(stop - first, capacity)
+                    ending = FOREIGN_LAST * ((opening != 0) & (first + kmers == stop))
+                    _copy_bases(bases, first, kmers + k - 1, out + count * stride, stride)
+                    out[count * stride + stride - 1] |= record_trailer(
+                        (closing - 1) & 255, kmers, foreign | ending
+                    )
+                    out_bins[count] = (closing - 1) >> 8
+                    count += 1
+                    first += kmers
+                    foreign = 0
+                foreign = FOREIGN_FIRST * (closing != 0)
+                first = tile + at - (closing != 0)
+        tile += TILE
+    records.size, bins.size = 8 * stride * count, count
+    return 0
+
+
+cdef inline uint64_t _as_bits(const uint8_t* flags) noexcept nogil:
+    """One bit for each of 64 bytes that are 0 or 1."""
+    cdef uint64_t eight, bits = 0
+    cdef size_t i
+    for i in range(8):
+        memcpy(&eight, flags + 8 * i, 8)
+        bits |= (eight * 0x0102040810204080ULL >> 56) << 8 * i
+    return bits
+
+
+cdef inline void _copy_bases(
+    const uint8_t* packed, size_t first, size_t count, uint64_t* out, size_t words
+) noexcept nogil:
+    """Unused bits are cleared, so that equal runs give equal records."""
+    cdef size_t i
+    cdef uint64_t spills = count >= 32 * (words - 1), partial = low_bases(count & 31)
+    for i in range(words):
+        out[i] = bases_at(packed, first + 32 * i)
+    out[words - 2] &= partial | -spills
+    out[words - 1] &= partial & -spills
+
+
+def group(const uint64_t[:, ::1] rows, const uint8_t[:] keys, uint64_t[:, ::1] out):
+    """Copy rows to `out` in order of key. Returns the 257 bounds of the groups, in rows."""
+    cdef size_t i, j, count = rows.shape[0], words = rows.shape[1]
+    if not keys.shape[0] == out.shape[0] == rows.shape[0] or out.shape[1] != rows.shape[1]:
+        raise ValueError("rows, keys and out differ in shape")
+    cdef size_t[257] bounds
+    cdef size_t[256] cursor
+    cdef uint64_t* to
+    with nogil:
+        memset(bounds, 0, sizeof(bounds))
+        for i in range(count):
+            bounds[keys[i] + 1] += 1
+        for i in range(256):
+            cursor[i] = bounds[i]
+            bounds[i + 1] += bounds[i]
+        for i in range(count):
+            to = &out[cursor[keys[i]], 0]
+            cursor[keys[i]] += 1
+            if words == 2:
+                memcpy(to, &rows[i, 0], 16)
+            else:
+                for j in range(words):
+                    to[j] = rows[i, j]
+    return bounds

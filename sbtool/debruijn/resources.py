@@ -1,0 +1,93 @@
+"""Shares out memory and threads, so that a build stays within its limit."""
+
+import os
+import tempfile
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Self
+
+from sbtool._threads import thread_count
+from sbtool.errors import InputError, UsageError
+from sbtool.formats.source import PathLike
+
+MIB = 1 << 20
+LEAST_MEMORY = 128 * MIB
+
+# Python, NumPy, the reader and its decompressor.
+_FIXED = 56 * MIB
+_PER_THREAD = 16 * MIB
+# Beyond this, a spool's file is served from the page cache about as fast.
+_LARGEST_SPOOL = 256 * MIB
+_LARGEST_BIN = 16 * MIB
+
+
+@dataclass(frozen=True)
+class Resources:
+    memory: int
+    threads: int
+    tmp_dir: str
+    progress: bool = False
+
+    @classmethod
+    def plan(
+        cls, memory: int | None, threads: int | None, tmp_dir: PathLike | None, progress: bool
+    ) -> Self:
+        if memory is None:
+            memory = max(LEAST_MEMORY, _machine_memory() * 3 // 4)
+        if memory < LEAST_MEMORY:
+            raise UsageError(f"--memory must be {LEAST_MEMORY // MIB}M or more")
+        folder = tempfile.gettempdir() if tmp_dir is None else os.fspath(tmp_dir)
+        if not os.path.isdir(folder) or not os.access(folder, os.W_OK | os.X_OK):
+            raise UsageError("not a folder that can be written; give another --tmp-dir", folder)
+        affordable = (memory - _FIXED) // 2 // _PER_THREAD
+        return cls(memory, min(thread_count(threads), affordable), folder, progress)
+
+    @property
+    def free(self) -> int:
+        """What the spools, and later the graph, may take."""
+        return self.memory - _FIXED - self.threads * _PER_THREAD
+
+    @property
+    def spool_bytes(self) -> int:
+        """The memory of one spool. At most three exist at a time."""
+        return min(self.free // 5, _LARGEST_SPOOL)
+
+    @property
+    def bin_bytes(self) -> int:
+        """The most records that one thread counts at once."""
+        return min(self.free // 16 // self.threads, _LARGEST_BIN)
+
+    def require(self, graph_bytes: float, solid: float) -> None:
+        """Refuse a graph that will not fit."""
+        if graph_bytes > self.free:
+            needed = 1.2 * graph_bytes + self.memory - self.free
+            raise InputError(
+                f"the graph of about {solid:,.0f} solid k-mers needs about {size_text(needed)} "
+                f"of memory, and the limit is {size_text(self.memory)}; "
+                "raise --memory or --min-count"
+            )
+
+
+def size_text(size: float) -> str:
+    return f"{size / MIB:.0f}M" if size < 1000 * MIB else f"{size / MIB / 1024:.1f}G"
+
+
+def _machine_memory() -> int:
+    """The physical memory, or the limit of a container or cluster job if that is lower."""
+    limits = [os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")]
+    for file in _cgroup_limit_files():
+        with suppress(OSError, ValueError):
+            limits.append(int(file.read_text()))
+    return min(limits)
+
+
+def _cgroup_limit_files() -> list[Path]:
+    files = []
+    with suppress(OSError):
+        for line in Path("/proc/self/cgroup").read_text().splitlines():
+            _, controller, group = line.split(":", 2)
+            if name := {"": "memory.max", "memory": "memory.limit_in_bytes"}.get(controller):
+                own = Path(group.lstrip("/"))
+                files += [Path("/sys/fs/cgroup", controller, up, name) for up in (own, *own.parents)]
+    return files

@@ -1,0 +1,101 @@
+"""The three stages one at a time, joined by files, so that they can run on several machines."""
+
+from collections.abc import Sequence
+from dataclasses import asdict
+from itertools import chain
+from typing import Any
+
+import numpy as np
+
+from sbtool._kmer_options import MOST_SHARDS, Choice, check_k, check_min_count
+from sbtool.debruijn.assembly import BuildSummary, Counts, write_graph
+from sbtool.debruijn.count import count
+from sbtool.debruijn.inputs import Inputs
+from sbtool.debruijn.layout import shard_bins
+from sbtool.debruijn.partition import partition
+from sbtool.debruijn.resources import Resources
+from sbtool.debruijn.spectrum import SPECTRUM_BINS, Spectrum
+from sbtool.debruijn.spool import Stack
+from sbtool.debruijn.stage_file import StageFile, StageWriter
+from sbtool.errors import InputError, UsageError
+from sbtool.formats.reads import Census
+from sbtool.formats.source import PathLike
+from sbtool.formats.unitig_gfa import Writable
+
+
+def partition_reads(inputs: Inputs, out: Writable, k: int, resources: Resources) -> None:
+    check_k(k)
+    writer = StageWriter(out, "partition")
+    records = Stack(resources.spool_bytes, writer)
+    for batch in partition(inputs.texts(), k, resources.threads):
+        records.add(*batch)
+    records.flush()
+    writer.finish(k=k, census=asdict(inputs.census))
+
+
+def count_shard(
+    partitions: Sequence[PathLike], out: Writable, shard: int, shards: int, resources: Resources
+) -> None:
+    if not 1 <= shard <= shards <= MOST_SHARDS:
+        raise UsageError(f"a shard is I/N with 1 <= I <= N <= {MOST_SHARDS}, not {shard}/{shards}")
+    files = [StageFile(path, "partition") for path in partitions]
+    k = _shared(files, "k", "was partitioned with another k")
+    census = Census()
+    for file in files:
+        census.add(Census(**file.facts["census"]))
+
+    writer = StageWriter(out, "count")
+    halves = np.zeros(SPECTRUM_BINS + 1, np.uint64)
+    for piece, more in count(files, shard_bins(shard, shards), k, resources):
+        writer.append(0, piece)
+        halves += more
+    writer.finish(
+        k=k,
+        shard=shard,
+        shards=shards,
+        partitions=sorted(file.checksum for file in files),
+        census=asdict(census),
+        halves=np.trim_zeros(halves, "b").tolist(),
+    )
+
+
+def join_shards(
+    shards: Sequence[PathLike], out: Writable, min_count: Choice, resources: Resources
+) -> BuildSummary:
+    check_min_count(min_count)
+    files = [StageFile(path, "count") for path in shards]
+    k = _shared(files, "k", "was counted with another k")
+    _shared(files, "partitions", "was counted from other partitions")
+    _check_complete(files, _shared(files, "shards", "is one of another number of shards"))
+
+    halves = np.zeros(SPECTRUM_BINS + 1, np.uint64)
+    for file in files:
+        halves[: len(file.facts["halves"])] += np.array(file.facts["halves"], np.uint64)
+    counts = Counts(
+        k,
+        Census(**files[0].facts["census"]),
+        Spectrum.from_halves(halves),
+        chain.from_iterable(file.pieces(0) for file in files),
+        sum(file.size(0) for file in files),
+    )
+    return write_graph(counts, min_count, out, resources)
+
+
+def _shared(files: Sequence[StageFile], fact: str, otherwise: str) -> Any:
+    """A fact that all the files must agree on."""
+    for file in files:
+        if file.facts[fact] != files[0].facts[fact]:
+            cause = f"it {otherwise} than {files[0].name}; give files of one build only"
+            raise InputError(cause, file.name)
+    return files[0].facts[fact]
+
+
+def _check_complete(files: Sequence[StageFile], shards: int) -> None:
+    missing = set(range(1, shards + 1))
+    for file in files:
+        shard = file.facts["shard"]
+        if shard not in missing:
+            raise InputError(f"shard {shard}/{shards} is given twice; give each once", file.name)
+        missing.remove(shard)
+    if missing:
+        raise InputError(f"shard {min(missing)}/{shards} is missing; give every counted shard")

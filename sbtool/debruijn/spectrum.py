@@ -1,0 +1,52 @@
+"""The k-mer spectrum, and the threshold that it suggests."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+SPECTRUM_BINS = 10_000
+
+# A rise must hold this share of all k-mer occurrences to be a peak, rather than noise or a repeat.
+_LEAST_PEAK_SHARE = 0.02
+
+
+@dataclass(frozen=True, eq=False)
+class Spectrum:
+    """`kmers[c]` distinct k-mers were seen c times; the last bin holds all higher counts."""
+
+    kmers: NDArray[np.int64]
+
+    @classmethod
+    def from_halves(cls, halves: NDArray[np.uint64]) -> "Spectrum":
+        return cls((halves // 2).astype(np.int64))
+
+    def at_least(self, count: int) -> int:
+        """The distinct k-mers seen this often or more; an upper bound past the last bin."""
+        return int(self.kmers[min(count, SPECTRUM_BINS) :].sum())
+
+    def occurrences(self, least: int = 1) -> int:
+        return int((self.kmers * np.arange(len(self.kmers)))[least:].sum())
+
+    def bins(self, most: int = SPECTRUM_BINS) -> list[int]:
+        """The bins from count 1 up to the highest seen, the last of `most` holding the rest."""
+        capped = np.append(self.kmers[1:most], self.at_least(most))
+        return [int(kmers) for kmers in np.trim_zeros(capped, "b")]
+
+    def valley(self) -> int | None:
+        """The rarest count before the first peak, or None if the spectrum only falls."""
+        kmers = self.kmers[1:]
+        rise = (kmers - np.minimum.accumulate(kmers)) * np.arange(1, len(kmers) + 1)
+        risen = np.flatnonzero(np.cumsum(rise) > _LEAST_PEAK_SHARE * self.occurrences())
+        return int(np.argmin(kmers[: risen[0]])) + 1 if len(risen) else None
+
+
+def choose_min_count(spectrum: Spectrum, assembled: bool) -> tuple[int, str]:
+    """The threshold for `--min-count auto`, and the reason for it."""
+    if assembled:
+        return 1, "the input looks assembled"
+    if valley := spectrum.valley():
+        return valley, "the valley of the spectrum"
+    if 2 * spectrum.occurrences(2) > spectrum.occurrences():
+        return 2, "the spectrum has no valley"
+    return 1, "the spectrum has no valley, and most of the input is seen once"

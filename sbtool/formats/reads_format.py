@@ -1,0 +1,18 @@
+"""Tells the format of a read file from its first bytes."""
+
+import re
+
+_SIGNATURES = {
+    "bam": rb"BAM\x01",
+    "cram": rb"CRAM[\x01-\x04]",
+    "sam": rb"\s*(@(HD|SQ|RG|PG)\t[A-Za-z][A-Za-z0-9]:|@CO\t|[^\s@>]+\t\d+\t\S+\t\d+\t\d+\t[\d*])",
+    "fastq": rb"\s*@",
+    "fasta": rb"\s*([>;]|\Z)",
+    "genbank": rb"(?s)(.*\n)?LOCUS {2}",  # a release file opens with a banner
+    "embl": rb"\s*ID {3}",
+}
+
+
+def reads_format(head: bytes) -> str | None:
+    """The format that a file starts as, or None if it is none that holds reads."""
+    return next((name for name, pattern in _SIGNATURES.items() if re.match(pattern, head)), None)
