@@ -26,6 +26,7 @@ _COMMANDS = {
     "stats": "print the size and shape of a graph",
     "validate": "list every problem in a GFA file",
     "convert": "write a graph as GFA 1, GFA2 or FASTA",
+    "survey": "before a sharded build: print the k that `-k auto` would choose",
     "partition": "stage 1 of a sharded build: split one read file into shards",
     "count": "stage 2 of a sharded build: count the k-mers of one shard",
     "join": "stage 3 of a sharded build: join counted shards into the graph",

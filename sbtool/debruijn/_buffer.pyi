@@ -1,5 +1,4 @@
 from typing import final
 
 @final
-class Buffer:
-    def __buffer__(self, flags: int, /) -> memoryview: ...
+class Buffer: ...

@@ -75,7 +75,7 @@ def compact(const uint64_t[::1] counted, int k, uint64_t min_count):
             left -= 2 + runs * (words + 1) + count_words
         left = -work.sequences.size & 7
         memset(work.sequences.extend(left), 0, left)
-    return work.fragments, work.sequences, work.links, work.open_ends
+    return tuple(map(memoryview, (work.fragments, work.sequences, work.links, work.open_ends)))
 
 
 cdef int _compact_bucket(

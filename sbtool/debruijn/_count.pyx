@@ -55,7 +55,7 @@ cdef class Counter:
     def take(self):
         """The buckets finished since the last call."""
         counted, self.counted = self.counted, Buffer()
-        return counted
+        return memoryview(counted)
 
     cdef int _add(self, const uint64_t* records, size_t count) except -1 nogil:
         cdef size_t some

@@ -92,7 +92,7 @@ cdef class Fragments:
                     unitig.first_end, unitig.last_end = unitig.last_end, unitig.first_end
                     memcpy(unitig.key, other_key, sizeof(other_key))
                 self._report(&unitig, found)
-        return found
+        return memoryview(found)
 
     def circles(self):
         """The unitigs that `paths` left, each opened at its least k-mer on either strand."""
@@ -105,7 +105,7 @@ cdef class Fragments:
                     self._measure(2 * fragment, &unitig)
                     self._rotate(&unitig)
                     self._report(&unitig, found)
-        return found
+        return memoryview(found)
 
     def spell(self, const uint64_t[:, ::1] unitigs):
         """The bases of unitigs that `paths` and `circles` gave, one after another."""
@@ -119,7 +119,7 @@ cdef class Fragments:
                 unitig = <const Unitig*>&unitigs[i, 0]
                 self._spell(unitig, <uint8_t*>text.extend(unitig.kmers + self.k + 31))
                 text.size -= 32
-        return text
+        return memoryview(text)
 
     cdef inline bint _is_closed(self, size_t end) noexcept nogil:
         return self.fragments[end >> 1].partner[end & 1] == <uint32_t>CLOSED

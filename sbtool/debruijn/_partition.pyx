@@ -35,7 +35,7 @@ def cut(const uint8_t[::1] text, int k, int m):
             _cut(<Kmer3*>NULL, &text[0], length, k, m, packed, records, bins)
         else:
             _cut(<Kmer4*>NULL, &text[0], length, k, m, packed, records, bins)
-    return records, bins
+    return memoryview(records), memoryview(bins)
 
 
 cdef int _cut(

@@ -170,8 +170,8 @@ def _walk(fragments: Fragments, count: int, k: int, threads: int) -> Words:
     for paths in ordered_map(
         lambda span: fragments.paths(*span), spans(count, _FRAGMENTS_AT_ONCE), threads
     ):
-        found += memoryview(paths)
-    found += memoryview(fragments.circles())
+        found += paths
+    found += fragments.circles()
     rows = np.frombuffer(found, np.uint64).reshape(-1, _unitig_words(k))
 
     order = np.argsort(rows[:, _KEY])

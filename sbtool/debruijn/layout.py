@@ -7,7 +7,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sbtool.debruijn import _partition
-from sbtool.debruijn._buffer import Buffer
 
 Words = NDArray[np.uint64]
 
@@ -25,7 +24,7 @@ def record_words(k: int) -> int:
     return k // 32 + 2
 
 
-def as_words(buffer: Buffer) -> Words:
+def as_words(buffer: memoryview) -> Words:
     return np.frombuffer(buffer, np.uint64)
 
 

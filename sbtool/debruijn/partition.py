@@ -7,7 +7,14 @@ from numpy.typing import NDArray
 
 from sbtool._threads import ordered_map
 from sbtool.debruijn import _partition
-from sbtool.debruijn.layout import Words, as_words, grouped, minimizer_length, record_words, spans
+from sbtool.debruijn.layout import (
+    Words,
+    as_words,
+    grouped,
+    minimizer_length,
+    record_words,
+    spans,
+)
 
 Text = NDArray[np.uint8]
 

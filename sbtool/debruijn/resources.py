@@ -89,5 +89,7 @@ def _cgroup_limit_files() -> list[Path]:
             _, controller, group = line.split(":", 2)
             if name := {"": "memory.max", "memory": "memory.limit_in_bytes"}.get(controller):
                 own = Path(group.lstrip("/"))
-                files += [Path("/sys/fs/cgroup", controller, up, name) for up in (own, *own.parents)]
+                files += [
+                    Path("/sys/fs/cgroup", controller, up, name) for up in (own, *own.parents)
+                ]
     return files

@@ -77,7 +77,7 @@ def read_sequences(
     filled = written = 0
 
     blocks = _blocks(source, parser) if native else _as_fasta(kind, path, source, cram_reference)
-    for block in chain(blocks, [b""]):
+    for block in chain(blocks, [memoryview(b"")]):
         filled += parser.feed(block, out[filled:])
         if parser.fault:
             raise _explain(parser, source, parser.line if native else None)

@@ -106,4 +106,6 @@ def _explain(kind: str, said: str) -> str:
     complaint = re.search(r"^\[E::\w+\] (.*)|(EOF marker is absent)", said, re.MULTILINE)
     problem = (complaint and (complaint[1] or complaint[2])) or (last and last[2])
     place = f"record {int(last[1]):,}: " if last else ""
-    return f"{place}cannot read the {kind.upper()} ({problem or 'it is damaged'}); {_REMEDIES[kind]}"
+    return (
+        f"{place}cannot read the {kind.upper()} ({problem or 'it is damaged'}); {_REMEDIES[kind]}"
+    )
