@@ -1,3 +1,4 @@
+# cython: autotestdict=False
 """Growing memory that kernels fill without the GIL."""
 
 cimport cython

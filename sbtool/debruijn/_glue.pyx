@@ -1,3 +1,4 @@
+# cython: autotestdict=False
 """Glues fragments into unitigs where two of them end with the same k-mer."""
 
 cimport cython

@@ -1,3 +1,4 @@
+# cython: autotestdict=False
 """Cuts sequence into records, each a run of k-mers whose (k-1)-mers share a bucket."""
 
 from libc.stdint cimport uint8_t, uint32_t, uint64_t

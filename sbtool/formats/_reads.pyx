@@ -1,3 +1,4 @@
+# cython: autotestdict=False
 """Takes the sequences out of FASTA or FASTQ text, which may arrive cut anywhere."""
 
 cimport cython

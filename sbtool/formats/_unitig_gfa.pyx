@@ -1,3 +1,4 @@
+# cython: autotestdict=False
 """Formats the S and L lines of a de Bruijn graph."""
 
 from libc.stdint cimport uint8_t, uint64_t
