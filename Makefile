@@ -18,14 +18,16 @@ lint: kernels
 	$(BIN)/stubtest --mypy-config-file pyproject.toml \
 		$$(find sbtool -name '*.pyx' | sed 's/\.pyx$$//; s,/,.,g')
 
-# Recompiles only the kernels that changed.
-kernels: $(VENV)/installed
+kernels: $(VENV)/compiled
+
+$(VENV)/compiled: $(shell find sbtool -name '*.pyx' -o -name '*.pxd' -o -name '*.h') | $(VENV)/installed
 	$(BIN)/python setup.py --quiet build_ext --inplace
+	touch $@
 
 $(VENV)/installed: pyproject.toml
 	$(PYTHON) -m venv $(VENV)
 	$(BIN)/pip install --quiet --editable '.[dev]'
-	touch $@
+	touch $@ $(VENV)/compiled
 
 clean:
 	rm -rf $(VENV) build dist demo *.egg-info

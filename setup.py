@@ -23,8 +23,16 @@ directives = {
     "cdivision": True,
     "initializedcheck": False,
     "auto_pickle": False,
+    "autotestdict": False,
 }
+# Cython's memoryview support, compiled once instead of into every kernel.
+support = Extension("sbtool._cython", ["sbtool/_cython.c"], extra_compile_args=["-O1", "-g0"])
 setup(
-    ext_modules=cythonize(kernels, build_dir="build/cython", compiler_directives=directives),
+    ext_modules=cythonize(
+        [support, *kernels],
+        build_dir="build/cython",
+        compiler_directives=directives,
+        shared_utility_qualified_name=support.name,
+    ),
     options={"build_ext": {"parallel": min(os.cpu_count() or 1, 8)}},
 )

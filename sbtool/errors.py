@@ -37,3 +37,9 @@ class SbtoolWarning(UserWarning):
 
 def warn(cause: str, file: str | None = None, line: int | None = None) -> None:
     warnings.warn(str(SbtoolError(cause, file, line)), SbtoolWarning, stacklevel=2)
+
+
+def excerpt(text: bytes | str, most: int = 60) -> str:
+    """Text from a file, quoted and cut short, and harmless on a terminal."""
+    shown = text.decode(errors="replace") if isinstance(text, bytes) else text
+    return repr(shown[:most] + "..." * (len(shown) > most))

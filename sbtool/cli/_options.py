@@ -68,3 +68,7 @@ def tell(args: argparse.Namespace, message: str) -> None:
     """Print a summary on standard error, unless `--quiet`."""
     if not args.quiet:
         print(message, file=sys.stderr)
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 PathLike = str | os.PathLike[str]
 
-_HEAD_BYTES = 4096
+_HEAD_BYTES = 1 << 16
 _COMPRESSION_MAGIC = {
     "gz": rb"\x1f\x8b",
     "bz2": rb"BZh[1-9](1AY&SY|\x17rE8P\x90)",
@@ -110,6 +110,19 @@ class _Transcoder:
         return count
 
 
+class _ReturnsAsNewlines:
+    """Reads text whose lines end with a carriage return alone."""
+
+    def __init__(self, source: Source) -> None:
+        self._source = source
+
+    def readinto(self, buffer: "WriteableBuffer", /) -> int:
+        view = memoryview(buffer)
+        count = self._source.readinto(view)
+        view[:count] = view[:count].tobytes().replace(b"\r", b"\n")
+        return count
+
+
 class _Decompressor:
     """Hands over each piece as soon as it is unpacked, so a later fault loses none of it."""
 
@@ -150,6 +163,8 @@ def open_source(path: PathLike) -> Iterator[Source]:
             source = Source(_Transcoder(source, encoding), name, compression)
         if source.head.startswith(codecs.BOM_UTF8):
             source.skip(len(codecs.BOM_UTF8))
+        if b"\n" not in source.head and b"\r" in source.head[:-1] and b"\0" not in source.head:
+            source = Source(_ReturnsAsNewlines(source), name, compression)
         yield source
 
 

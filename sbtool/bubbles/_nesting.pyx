@@ -1,0 +1,154 @@
+"""Parents, chains and strands of superbubbles that are given as intervals, by first position."""
+
+from libc.stdint cimport UINT64_MAX, int32_t, int64_t, uint8_t, uint64_t
+
+import numpy as np
+
+
+def intervals(const int32_t[::1] exits, bint trivial):
+    cdef int32_t here, count = 0
+    # One place to spare, as every position is written and only some are counted.
+    result = np.empty((2, exits.shape[0] + 1), np.int32)
+    cdef int32_t[:, ::1] found = result
+    with nogil:
+        for here in range(exits.shape[0]):
+            found[0, count], found[1, count] = here, exits[here]
+            count += exits[here] > here + 1 - trivial
+    return result[0, :count], result[1, :count]
+
+
+def nest(const int32_t[::1] firsts, const int32_t[::1] lasts):
+    result = np.empty((2, firsts.shape[0]), np.int32)
+    cdef int32_t[::1] parents = result[0], depths = result[1]
+    cdef int32_t row, parent
+    with nogil:
+        for row in range(firsts.shape[0]):
+            parent = row - 1
+            while parent >= 0 and lasts[parent] <= firsts[row]:
+                parent = parents[parent]
+            parents[row] = parent
+            depths[row] = depths[parent] + 1 if parent >= 0 else 0
+    return result[0], result[1]
+
+
+def chains(
+    const int32_t[::1] entrances,
+    const int32_t[::1] exits,
+    int32_t vertex_count,
+    bint through_hairpins,
+):
+    """Number the chains from 1, in order of their first row."""
+    cdef int32_t count = entrances.shape[0]
+    result = np.zeros(count, np.int32)
+    cdef int32_t[::1] numbers = result
+    cdef int32_t[::1] row_from = np.zeros(vertex_count, np.int32)  # plus 1
+    cdef int32_t row, member, number, total = 0
+    with nogil:
+        for row in range(count):
+            if through_hairpins or entrances[row] != exits[row] ^ 1:
+                row_from[entrances[row]] = row + 1
+        for row in range(count):
+            if numbers[row]:
+                continue
+            # Follow the chain to its end, or to a part that was met before and has its number.
+            member = row
+            while member >= 0 and not numbers[member]:
+                numbers[member] = -1
+                member = row_from[exits[member]] - 1 if row_from[entrances[member]] else -1
+            if member >= 0 and numbers[member] > 0:
+                number = numbers[member]
+            else:
+                total += 1
+                number = total
+            member = row
+            while member >= 0 and numbers[member] < 0:
+                numbers[member] = number
+                member = row_from[exits[member]] - 1
+    return result
+
+
+cdef struct Ballot:
+    int64_t along_reference
+    int64_t forward
+    uint64_t least_key
+    int32_t least_vertex
+
+
+cdef inline void vote(Ballot* ballot, int32_t vertex, uint64_t key) noexcept nogil:
+    ballot.forward += 1 - 2 * (vertex & 1)
+    if key < ballot.least_key or (key == ballot.least_key and vertex < ballot.least_vertex):
+        ballot.least_key, ballot.least_vertex = key, vertex
+
+
+def choose_strands(
+    const int32_t[::1] firsts,
+    const int32_t[::1] lasts,
+    const int32_t[::1] entrances,
+    const int32_t[::1] exits,
+    const int32_t[::1] vertices,
+    const uint8_t[::1] on_reference,
+    const uint64_t[::1] name_keys,
+):
+    """Which superbubbles to keep. The mirror image of a chain casts exactly the opposite votes."""
+    cdef int32_t count = firsts.shape[0]
+    cdef const int32_t[::1] parents = nest(firsts, lasts)[0]
+    cdef const int32_t[::1] chain = chains(entrances, exits, 2 * name_keys.shape[0], False)
+    cdef int32_t chain_count = np.max(chain, initial=0) + 1
+    cdef uint8_t[::1] memory = np.empty(chain_count * sizeof(Ballot), np.uint8)
+    cdef Ballot* ballots = <Ballot*>&memory[0]
+    cdef Ballot* ballot
+    result = np.empty(count, np.bool_)
+    cdef uint8_t[::1] kept = result.view(np.uint8)
+    cdef int32_t row, parent, here, vertex
+    with nogil:
+        for row in range(chain_count):
+            ballots[row] = Ballot(0, 0, UINT64_MAX, 0)
+        for row in range(count):
+            parent = parents[row]
+            # Only a hairpin holds both mirror images; elsewhere children follow their parent.
+            kept[row] = parent < 0 or entrances[parent] == exits[parent] ^ 1
+            if kept[row] and entrances[row] != exits[row] ^ 1:
+                ballot = &ballots[chain[row]]
+                vote(ballot, entrances[row], name_keys[entrances[row] >> 1])
+                vote(ballot, exits[row], name_keys[exits[row] >> 1])
+                if on_reference.shape[0]:
+                    for here in range(firsts[row], lasts[row] + 1):
+                        vertex = vertices[here] ^ (vertices[here] >> 31)
+                        ballot.along_reference += on_reference[vertex] - on_reference[vertex ^ 1]
+        for row in range(count):
+            ballot = &ballots[chain[row]]
+            if not kept[row]:
+                kept[row] = kept[parents[row]]
+            elif ballot.along_reference:
+                kept[row] = ballot.along_reference > 0
+            elif ballot.forward:
+                kept[row] = ballot.forward > 0
+            else:
+                kept[row] = not ballot.least_vertex & 1  # a hairpin has no votes, and stays
+    return result
+
+
+def owners(
+    const int32_t[::1] firsts,
+    const int32_t[::1] lasts,
+    const int32_t[::1] parents,
+    const int32_t[::1] vertices,
+    int32_t segment_count,
+):
+    """Per segment: the deepest superbubble it is interior to, or -1; and its position there."""
+    result = np.full((2, segment_count), -1, np.int32)
+    cdef int32_t[::1] owner = result[0], position = result[1]
+    cdef int32_t here, segment, current = -1, upcoming = 0
+    with nogil:
+        for here in range(vertices.shape[0]):
+            if current >= 0 and lasts[current] == here:
+                current = parents[current]
+            if current >= 0:
+                # In a hairpin a segment comes twice, and the deeper owner has the later row.
+                segment = vertices[here] >> 1
+                if current > owner[segment]:
+                    owner[segment], position[segment] = current, here
+            if upcoming < firsts.shape[0] and firsts[upcoming] == here:
+                current = upcoming
+                upcoming += 1
+    return result[0], result[1]

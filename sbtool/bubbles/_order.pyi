@@ -1,0 +1,13 @@
+from typing import Self
+
+from typing_extensions import disjoint_base
+
+from sbtool.graph.arrays import Int32s
+
+@disjoint_base
+class Search:
+    def __new__(cls, offsets: Int32s, children: Int32s) -> Self: ...
+
+def topological_sort(
+    offsets: Int32s, children: Int32s, forward_only: bool
+) -> tuple[Int32s, Int32s]: ...

@@ -1,0 +1,137 @@
+"""Depth-first search from roots that lie inside no superbubble."""
+
+from libc.stdint cimport int32_t, int64_t, uint8_t
+
+from sbtool.graph.arcs cimport Arcs, arcs_of, in_degree
+
+import numpy as np
+
+cdef enum:
+    UNVISITED = 0
+    ON_STACK = -1
+
+
+cdef class Search:
+    """Places vertices as they finish, from the back of `vertices` to the front."""
+
+    cdef Arcs arcs
+    cdef int32_t[::1] vertices, places, stack
+    cdef int32_t front  # the last place filled; never 0, which means UNVISITED
+
+    def __cinit__(self, const int32_t[::1] offsets, const int32_t[::1] children):
+        cdef int64_t count = offsets.shape[0] - 1
+        self.arcs = arcs_of(offsets, children)
+        # Room for every vertex to stand twice. Pages that stay untouched cost nothing.
+        self.front = 2 * count + 1
+        self.vertices = np.empty(self.front, np.int32)
+        self.places = np.zeros(count, np.int32)
+        self.stack = np.empty(2 * count, np.int32)
+
+    cdef void descend(self, int32_t root, bint split_root) noexcept nogil:
+        """RecursiveTopologicalSort, with a stack in place of recursion."""
+        cdef const int32_t* offsets = self.arcs.offsets
+        cdef const int32_t* children = self.arcs.children
+        cdef int32_t* vertices = &self.vertices[0]
+        cdef int32_t* places = &self.places[0]
+        cdef int32_t* bottom = &self.stack[0]
+        cdef int32_t* top = bottom
+        cdef int32_t child, vertex = root, arc = offsets[root], front = self.front
+        cdef int32_t awaited = root if split_root else -1, twin = 0
+        places[root] = ON_STACK
+        while True:
+            if arc < offsets[vertex + 1]:
+                child = children[arc]
+                arc += 1
+                if places[child] == UNVISITED:
+                    places[child] = ON_STACK
+                    top[0], top[1] = vertex, arc
+                    top += 2
+                    vertex, arc = child, offsets[child]
+                elif child == awaited:
+                    front -= 1
+                    vertices[front], twin, awaited = ~root, front, -1
+                continue
+            front -= 1
+            vertices[front], places[vertex] = vertex, front
+            if top == bottom:
+                break
+            top -= 2
+            vertex, arc = top[0], top[1]
+        if twin:
+            places[root] = twin
+        self.front = front
+
+    cdef int32_t vertex_outside_superbubbles(self, int32_t start) noexcept nogil:
+        """One in the strongly connected component that `start` cannot leave.
+
+        It is the last vertex between where back arcs land and where they leave that no arc from
+        within that stretch jumps over. docs/algorithm.md says why.
+        """
+        cdef int32_t stop = self.front
+        self.descend(start, False)
+        cdef int32_t place, arc, target, vertex, last_landing = self.front, first_takeoff = stop
+        for place in range(self.front, stop):
+            vertex = self.vertices[place]
+            for arc in range(self.arcs.offsets[vertex], self.arcs.offsets[vertex + 1]):
+                target = self.places[self.arcs.children[arc]]
+                if target <= place:
+                    last_landing = max(last_landing, target)
+                    first_takeoff = min(first_takeoff, place)
+        cdef int32_t chosen = last_landing, reach = 0
+        for place in range(last_landing, min(first_takeoff + 1, stop)):
+            vertex = self.vertices[place]
+            if reach <= place:
+                chosen = place
+            for arc in range(self.arcs.offsets[vertex], self.arcs.offsets[vertex + 1]):
+                reach = max(reach, self.places[self.arcs.children[arc]])
+        return self.vertices[chosen]
+
+
+cdef int32_t[::1] cover_the_rest(Search search, int32_t step):
+    """Vertices from which all unvisited ones can be reached, none reaching a later one."""
+    cdef int32_t count = search.places.shape[0]
+    cdef uint8_t[::1] seen = np.zeros(count, np.uint8)
+    cdef int32_t[::1] starts = np.empty(count, np.int32)
+    cdef int32_t start, vertex, arc, child, waiting, found = 0
+    with nogil:
+        start = 0
+        while start < count:
+            if search.places[start] == UNVISITED and not seen[start]:
+                starts[found] = start
+                found += 1
+                seen[start], search.stack[0], waiting = True, start, 1
+                while waiting:
+                    waiting -= 1
+                    vertex = search.stack[waiting]
+                    for arc in range(search.arcs.offsets[vertex], search.arcs.offsets[vertex + 1]):
+                        child = search.arcs.children[arc]
+                        if not seen[child] and search.places[child] == UNVISITED:
+                            seen[child], search.stack[waiting] = True, child
+                            waiting += 1
+            start += step
+    return starts[:found]
+
+
+def topological_sort(const int32_t[::1] offsets, const int32_t[::1] children, bint forward_only):
+    cdef Search trial, search = Search(offsets, children)
+    cdef int32_t count = offsets.shape[0] - 1, step = 2 if forward_only else 1
+    cdef int32_t index, vertex = count - step
+    cdef int32_t[::1] starts
+    with nogil:
+        while vertex >= 0:  # last first, so that the order follows the file
+            if not in_degree(search.arcs, vertex):
+                search.descend(vertex, False)
+            vertex -= step
+
+    if search.vertices.shape[0] - search.front < count // step:
+        starts, trial = cover_the_rest(search, step), Search(offsets, children)
+        with nogil:
+            for index in range(starts.shape[0] - 1, -1, -1):
+                # Taken last first, an unvisited start is in a component that nothing enters,
+                # so nothing leaves the mirror image of that component.
+                if search.places[starts[index]] == UNVISITED:
+                    search.descend(trial.vertex_outside_superbubbles(starts[index] ^ 1) ^ 1, True)
+
+    positions = np.asarray(search.places)
+    positions -= search.front
+    return np.asarray(search.vertices)[search.front :], positions

@@ -1,0 +1,48 @@
+"""What each superbubble is like: its kind, size and routes."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from sbtool._threads import ordered_map
+from sbtool.bubbles import _routes
+from sbtool.bubbles.nesting import Nesting
+from sbtool.graph.arrays import Bytes, Int32s, Int64s
+
+KINDS = ("bubble", "complex", "hairpin", "trivial")
+MOST_PATHS = _routes.MOST_PATHS
+UNKNOWN_LENGTH = _routes.UNKNOWN_LENGTH
+
+_ROWS_PER_TASK = 1 << 16
+
+
+@dataclass(frozen=True, eq=False)
+class Measures:
+    """Columns of the detect table, by row of a `Nesting`."""
+
+    kinds: Bytes  # index into KINDS
+    segments: Int32s
+    paths: Int64s
+    min_lengths: Int64s  # or UNKNOWN_LENGTH; negative where overlaps exceed what a route adds
+    max_lengths: Int64s
+
+
+def measure(nesting: Nesting, threads: int = 1) -> Measures:
+    graph, order = nesting.graph, nesting.order
+    routes = np.empty((len(nesting), 3), np.int64)
+    kinds = np.zeros(len(nesting), np.uint8)
+    inputs = (
+        *(graph.adjacency.offsets, graph.adjacency.children, graph.arc_overlaps, graph.lengths),
+        *(order.vertices, order.positions, nesting.firsts, nesting.lasts, nesting.parents),
+    )
+    cuts = [*np.flatnonzero(nesting.depths == 0)[::_ROWS_PER_TASK].tolist(), len(nesting)]
+    for _ in ordered_map(
+        lambda rows: _routes.measure(*inputs, routes, kinds, *rows), pairwise(cuts), threads
+    ):
+        pass
+    vertices = nesting.lasts - nesting.firsts - 1
+    kinds[nesting.hairpins] = KINDS.index("hairpin")
+    kinds[vertices == 0] = KINDS.index("trivial")
+    vertices[nesting.hairpins] //= 2  # both strands of every segment
+    return Measures(kinds, vertices, routes[:, 0], routes[:, 1], routes[:, 2])

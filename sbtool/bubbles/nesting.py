@@ -1,0 +1,107 @@
+"""Finds a graph's superbubbles, one strand of each, and how they nest."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from sbtool.bubbles import _nesting
+from sbtool.bubbles.engines import ENGINES
+from sbtool.bubbles.order import Order, topological_sort
+from sbtool.graph.arrays import Int32s, Int64s, Mask, offsets_of
+from sbtool.graph.flat import Graph
+
+
+@dataclass(frozen=True, eq=False)
+class Nesting:
+    """A row per superbubble, each parent before its children.
+
+    Row i holds exactly the vertices at positions `firsts[i]` to `lasts[i]` of `order`, which
+    are in topological order.
+    """
+
+    graph: Graph
+    order: Order
+    firsts: Int32s
+    lasts: Int32s
+    entrances: Int32s
+    exits: Int32s
+    parents: Int32s  # row, or -1
+    depths: Int32s
+
+    def __len__(self) -> int:
+        return len(self.firsts)
+
+    def ends_of(self, rows: Int32s) -> tuple[Int32s, Int32s]:
+        """The entrances and exits of these rows; -1 for row -1."""
+        return self.entrances[rows] | rows >> 31, self.exits[rows] | rows >> 31
+
+    def id_of(self, row: int) -> str:
+        ends = int(self.entrances[row]), int(self.exits[row])
+        return "".join("><"[vertex & 1] + self.graph.name(vertex >> 1) for vertex in ends)
+
+    @cached_property
+    def hairpins(self) -> Mask:
+        own_mirror: Mask = self.entrances == self.exits ^ 1
+        return own_mirror
+
+    @cached_property
+    def chains(self) -> Int32s:
+        return _nesting.chains(self.entrances, self.exits, 2 * self.graph.segment_count, True)
+
+    @cached_property
+    def _owned(self) -> tuple[Int32s, Int32s]:
+        count = self.graph.segment_count
+        return _nesting.owners(self.firsts, self.lasts, self.parents, self.order.vertices, count)
+
+    @property
+    def owners(self) -> Int32s:
+        """Per segment: the row of the deepest superbubble that it is interior to, or -1."""
+        return self._owned[0]
+
+    @cached_property
+    def interiors(self) -> tuple[Int64s, Int32s]:
+        """Offsets by row, and the vertices that lie in that superbubble and in no deeper one."""
+        owners, positions = self._owned
+        inside = owners >= 0
+        by_row = np.sort(owners[inside].astype(np.int64) << 32 | positions[inside])
+        offsets = offsets_of(np.bincount(owners[inside], minlength=len(self)))
+        return offsets, self.order.vertices[by_row & 0xFFFFFFFF]
+
+
+def find_superbubbles(
+    graph: Graph,
+    *,
+    algorithm: str = "brankovic",
+    trivial: bool = False,
+    weak: bool = False,
+    circles: bool = False,
+) -> Nesting:
+    """With `circles`, a component that is acyclic once cut at one vertex counts too."""
+    reference = graph.reference.paths.steps if graph.reference else np.zeros(0, np.int32)
+    # Then the reverse strands are a separate copy of the graph, none of which would be reported.
+    forward_only = not graph.links.switch_strand() and not np.bitwise_or.reduce(reference) & 1
+    order = topological_sort(graph.adjacency, forward_only)
+    # Trivial ones hold chains together, and strands are chosen a chain at a time.
+    firsts, lasts = _nesting.intervals(
+        ENGINES[algorithm](graph.adjacency, order), trivial or not forward_only
+    )
+    entrances, exits = order.vertices_at(firsts), order.vertices_at(lasts)
+
+    def keep(wanted: Mask) -> None:
+        nonlocal firsts, lasts, entrances, exits
+        if not wanted.all():
+            firsts, lasts, entrances, exits = (x[wanted] for x in (firsts, lasts, entrances, exits))
+
+    if not circles:
+        keep(entrances != exits)
+    if not weak:
+        keep(graph.adjacency.find(exits, entrances) < 0)
+    if not forward_only:
+        on_reference = np.zeros(2 * graph.segment_count if len(reference) else 0, np.uint8)
+        on_reference[reference] = 1
+        chosen = _nesting.choose_strands(
+            firsts, lasts, entrances, exits, order.vertices, on_reference, graph.name_keys
+        )
+        keep(chosen if trivial else chosen & (lasts - firsts > 1))
+    return Nesting(graph, order, firsts, lasts, entrances, exits, *_nesting.nest(firsts, lasts))

@@ -1,0 +1,29 @@
+"""The paper's TopologicalSort, extended to graphs with cycles."""
+
+from dataclasses import dataclass
+
+from sbtool.bubbles import _order
+from sbtool.graph.arrays import Int32s
+from sbtool.graph.flat import Adjacency
+
+
+@dataclass(frozen=True, eq=False)
+class Order:
+    """A depth-first order in which every superbubble is an interval.
+
+    A root that lies on a cycle stands twice: first as a source, and later as a sink, written
+    `~vertex`, that takes the arcs coming back to it.
+    """
+
+    vertices: Int32s  # by position
+    positions: Int32s  # the paper's ordD, from 0; for a root that stands twice, its later place
+
+    def vertices_at(self, positions: Int32s) -> Int32s:
+        vertices = self.vertices.take(positions)
+        vertices ^= vertices >> 31  # undoes `~`
+        return vertices
+
+
+def topological_sort(arcs: Adjacency, forward_only: bool = False) -> Order:
+    """Order all vertices, or only forward strands, where no link switches strand."""
+    return Order(*_order.topological_sort(arcs.offsets, arcs.children, forward_only))

@@ -1,0 +1,30 @@
+"""Print a graph's segments, links, paths, bases, N50, components and dead ends, as TSV."""
+
+import argparse
+
+from sbtool.cli import _options
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    _options.add_graph(parser)
+    _options.add_out(parser)
+    _options.add_threads(parser)
+
+
+def main(args: argparse.Namespace) -> None:
+    from sbtool._threads import thread_count
+    from sbtool.errors import warn
+    from sbtool.formats.graphs import Detail, read_graph
+    from sbtool.formats.sink import Outputs
+    from sbtool.graph.stats import graph_stats
+
+    path = _options.input_path(args.graph)
+    with Outputs() as outputs:
+        out = outputs.open(args.out)
+        graph = read_graph(path, Detail.SHAPE, threads=thread_count(args.threads))
+        stats = graph_stats(graph)
+        for row in (stats._fields, stats):
+            out.write(("\t".join(map(str, row)) + "\n").encode())
+    if unknown := int((graph.lengths < 0).sum()):
+        counted = _options.counted(unknown, "segment")
+        warn(f"bases and n50 leave out {counted} with neither sequence nor LN", graph.source)

@@ -1,0 +1,1 @@
+"""Reading and writing GFA, and the formats that are read by way of it."""

@@ -1,0 +1,45 @@
+# A segment name as one 63-bit key. Numbers and short names are their own key, so looking them
+# up never touches the name's bytes; a long name is hashed and must be compared.
+
+from libc.stdint cimport int64_t, uint8_t, uint64_t
+from libc.string cimport memcpy
+
+cdef enum:
+    LONG_BIT = 61
+    NUMBER_BIT = 62
+    STRAND_BIT = 63
+    MOST_DIGITS = 18
+
+
+cdef inline uint64_t bit(int position) noexcept nogil:
+    return (<uint64_t>1) << position
+
+
+cdef inline uint64_t scramble(uint64_t value) noexcept nogil:
+    value = (value ^ (value >> 32)) * 0x9E3779B97F4A7C15ULL
+    return value ^ (value >> 29)
+
+
+cdef inline bint is_long(uint64_t key) noexcept nogil:
+    return (key >> LONG_BIT) & 3 == 1
+
+
+cdef inline uint64_t name_key(const uint8_t* name, int64_t size) noexcept nogil:
+    cdef uint64_t key = 0, word
+    cdef int64_t at = 0
+    if 0 < size <= MOST_DIGITS and (name[0] != c"0" or size == 1):
+        while at < size and <uint8_t>(name[at] - c"0") < 10:
+            key = 10 * key + (name[at] - c"0")
+            at += 1
+        if at == size:
+            return key | bit(NUMBER_BIT)
+    key = 0
+    if size < 8:
+        for at in range(size):  # first byte highest: keys sort as the names do
+            key |= (<uint64_t>name[at]) << (51 - 8 * at)
+        return key | size
+    for at in range(0, size - 8, 8):
+        memcpy(&word, name + at, 8)
+        key = scramble(key ^ word)
+    memcpy(&word, name + size - 8, 8)
+    return scramble(scramble(key ^ word) + size) >> 3 | bit(LONG_BIT)

@@ -1,0 +1,87 @@
+"""Array types, and the few NumPy idioms that many stages share."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any, Self, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+Bytes = NDArray[np.uint8]
+Mask = NDArray[np.bool_]
+Int32s = NDArray[np.int32]
+Int64s = NDArray[np.int64]
+Keys = NDArray[np.uint64]
+Floats = NDArray[np.float64]
+Indices = NDArray[np.signedinteger[Any]]
+Scalar = TypeVar("Scalar", bound=np.generic)
+
+
+def decode(text: bytes) -> str:
+    """Names need not be UTF-8; this way they encode back to the same bytes."""
+    return text.decode(errors="surrogateescape")
+
+
+def encode(text: str) -> bytes:
+    return text.encode(errors="surrogateescape")
+
+
+def offsets_of(sizes: NDArray[Any]) -> Int64s:
+    """Where each of several consecutive pieces starts, and where the last one ends."""
+    offsets = np.zeros(len(sizes) + 1, np.int64)
+    np.cumsum(sizes, out=offsets[1:])
+    return offsets
+
+
+def sum_pieces(values: NDArray[Any], offsets: Indices) -> Int64s:
+    """The sum of whole numbers in each piece; unlike `reduceat`, right for empty pieces."""
+    return np.diff(offsets_of(values)[offsets])
+
+
+def is_uniform(values: NDArray[Any]) -> bool:
+    """Whether an array is one value broadcast, as link overlaps usually are."""
+    return values.strides[0] == 0 or len(values) < 2
+
+
+def take(values: NDArray[Scalar], rows: Indices) -> NDArray[Scalar]:
+    """`values[rows]`, keeping a broadcast array free of cost."""
+    if len(values) and is_uniform(values):
+        return np.broadcast_to(values[0], (len(rows), *values.shape[1:]))
+    return values.take(rows, axis=0)
+
+
+@dataclass(frozen=True, eq=False)
+class Spans:
+    """Many strings, as ranges of one byte buffer."""
+
+    data: Bytes
+    starts: Int64s
+    stops: Int64s
+
+    @classmethod
+    def from_offsets(cls, data: Bytes, offsets: Int64s) -> Self:
+        return cls(data, offsets[:-1], offsets[1:])
+
+    @classmethod
+    def of(cls, texts: Iterable[bytes]) -> Self:
+        pieces = list(texts)
+        sizes = np.fromiter(map(len, pieces), np.int64, len(pieces))
+        return cls.from_offsets(np.frombuffer(b"".join(pieces), np.uint8), offsets_of(sizes))
+
+    def __len__(self) -> int:
+        return len(self.starts)
+
+    def __getitem__(self, row: int | np.integer[Any]) -> bytes:
+        return self.data[self.starts[row] : self.stops[row]].tobytes()
+
+    @property
+    def sizes(self) -> Int64s:
+        return self.stops - self.starts
+
+    def take(self, rows: Indices | Mask | slice) -> "Spans":
+        return Spans(self.data, self.starts[rows], self.stops[rows])
+
+    def tolist(self) -> list[bytes]:
+        data = self.data.data
+        ranges = zip(self.starts.tolist(), self.stops.tolist(), strict=True)
+        return [data[start:stop].tobytes() for start, stop in ranges]

@@ -1,0 +1,93 @@
+"""Reads coverage, which every producer writes in a way of its own."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sbtool.graph import _walks
+from sbtool.graph.arrays import Floats, is_uniform
+from sbtool.graph.document import tag_numbers, tag_types
+from sbtool.graph.flat import Graph
+from sbtool.graph.walks import traverse
+
+# In order of preference. Depths are averaged when segments merge; counts are added up.
+DEPTH_TAGS = ("DP", "dp", "ll", "km", "rd")
+COUNT_TAGS = ("KC", "FC", "RC")
+FROM_PATHS, NO_COVERAGE = "paths", "none"
+
+
+@dataclass(frozen=True, eq=False)
+class Coverage:
+    """Depths are in the producer's own unit, so compare them only with one another."""
+
+    tag: str  # or FROM_PATHS, or NO_COVERAGE
+    depths: Floats  # per segment; NaN where unknown
+
+
+def read_coverage(graph: Graph, tag: str | None = None) -> Coverage:
+    """From the given tag, or from whatever the graph offers."""
+    if tag is None:
+        columns = coverage_columns(graph)
+        tag = choose_tag(graph, columns)
+    else:
+        columns = coverage_columns(graph, tag)
+    return Coverage(tag, depths_from(graph, tag, columns.get(tag)))
+
+
+def coverage_columns(graph: Graph, extra_tag: str | None = None) -> dict[str, Floats]:
+    """The values of each coverage tag that occurs, as written."""
+    if graph.document is None:
+        return {}
+    tags = graph.document.segment_tags
+    present = tag_types(tags)
+    names = dict.fromkeys((*DEPTH_TAGS, *COUNT_TAGS, extra_tag or ""))
+    columns = {name: tag_numbers(tags, name) for name in names if name in present}
+    for values in columns.values():
+        values[~((values >= 0) & (values < 9e14))] = np.nan
+    return columns
+
+
+def choose_tag(graph: Graph, columns: dict[str, Floats]) -> str:
+    """The tag that most segments have; failing that, the paths."""
+    known = {name: np.count_nonzero(values == values) for name, values in columns.items()}
+    if known.get("RC") and not np.nanmedian(columns["RC"] / np.maximum(graph.lengths, 1)) >= 0.5:
+        del known["RC"]  # Raven counts reads, not their bases: that gives no depth
+    best = max(known, key=known.__getitem__, default=None)
+    if best is not None and known[best]:
+        return best
+    return FROM_PATHS if len(graph.paths) else NO_COVERAGE
+
+
+def depths_from(graph: Graph, tag: str, values: Floats | None) -> Floats:
+    if tag == FROM_PATHS:
+        visits = _walks.visits(graph.paths.steps, graph.segment_count)
+        # A graph may hold the reference's path alone: no path is no evidence against a segment.
+        visits[visits == 0] = np.nan
+        return visits
+    if values is None:
+        return np.full(graph.segment_count, np.nan)
+    if tag in COUNT_TAGS:
+        counted = kmer_counts(graph) if tag == "KC" else graph.lengths
+        return values / np.where((counted > 0) & (graph.lengths >= 0), counted, np.nan)
+    return values + 1 if tag == "rd" else values
+
+
+def kmer_counts(graph: Graph) -> Floats:
+    """Per segment: its length less the overlap that all links share, if they do; at least 1."""
+    overlaps = graph.links.overlaps
+    shared = len(overlaps) and (is_uniform(overlaps) or overlaps.min() == overlaps.max())
+    return np.maximum(graph.lengths - (max(int(overlaps[0].min()), 0) if shared else 0), 1.0)
+
+
+def arc_support(graph: Graph, coverage: Coverage) -> NDArray[np.float32]:
+    """Per arc: the depth that crosses it, or NaN.
+
+    Paths are counted. Otherwise it is the depth of an end that has no other link on that side,
+    or, where both ends branch, what their exclusive neighbours leave over.
+    """
+    if coverage.tag == FROM_PATHS:
+        counts = traverse(graph, graph.paths).counts
+        return np.where(counts > 0, counts, np.float32(np.nan))
+    arcs = graph.adjacency
+    return _walks.estimate_support(arcs.offsets, arcs.children, coverage.depths)

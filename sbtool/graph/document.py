@@ -1,0 +1,70 @@
+"""The GFA text that a graph was read from: the home of its tags and other records."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from sbtool.graph import _fields
+from sbtool.graph.arrays import Bytes, Floats, Indices, Int64s, Spans, decode
+
+
+@dataclass(frozen=True, eq=False)
+class Document:
+    """GFA 1 lines. The i-th S line is segment i, and likewise for links and paths."""
+
+    text: Bytes
+    line_offsets: Int64s
+    kinds: Bytes  # each line's record type: a letter, `#`, or 0 for a blank line
+    final_newline: bool = True  # false where the reader had to add it
+    original: bytes | None = None  # the GFA2 text, of which these lines are the translation
+
+    def lines_of(self, kinds: str) -> Indices:
+        """The indices of the lines whose record type is one of these letters."""
+        wanted = self.kinds == ord(kinds[0])
+        for kind in kinds[1:]:
+            wanted |= self.kinds == ord(kind)
+        return np.flatnonzero(wanted)
+
+    def lines(self, rows: Indices, first_field: int = 0) -> Spans:
+        """Lines without their ends, from one field on. The tab before that field is included."""
+        return Spans(
+            self.text, *_fields.from_field(self.text, self.line_offsets, rows, first_field)
+        )
+
+    def field(self, rows: Indices, field: int) -> Spans:
+        """One field after the record type; empty where the line is too short."""
+        starts, stops = self.lines(rows, field).starts, self.lines(rows, field + 1).starts
+        return Spans(self.text, np.minimum(starts + 1, stops), stops)
+
+    @cached_property
+    def segment_tags(self) -> Spans:
+        """Each S line's tags, every one after its tab."""
+        return self.lines(self.lines_of("S"), first_field=3)
+
+    @cached_property
+    def header(self) -> dict[str, str]:
+        return parse_header(self.lines(self.lines_of("H")).tolist())
+
+
+def parse_header(lines: list[bytes]) -> dict[str, str]:
+    """The value of each tag on H lines; the first, if given twice."""
+    tags = [tag for line in lines for tag in decode(line).rstrip().split("\t")[1:]]
+    return {tag[:2]: tag[5:] for tag in reversed(tags) if tag[2:5:2] == "::"}
+
+
+def tag_values(tags: Spans, name: str) -> Spans:
+    """The value of one tag in each list of tags. Where it is absent the span starts at 0."""
+    return Spans(tags.data, *_fields.find_tag(tags.data, tags.starts, tags.stops, name.encode()))
+
+
+def tag_numbers(tags: Spans, name: str) -> Floats:
+    """The value of one tag in each list of tags; NaN where it is absent or no number."""
+    values = tag_values(tags, name)
+    return _fields.parse_numbers(values.data, values.starts, values.stops)
+
+
+def tag_types(tags: Spans) -> dict[str, str]:
+    """The names of the tags that occur, each with `i` if always a whole number, else a type."""
+    types = _fields.tag_types(tags.data, tags.starts, tags.stops)
+    return {decode(name): chr(kind) for name, kind in types.items()}

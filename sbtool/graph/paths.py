@@ -1,0 +1,89 @@
+"""Paths through the graph, and the reference among them."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from sbtool.graph.arrays import Int32s, Int64s, offsets_of
+
+_SUBRANGE = r"(.+?)(?:\[(\d{1,18})(?:-\d+)?\]|:(\d{1,18})-\d+)"
+
+
+class PathName(NamedTuple):
+    """Whose sequence a path is, from a W line or a PanSN name (`sample#haplotype#contig`)."""
+
+    name: str  # as a P line writes it; `sample#haplotype#contig` for a W line
+    sample: str  # the whole name, less any subrange, where it is not PanSN
+    haplotype: str  # "" where the name has none
+    contig: str
+    start: int  # where the path begins on its contig
+
+    @classmethod
+    def parse(cls, name: str) -> Self:
+        whole, start = name, 0
+        if name[-1:] in "]0123456789" and (subrange := re.fullmatch(_SUBRANGE, name)):
+            whole, start = subrange[1], int(subrange[2] or subrange[3])
+        parts = whole.split("#")
+        if len(parts) == 1:
+            return cls(name, whole, "", whole, start)
+        if len(parts) == 2:
+            return cls(name, parts[0], "", parts[1], start)
+        return cls(name, parts[0], parts[1], parts[2], start)
+
+    @property
+    def assembly(self) -> tuple[str, str]:
+        return self.sample, self.haplotype
+
+    def answers_to(self, wanted: str) -> bool:
+        """Whether `wanted` is this path's name, its sample, or `sample#haplotype`."""
+        prefix = f"{self.sample}#{self.haplotype}" if self.haplotype else self.sample
+        return wanted in (self.name, self.sample, prefix, f"{prefix}#{self.contig}")
+
+
+@dataclass(frozen=True, eq=False)
+class Paths:
+    """Path i visits the vertices `steps[offsets[i]:offsets[i + 1]]`.
+
+    Two steps in a row need not be linked: files hold jumps, and paths over missing links.
+    """
+
+    names: Sequence[PathName]
+    offsets: Int64s
+    steps: Int32s
+    jumps: Int64s = field(default_factory=lambda: np.zeros(0, np.int64))  # steps after a `;`
+
+    @classmethod
+    def none(cls) -> Self:
+        return cls((), np.zeros(1, np.int64), np.zeros(0, np.int32))
+
+    def __len__(self) -> int:
+        return len(self.names)
+
+    def __getitem__(self, path: int) -> Int32s:
+        return self.steps[self.offsets[path] : self.offsets[path + 1]]
+
+    def take(self, paths: Sequence[int]) -> "Paths":
+        if len(paths) == len(self):
+            return self
+        rows = np.array(paths, np.int64)
+        offsets = offsets_of(np.diff(self.offsets)[rows])
+        owners = np.searchsorted(self.offsets, self.jumps, side="right") - 1
+        taken = np.isin(owners, rows)
+        shifts = offsets[np.searchsorted(rows, owners[taken])] - self.offsets[owners[taken]]
+        steps = np.concatenate([self.steps[:0], *(self[path] for path in paths)])
+        return Paths([self.names[i] for i in paths], offsets, steps, self.jumps[taken] + shifts)
+
+
+@dataclass(frozen=True, eq=False)
+class Reference:
+    """The paths that give coordinates and strand, and that simplification must not change.
+
+    In rGFA they are made from the segments' tags, and `rows` is empty.
+    """
+
+    name: str
+    paths: Paths
+    rows: Sequence[int]  # which of the graph's paths these are, ascending

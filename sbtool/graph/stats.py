@@ -1,0 +1,51 @@
+"""The size and shape of a graph."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from sbtool.graph.arrays import Int64s
+from sbtool.graph.flat import Graph
+
+
+class Stats(NamedTuple):
+    """Counts over a graph. Segments of unknown length add nothing to `bases` and `n50`."""
+
+    segments: int
+    links: int  # each once, however often and in whichever direction it is written
+    paths: int
+    bases: int
+    n50: int
+    components: int
+    dead_ends: int  # segment ends without a link
+
+
+def graph_stats(graph: Graph) -> Stats:
+    arcs = graph.adjacency
+    known = np.maximum(graph.lengths, 0)
+    leaders = graph.links.components(graph.segment_count)
+    return Stats(
+        segments=graph.segment_count,
+        links=distinct_links(graph),
+        paths=len(graph.paths) + graph.paths_skipped,
+        bases=int(known.sum()),
+        n50=n50(known),
+        components=int(np.count_nonzero(leaders == np.arange(len(leaders), dtype=np.int32))),
+        dead_ends=len(arcs.degrees) - int(np.count_nonzero(arcs.degrees)),
+    )
+
+
+def distinct_links(graph: Graph) -> int:
+    ends = graph.links.ends
+    # A link from a vertex to its own other strand has one arc; every other link has two.
+    turning = np.unique(ends[ends[:, 0] == ends[:, 1] ^ 1, 0])
+    return (len(graph.adjacency.children) + len(turning)) // 2
+
+
+def n50(lengths: Int64s) -> int:
+    """The greatest length such that segments at least as long hold half of the bases."""
+    if not len(lengths):
+        return 0
+    longest_first = np.sort(lengths)[::-1]
+    totals = np.cumsum(longest_first)
+    return int(longest_first[np.searchsorted(totals, (totals[-1] + 1) // 2)])
