@@ -26,6 +26,7 @@ _COMMANDS = {
     "stats": "print the size and shape of a graph",
     "validate": "list every problem in a GFA file",
     "convert": "write a graph as GFA 1, GFA2 or FASTA",
+    "summarize": "tabulate the results of `run`, a row for each sample",
     "survey": "before a sharded build: print the k that `-k auto` would choose",
     "partition": "stage 1 of a sharded build: split one read file into shards",
     "count": "stage 2 of a sharded build: count the k-mers of one shard",
@@ -40,7 +41,10 @@ def main(argv: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if argv is None else argv)
     debug = False
     try:
-        args = _parser(words).parse_args(words)
+        # argparse would mix what `run` passes on to Snakemake with its input files.
+        own = words.index("--") if "--" in words and _called(words) == "run" else len(words)
+        args = _parser(words).parse_args(words[:own])
+        args.passed_on = words[own + 1 :]
         debug = args.debug
         with warnings.catch_warnings():
             warnings.simplefilter("ignore" if args.quiet else "always", SbtoolWarning)
@@ -86,17 +90,20 @@ def _parser(words: list[str]) -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"sbtool {__version__}")
     _add_common_arguments(parser, default=False)
     commands = parser.add_subparsers(metavar="COMMAND", required=True, title="commands")
-    called = next((word for word in words if not word.startswith("-")), None)
     for name, summary in _COMMANDS.items():
         # Abbreviated flags would break whenever a later flag shared their prefix.
         command = commands.add_parser(name, help=summary, allow_abbrev=False)
-        if name == called:
+        if name == _called(words):
             module = import_module(f"sbtool.cli.{name}")
             command.description = module.__doc__
             module.add_arguments(command)
             _add_common_arguments(command, default=argparse.SUPPRESS)
             command.set_defaults(main=module.main)
     return parser
+
+
+def _called(words: list[str]) -> str | None:
+    return next((word for word in words if not word.startswith("-")), None)
 
 
 def _add_common_arguments(parser: argparse.ArgumentParser, default: object) -> None:
