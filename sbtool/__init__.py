@@ -1,3 +1,52 @@
-"""Find, collapse and annotate superbubbles in assembly and pangenome graphs."""
+"""Find, collapse and annotate superbubbles in assembly and pangenome graphs.
+
+The names in `__all__` are the public API; see docs/python.md. Everything else is private.
+"""
+
+import sys
+
+# `simplify` is both a function and a subpackage. Importing the package now, once and for all,
+# and dropping its name, leaves that name to the function.
+__import__("sbtool.simplify")
+del vars(sys.modules[__name__])["simplify"]
 
 __version__ = "0.1.0"
+
+# Loaded on first use, so that the command line starts without NumPy.
+_HOMES = {
+    "api.graphs": ("Graph", "build", "read", "write"),
+    "api.cleaning": ("Simplified", "simplify"),
+    "errors": ("InputError", "OutputError", "SbtoolError", "SbtoolWarning", "UsageError"),
+    "graph.stats": ("Stats",),
+}
+__all__ = [
+    "Graph",
+    "InputError",
+    "OutputError",
+    "SbtoolError",
+    "SbtoolWarning",
+    "Simplified",
+    "Stats",
+    "UsageError",
+    "build",
+    "read",
+    "simplify",
+    "write",
+]
+
+TYPE_CHECKING = False  # importing typing would slow every start
+if TYPE_CHECKING:
+    from sbtool.api.cleaning import Simplified, simplify
+    from sbtool.api.graphs import Graph, build, read, write
+    from sbtool.errors import InputError, OutputError, SbtoolError, SbtoolWarning, UsageError
+    from sbtool.graph.stats import Stats
+else:
+
+    def __getattr__(name):
+        for home, names in _HOMES.items():
+            if name in names:
+                return getattr(__import__(f"sbtool.{home}", fromlist=[name]), name)
+        raise AttributeError(f"module 'sbtool' has no attribute {name!r}")
+
+    def __dir__():
+        return [*__all__, "__version__"]

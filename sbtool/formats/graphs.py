@@ -1,8 +1,10 @@
 """Reads a graph in any format that sbtool knows, told from its content."""
 
+import io
+
 from sbtool.formats.gfa.reader import Detail as Detail
 from sbtool.formats.gfa.reader import read_gfa
-from sbtool.formats.source import PathLike, open_source
+from sbtool.formats.source import PathLike, Source, open_source
 from sbtool.graph.flat import Graph
 
 
@@ -16,3 +18,7 @@ def read_graph(
 ) -> Graph:
     with open_source(path) as source:
         return read_gfa(source, detail, reference, threads)
+
+
+def read_text(text: bytes, name: str, reference: str | None = None, threads: int = 1) -> Graph:
+    return read_gfa(Source(io.BytesIO(text), name), Detail.EVERYTHING, reference, threads)

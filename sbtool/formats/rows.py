@@ -58,6 +58,15 @@ def write_rows(
         out.write(block)
 
 
+def write_lines(out: Writable, lines: Spans) -> None:
+    """Write each span as a line."""
+
+    def cells(block: slice) -> list[Cell]:
+        return [text(b"", lines.take(block)), literal(b"\n")]
+
+    write_rows(out, len(lines), cells, sizes=lines.sizes)
+
+
 def literal(prefix: bytes) -> Cell:
     return _cell("literal", prefix, b"", _NOTHING)
 

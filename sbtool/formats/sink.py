@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from _typeshed import ReadableBuffer
 
 _COMPRESSIONS = ("gz", "bz2", "xz", "zst")
+_DESCRIPTORS = {"/dev/stdout": 1, "/dev/stderr": 2}
 
 
 def split_extension(path: PathLike | None) -> tuple[str, str | None]:
@@ -62,6 +63,8 @@ class Sink:
     def _open_file(self) -> IO[bytes]:
         if self._path == "-":
             return sys.stdout.buffer
+        if self._path in _DESCRIPTORS:  # opened anew, a file would get a position of its own
+            return open(os.dup(_DESCRIPTORS[self._path]), "wb")
         if self.target is None:
             return open(self._path, "ab")
         exists = os.path.exists(self.target)
@@ -109,13 +112,21 @@ class Outputs:
 
     def open(self, path: PathLike | None, *, compress: bool = True) -> Sink:
         """Open a file, or standard output for None or `-`. Its extension picks compression."""
+        sink = self._add(path)
+        sink._open(compress)
+        return sink
+
+    def _add(self, path: PathLike | None) -> Sink:
         sink = Sink(path)
         taken = {other.target or other.name for other in self._sinks} - {os.devnull}
         if (sink.target or sink.name) in taken:
             raise UsageError(f"two outputs go to {sink.name}; give each its own file")
         self._sinks.append(sink)
-        sink._open(compress)
         return sink
+
+    def _discard(self) -> None:
+        for sink in self._sinks:
+            sink._discard()
 
     def __enter__(self) -> Self:
         return self
@@ -133,12 +144,24 @@ class Outputs:
                 for sink in self._sinks:
                     sink._publish()
         finally:
-            for sink in self._sinks:
-                sink._discard()
+            self._discard()
+
+
+def check_outputs(*paths: PathLike | None) -> None:
+    """Fail now, rather than after the work, if these cannot all be written."""
+    outputs = Outputs()
+    try:
+        for path in paths:
+            if path is not None:
+                sink = outputs._add(path)
+                if sink.target or os.path.isdir(path):  # opening a pipe would disturb its reader
+                    sink._open(compress=False)
+    finally:
+        outputs._discard()
 
 
 def _is_stream(path: str) -> bool:
     # /dev/stdout and the like may lead to a regular file that the shell holds open.
-    if path in ("-", "/dev/stdout", "/dev/stderr") or path.startswith(("/dev/fd/", "/proc/")):
+    if path in ("-", *_DESCRIPTORS) or path.startswith(("/dev/fd/", "/proc/")):
         return True
     return path.endswith(os.sep) or (os.path.exists(path) and not os.path.isfile(path))

@@ -49,7 +49,7 @@ def spell(
 cdef inline uint8_t base_at(
     const uint8_t* data, int64_t start, int64_t stop, int32_t vertex, int64_t at
 ) noexcept nogil:
-    return 32 | (complement[data[stop - 1 - at]] if vertex & 1 else data[start + at])
+    return complement[data[stop - 1 - at]] if vertex & 1 else data[start + at]
 
 
 def overlaps_agree(
@@ -59,7 +59,6 @@ def overlaps_agree(
     const int32_t[:, ::1] ends,
     const int32_t[:] overlaps,
 ):
-    """Whether both ends of each link spell its overlap alike, whatever their case."""
     result = np.zeros(ends.shape[0], np.bool_)
     cdef uint8_t[::1] agree = result.view(np.uint8)
     cdef int64_t link, at, size, a, b, from_at
@@ -144,3 +143,24 @@ def estimate_support(
                     a, b = left_over[vertex], left_over[child ^ 1]
                 support[arc] = NAN if isnan(a) or isnan(b) else min(a, b)
     return result
+
+
+def common_ends(
+    const uint8_t[::1] a, const int64_t[::1] a_offsets,
+    const uint8_t[::1] b, const int64_t[::1] b_offsets,
+):
+    """Per pair of strings: how much can be cut from the start and the end of both, leaving a
+    byte of each. The end is cut first."""
+    result = np.empty((2, a_offsets.shape[0] - 1), np.int64)
+    cdef int64_t[:, ::1] cuts = result
+    cdef int64_t row, most, start, end
+    with nogil:
+        for row in range(cuts.shape[1]):
+            most = min(a_offsets[row + 1] - a_offsets[row], b_offsets[row + 1] - b_offsets[row]) - 1
+            start = end = 0
+            while end < most and a[a_offsets[row + 1] - 1 - end] == b[b_offsets[row + 1] - 1 - end]:
+                end += 1
+            while start + end < most and a[a_offsets[row] + start] == b[b_offsets[row] + start]:
+                start += 1
+            cuts[0, row], cuts[1, row] = start, end
+    return result[0], result[1]

@@ -1,6 +1,6 @@
 """Array types, and the few NumPy idioms that many stages share."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, Self, TypeVar
 
@@ -67,6 +67,17 @@ class Spans:
         pieces = list(texts)
         sizes = np.fromiter(map(len, pieces), np.int64, len(pieces))
         return cls.from_offsets(np.frombuffer(b"".join(pieces), np.uint8), offsets_of(sizes))
+
+    @classmethod
+    def joined(cls, parts: "Sequence[Spans]") -> Self:
+        shifts = offsets_of(np.array([len(part.data) for part in parts], np.int64))
+        moved = [
+            (part.starts + at, part.stops + at) for part, at in zip(parts, shifts, strict=False)
+        ]
+        starts, stops = np.concatenate([np.zeros((2, 0), np.int64), *moved], axis=1)
+        return cls(
+            np.concatenate([np.zeros(0, np.uint8), *(part.data for part in parts)]), starts, stops
+        )
 
     def __len__(self) -> int:
         return len(self.starts)

@@ -9,11 +9,12 @@ from sbtool.graph import _walks
 from sbtool.graph.arrays import Floats, is_uniform
 from sbtool.graph.document import tag_numbers, tag_types
 from sbtool.graph.flat import Graph
-from sbtool.graph.walks import traverse
+from sbtool.graph.walks import Traversal, traverse
 
 # In order of preference. Depths are averaged when segments merge; counts are added up.
 DEPTH_TAGS = ("DP", "dp", "ll", "km", "rd")
 COUNT_TAGS = ("KC", "FC", "RC")
+LINK_TAGS = ("ec", "RC", "KC", "FC")
 FROM_PATHS, NO_COVERAGE = "paths", "none"
 
 
@@ -40,7 +41,7 @@ def coverage_columns(graph: Graph, extra_tag: str | None = None) -> dict[str, Fl
     if graph.document is None:
         return {}
     tags = graph.document.segment_tags
-    present = tag_types(tags)
+    present = graph.document.segment_tag_types
     names = dict.fromkeys((*DEPTH_TAGS, *COUNT_TAGS, extra_tag or ""))
     columns = {name: tag_numbers(tags, name) for name in names if name in present}
     for values in columns.values():
@@ -80,14 +81,24 @@ def kmer_counts(graph: Graph) -> Floats:
     return np.maximum(graph.lengths - (max(int(overlaps[0].min()), 0) if shared else 0), 1.0)
 
 
-def arc_support(graph: Graph, coverage: Coverage) -> NDArray[np.float32]:
+def link_counts(graph: Graph) -> Floats | None:
+    """Per link: the coverage on its L line, in a unit of its own. None if there is none."""
+    assert graph.document is not None
+    tags = graph.document.lines(graph.document.lines_of("L"), first_field=6)
+    present = tag_types(tags)
+    return next((tag_numbers(tags, name) for name in LINK_TAGS if name in present), None)
+
+
+def arc_support(
+    graph: Graph, coverage: Coverage, traversal: Traversal | None = None
+) -> NDArray[np.float32]:
     """Per arc: the depth that crosses it, or NaN.
 
     Paths are counted. Otherwise it is the depth of an end that has no other link on that side,
     or, where both ends branch, what their exclusive neighbours leave over.
     """
     if coverage.tag == FROM_PATHS:
-        counts = traverse(graph, graph.paths).counts
+        counts = (traversal or traverse(graph, graph.paths)).counts
         return np.where(counts > 0, counts, np.float32(np.nan))
     arcs = graph.adjacency
     return _walks.estimate_support(arcs.offsets, arcs.children, coverage.depths)

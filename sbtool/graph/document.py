@@ -17,7 +17,13 @@ class Document:
     line_offsets: Int64s
     kinds: Bytes  # each line's record type: a letter, `#`, or 0 for a blank line
     final_newline: bool = True  # false where the reader had to add it
-    original: bytes | None = None  # the GFA2 text, of which these lines are the translation
+    original: "Document | None" = None  # the GFA2 of which these lines are the translation
+
+    @classmethod
+    def of(cls, text: Bytes, kinds: Bytes | None = None, final_newline: bool = True) -> "Document":
+        """From text that ends with a newline. Record types default to each line's first byte."""
+        offsets = np.append(0, np.flatnonzero(text == ord("\n")) + 1)
+        return cls(text, offsets, text[offsets[:-1]] if kinds is None else kinds, final_newline)
 
     def lines_of(self, kinds: str) -> Indices:
         """The indices of the lines whose record type is one of these letters."""
@@ -41,6 +47,10 @@ class Document:
     def segment_tags(self) -> Spans:
         """Each S line's tags, every one after its tab."""
         return self.lines(self.lines_of("S"), first_field=3)
+
+    @cached_property
+    def segment_tag_types(self) -> dict[str, str]:
+        return tag_types(self.segment_tags)
 
     @cached_property
     def header(self) -> dict[str, str]:

@@ -1,5 +1,6 @@
 """The immutable graph: NumPy arrays, and no Python object per segment or link."""
 
+from copy import copy
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -100,7 +101,7 @@ class Graph:
         overlaps = self.links.overlaps
         if len(overlaps) and is_uniform(overlaps) and overlaps[0, 0] == overlaps[0, 1]:
             return np.broadcast_to(overlaps[0, 0], len(self.adjacency.children))
-        return overlaps.reshape(-1)[self.arc_links ^ 1]
+        return overlaps.reshape(-1).take(self.arc_links ^ 1)
 
     @cached_property
     def has_sequence(self) -> Mask:
@@ -108,6 +109,12 @@ class Graph:
             return np.zeros(self.segment_count, bool)
         complete: Mask = self.sequences.sizes == self.lengths
         return complete
+
+    def with_paths(self, paths: Paths, reference: Reference | None = None) -> "Graph":
+        """The same graph with other paths, sharing the adjacency that was built for it."""
+        twin = copy(self)
+        vars(twin).update(paths=paths, reference=reference)
+        return twin
 
     def name(self, segment: int) -> str:
         return decode(self.names[segment])

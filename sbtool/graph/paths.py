@@ -59,6 +59,13 @@ class Paths:
     def none(cls) -> Self:
         return cls((), np.zeros(1, np.int64), np.zeros(0, np.int32))
 
+    @classmethod
+    def of(cls, walks: Sequence[Int32s]) -> Self:
+        """Walks without names."""
+        offsets = offsets_of(np.array([len(walk) for walk in walks], np.int64))
+        steps = np.concatenate([np.zeros(0, np.int32), *walks])
+        return cls([PathName.parse("")] * len(walks), offsets, steps)
+
     def __len__(self) -> int:
         return len(self.names)
 

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sbtool.graph import _walks
-from sbtool.graph.arrays import Int32s, Int64s, Spans, is_uniform
-from sbtool.graph.flat import UNKNOWN, Graph
+from sbtool.graph.arrays import Int32s, Int64s, Mask, Spans, is_uniform
+from sbtool.graph.flat import UNKNOWN, Graph, Links
 from sbtool.graph.paths import Paths
 
 
@@ -57,3 +57,41 @@ def spell_walks(
 def spell(graph: Graph, walk: Sequence[int] | Int32s) -> bytes:
     steps = np.ascontiguousarray(walk, np.int32)
     return spell_walks(graph, np.array([0, len(steps)]), steps)[0]
+
+
+def spell_parts(
+    graph: Graph, offsets: Int64s, steps: Int32s, starts: Int64s, stops: Int64s
+) -> Spans:
+    """Like `spell_walks`, taking from each step the bases `starts` to `stops` of its strand."""
+    assert graph.sequences is not None
+    whole = graph.sequences.take(steps >> 1)
+    stops = np.clip(stops, 0, whole.sizes)
+    starts = np.clip(starts, 0, stops)
+    reverse = steps & 1
+    lows = np.where(reverse, whole.stops - stops, whole.starts + starts)
+    parts = 2 * np.arange(len(steps), dtype=np.int32) + reverse
+    no_skips = np.broadcast_to(np.int32(0), len(steps))
+    spelled = _walks.spell(whole.data, lows, lows + stops - starts, offsets, parts, no_skips)
+    return Spans.from_offsets(*spelled)
+
+
+def overlaps_agree(graph: Graph, links: Links) -> Mask:
+    """Whether both ends of each link spell its overlap alike."""
+    assert graph.sequences is not None
+    held = graph.sequences
+    return _walks.overlaps_agree(
+        held.data, held.starts, held.stops, links.ends, links.overlaps[:, 1]
+    )
+
+
+def packed(sequences: Spans, reverse: Mask) -> Spans:
+    """The sequences side by side in a buffer of their own, the chosen reverse-complemented."""
+    offsets = np.arange(len(sequences) + 1)
+    steps = 2 * np.arange(len(sequences), dtype=np.int32) + reverse
+    held = sequences.data, sequences.starts, sequences.stops
+    return Spans.from_offsets(*_walks.spell(*held, offsets, steps, steps))
+
+
+def common_ends(a: Spans, b: Spans) -> tuple[Int64s, Int64s]:
+    """For `packed` pairs: the bases that trimming takes from their starts and from their ends."""
+    return _walks.common_ends(a.data, np.append(0, a.stops), b.data, np.append(0, b.stops))

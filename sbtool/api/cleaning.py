@@ -1,0 +1,155 @@
+"""Simplifying and annotating graphs."""
+
+import io
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sbtool._threads import thread_count
+from sbtool.api.graphs import Graph, flat_of, read_only, text_column
+from sbtool.bubbles.nesting import find_superbubbles
+from sbtool.errors import UsageError
+from sbtool.formats.contigs import require_sequences, write_fasta
+from sbtool.formats.graphs import read_text
+from sbtool.formats.rows import Writable
+from sbtool.formats.sink import Outputs
+from sbtool.formats.source import PathLike
+from sbtool.graph import flat
+from sbtool.simplify import annotation, ledger, rounds
+from sbtool.simplify.cleaned import named_graph
+from sbtool.simplify.options import Mode, Options
+from sbtool.simplify.summary import describe_annotation, describe_cleaning
+from sbtool.simplify.work import start_work
+from sbtool.simplify.writing import write_cleaned
+
+
+class Simplified:
+    """What `simplify` gives: a graph, and the account of how it came from the input."""
+
+    def __init__(
+        self, _history: rounds.History, _annotated: bool, _variants: bool, _threads: int
+    ) -> None:
+        self._history, self._threads = _history, _threads
+        self._annotated, self._has_variants = _annotated, _variants
+        self._before = _history.work.source.graph
+        self._after = self._before if _annotated else named_graph(_history.work)
+
+    @cached_property
+    def graph(self) -> Graph:
+        text = io.BytesIO()
+        self._write_graph(text)
+        reference = self._before.reference
+        wanted = reference.name if reference and reference.rows else None
+        return Graph(read_text(text.getvalue(), "the simplified graph", wanted, self._threads))
+
+    @property
+    def ledger(self) -> dict[str, NDArray[Any]]:
+        """The ledger's columns, ready for `pandas.DataFrame`. No value is None, or -1."""
+        fates = self._history.fates()[0]
+        kept = fates.placed >= 0
+        outputs = np.append(text_column(self._after.names), np.array([None]))
+        columns = (
+            text_column(self._before.names),
+            self._before.lengths,
+            np.array(["removed", "kept"], object)[kept.astype(int)],
+            outputs[fates.placed >> 1],
+            np.where(kept, fates.starts, -1),
+            np.array(["+", "-", None])[np.where(kept, fates.placed & 1, -1)],
+            np.array([None, *ledger.REASONS[1:]])[fates.reasons],
+            np.where(kept, -1, fates.rounds),
+        )
+        return dict(zip(ledger.COLUMNS, map(read_only, columns), strict=True))
+
+    def __str__(self) -> str:
+        """The summary that the command prints."""
+        if self._annotated:
+            return describe_annotation(self._marks)
+        return describe_cleaning(self._history)
+
+    def write(
+        self,
+        out: PathLike | None = None,
+        *,
+        contigs: PathLike | None = None,
+        ledger: PathLike | None = None,
+        variants: PathLike | None = None,
+        csv: PathLike | None = None,
+    ) -> None:
+        """Write the graph, by default to standard output, and the others named: all or none."""
+        if variants is not None and not self._has_variants:
+            raise UsageError("to write variants, call simplify with variants=True")
+        if contigs is not None:
+            require_sequences(self._after, "writing contigs")
+        with Outputs() as outputs:
+            self._write_graph(outputs.open(out))
+            if contigs is not None:
+                write_fasta(outputs.open(contigs), self._after, self._threads)
+            if ledger is not None:
+                self._write_ledger(outputs.open(ledger))
+            if variants is not None:
+                from sbtool.formats.vcf_file import open_vcf
+                from sbtool.simplify.variants import write_variants
+
+                with open_vcf(outputs, variants, self._threads) as vcf:
+                    write_variants(vcf, self._history, self._after, self._threads)
+            if csv is not None:
+                annotation.write_csv(outputs.open(csv), self._described, self._marks, self._threads)
+
+    @property
+    def _described(self) -> flat.Graph:
+        return self._before if self._annotated else flat_of(self.graph)
+
+    @cached_property
+    def _marks(self) -> annotation.Annotation:
+        return annotation.annotate(find_superbubbles(self._described))
+
+    def _write_graph(self, out: Writable) -> None:
+        if self._annotated:
+            annotation.write_annotated(out, self._before, self._marks, self._threads)
+        else:
+            write_cleaned(out, self._history.work, self._after, self._threads)
+
+    def _write_ledger(self, out: Writable) -> None:
+        ledger.write_ledger(out, self._before, self._after, self._history.fates()[0], self._threads)
+
+
+def simplify(
+    graph: Graph,
+    *,
+    mode: Mode = "default",
+    annotate: bool = False,
+    tips: bool = True,
+    cross_links: bool = True,
+    compact: bool = True,
+    variants: bool = False,
+    coverage_tag: str | None = None,
+    max_edits: int = Options.max_edits,
+    max_divergence: float = Options.max_divergence,
+    error_ratio: float = Options.error_ratio,
+    max_tip_length: int = Options.max_tip_length,
+    tip_ratio: float = Options.tip_ratio,
+    max_cross_link_length: int = Options.max_cross_link_length,
+    cross_link_ratio: float = Options.cross_link_ratio,
+    threads: int | None = None,
+) -> Simplified:
+    """Collapse superbubbles, clip tips, cut cross links and compact, as `sbtool simplify` does.
+
+    `mode` is "default", "errors-only" or "all". `annotate` removes nothing and adds tags.
+    `variants` keeps the dropped alleles, for `Simplified.write`.
+    """
+    options = Options(
+        *(mode, tips, cross_links, compact, coverage_tag, max_edits, max_divergence, error_ratio),
+        *(max_tip_length, tip_ratio, max_cross_link_length, cross_link_ratio),
+    )
+    if annotate and mode != "default":
+        raise UsageError(f"annotating removes nothing, so it cannot go with {mode}")
+    whole = flat_of(graph, "simplify")
+    if variants:
+        require_sequences(whole, "writing variants")
+    if annotate:
+        history = rounds.History(start_work(whole, coverage_tag))
+    else:
+        history = rounds.simplify(whole, options, variants)
+    return Simplified(history, annotate, variants, thread_count(threads))

@@ -1,0 +1,188 @@
+"""Graphs: reading, making and writing them."""
+
+from __future__ import annotations
+
+import io
+from collections.abc import Iterable, Iterator, Mapping
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, Literal, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sbtool._threads import thread_count
+from sbtool.errors import UsageError, excerpt
+from sbtool.formats.graphs import Detail, read_graph, read_text
+from sbtool.formats.sink import Outputs, split_extension
+from sbtool.formats.source import PathLike
+from sbtool.graph import flat
+from sbtool.graph.arrays import Spans, decode, encode
+from sbtool.graph.stats import Stats, graph_stats
+
+if TYPE_CHECKING:
+    import gfapy
+    from Bio.SeqRecord import SeqRecord
+
+Scalar = TypeVar("Scalar", bound=np.generic)
+
+
+class Graph:
+    """An immutable sequence graph. Get one from `read`, `build`, `from_edges` or `from_gfapy`."""
+
+    def __init__(self, _flat: flat.Graph) -> None:
+        if not isinstance(_flat, flat.Graph):
+            raise UsageError("get a Graph from sbtool.read, sbtool.build or Graph.from_edges")
+        self._flat = _flat
+
+    @classmethod
+    def from_edges(
+        cls,
+        edges: Iterable[Iterable[object]],
+        sequences: Mapping[Any, str] | None = None,
+        overlap: int = 0,
+    ) -> Graph:
+        """From pairs `(a, b)`, which link forward strands, or rows `(a, "+", b, "-")`.
+
+        An integer array of two columns will do. Segments not in `sequences` have none.
+        """
+        from sbtool.formats.gfa.edge_lists import gfa_from_edges
+
+        return cls(read_text(gfa_from_edges(edges, sequences or {}, overlap), "the edges"))
+
+    @classmethod
+    def from_gfapy(cls, gfa: gfapy.Gfa, *, reference: str | None = None) -> Graph:
+        return cls(read_text(encode(str(gfa)), "the gfapy graph", reference))
+
+    def to_gfapy(self) -> gfapy.Gfa:
+        """gfapy knows GFA 1.0: W lines become P lines, and a warning names what is left out."""
+        from sbtool.formats.gfa.strict import to_gfapy
+
+        return to_gfapy(self._whole("to_gfapy"))
+
+    def __len__(self) -> int:
+        return self._flat.segment_count
+
+    def __repr__(self) -> str:
+        return f"<sbtool.Graph of {len(self):,} segments>"
+
+    @cached_property
+    def names(self) -> NDArray[np.object_]:
+        """The segments' names, in the file's order."""
+        return text_column(self._flat.names)
+
+    @property
+    def lengths(self) -> NDArray[np.int64]:
+        """The segments' lengths; -1 where unknown."""
+        return read_only(self._flat.lengths)
+
+    def stats(self) -> Stats:
+        return graph_stats(self._flat)
+
+    def contigs(self) -> Iterator[SeqRecord]:
+        """Each segment as a Biopython record."""
+        from Bio.Seq import Seq
+        from Bio.SeqRecord import SeqRecord
+
+        from sbtool.formats.contigs import require_sequences
+
+        graph = self._whole("contigs")
+        require_sequences(graph, "contigs")
+        sequences = graph.sequences
+        assert sequences is not None
+        return (
+            SeqRecord(
+                Seq(sequences[i]),
+                graph.name(i),
+                graph.name(i),
+                "",
+                annotations={"molecule_type": "DNA"},
+            )
+            for i in range(len(self))
+        )
+
+    def _whole(self, purpose: str) -> flat.Graph:
+        if self._flat.document is None:
+            raise UsageError(f"{purpose} needs the whole graph; read it without topology_only")
+        return self._flat
+
+
+def read(
+    path: PathLike,
+    *,
+    reference: str | None = None,
+    topology_only: bool = False,
+    threads: int | None = None,
+) -> Graph:
+    """Read GFA 1, GFA2, BCALM 2 unitigs or an edge list; plain or compressed; `-` for a pipe.
+
+    `reference` names a path or sample. `topology_only` holds just what the detect table needs.
+    """
+    detail = Detail.REFERENCE if topology_only else Detail.EVERYTHING
+    count = thread_count(threads)
+    return Graph(read_graph(path, detail, reference=reference, threads=count, edge_lists=True))
+
+
+def build(
+    reads: PathLike | Iterable[PathLike],
+    *,
+    k: int | Literal["auto"] = 31,
+    min_count: int | Literal["auto"] = "auto",
+    memory: int | None = None,
+    threads: int | None = None,
+    tmp_dir: PathLike | None = None,
+    cram_reference: PathLike | None = None,
+) -> Graph:
+    """The compacted de Bruijn graph of one or more read files. `memory` is in bytes."""
+    from sbtool import debruijn
+
+    paths = list(reads) if isinstance(reads, Iterable) and not isinstance(reads, str) else [reads]
+    text = io.BytesIO()
+    debruijn.build(
+        paths,
+        text,
+        k=k,
+        min_count=min_count,
+        memory=memory,
+        threads=threads,
+        tmp_dir=tmp_dir,
+        cram_reference=cram_reference,
+    )
+    return Graph(read_text(text.getvalue(), "the built graph", threads=thread_count(threads)))
+
+
+def write(
+    graph: Graph,
+    path: PathLike | None = None,
+    *,
+    format: Literal["gfa1", "gfa2", "fasta"] | None = None,
+    threads: int | None = None,
+) -> None:
+    """Write a graph, by default to standard output. The extension picks format and compression.
+
+    What the format cannot carry is named in a warning.
+    """
+    from sbtool.formats.conversion import EXTENSIONS, WRITERS
+
+    chosen = format or EXTENSIONS.get(split_extension(path)[0], "gfa1")
+    if chosen not in WRITERS:
+        raise UsageError(f"format must be one of {', '.join(WRITERS)}, not {excerpt(str(chosen))}")
+    whole = flat_of(graph, "write")
+    with Outputs() as outputs:
+        WRITERS[chosen](outputs.open(path), whole, thread_count(threads))
+
+
+def flat_of(graph: Graph, needs_whole_for: str | None = None) -> flat.Graph:
+    if not isinstance(graph, Graph):
+        raise UsageError(f"expected an sbtool.Graph, not {type(graph).__name__}; see sbtool.read")
+    return graph._whole(needs_whole_for) if needs_whole_for else graph._flat
+
+
+def read_only(values: NDArray[Scalar]) -> NDArray[Scalar]:
+    """A copy, since kernels trust their arrays and a view could be made writable again."""
+    copy = values.copy()
+    copy.flags.writeable = False
+    return copy
+
+
+def text_column(texts: Spans) -> NDArray[np.object_]:
+    return read_only(np.array([decode(text) for text in texts.tolist()], object))

@@ -1,0 +1,88 @@
+"""Collapse superbubbles, clip tips, cut weak cross links and compact, until nothing changes.
+
+Or, with --annotate, remove nothing and tag each segment with its superbubble.
+"""
+
+import argparse
+
+from sbtool.cli import _options
+from sbtool.simplify.options import Options
+
+_SIDE_FILES = {
+    "contigs": ("FASTA", "the output's segments"),
+    "ledger": ("TSV", "where each input segment lies in the output, or why it went"),
+    "variants": ("VCF", "the alleles that collapsing dropped, on the output's segments"),
+    "csv": ("FILE", "labels and colours of the output's superbubbles, for Bandage"),
+}
+_STEPS = {
+    "tips": "clip no tips",
+    "cross_links": "cut no cross links",
+    "compact": "merge no segments",
+}
+_THRESHOLDS = {
+    "max_edits": "a route fewer than N edits from the kept one goes",
+    "max_divergence": "as does one whose edits are under this share of its length",
+    "error_ratio": "a route under this share of the kept one's depth is an error",
+    "max_tip_length": "a tip adds at most N bases",
+    "tip_ratio": "and has under this share of its sibling's depth",
+    "max_cross_link_length": "a cross link adds at most N bases",
+    "cross_link_ratio": "and has under this share of the depth around it",
+}
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    _options.add_graph(parser)
+    _options.add_out(parser)
+    modes = parser.add_mutually_exclusive_group()
+    modes.add_argument(
+        "--annotate", action="store_true", help="remove nothing; add tags to S lines"
+    )
+    for mode, purpose in (
+        ("all", "collapse every superbubble, however different its routes"),
+        ("errors-only", "drop only weak routes, and keep well-supported variants"),
+    ):
+        modes.add_argument(f"--{mode}", action="store_const", dest="mode", const=mode, help=purpose)
+    for step, purpose in _STEPS.items():
+        parser.add_argument(_flag(f"no_{step}"), action="store_false", dest=step, help=purpose)
+    _options.add_reference(parser)
+    _options.add_coverage_tag(parser)
+    _options.add_threads(parser)
+    files = parser.add_argument_group("more outputs")
+    for name, (kind, purpose) in _SIDE_FILES.items():
+        files.add_argument(_flag(name), metavar=kind, help=purpose)
+    thresholds = parser.add_argument_group("thresholds")
+    for name, purpose in _THRESHOLDS.items():
+        default = getattr(Options, name)
+        thresholds.add_argument(
+            _flag(name),
+            type=type(default),
+            default=default,
+            metavar="N" if isinstance(default, int) else "SHARE",
+            help=f"{purpose} (default: {default})",
+        )
+
+
+def main(args: argparse.Namespace) -> None:
+    from sbtool import read, simplify
+    from sbtool.formats.sink import check_outputs
+
+    path = _options.input_path(args.graph)
+    files = {name: getattr(args, name) for name in _SIDE_FILES}
+    settings = {name: getattr(args, name) for name in (*_STEPS, *_THRESHOLDS, "coverage_tag")}
+    Options(**settings)  # refuse bad values before the graph is read
+    check_outputs(args.out or "-", *files.values())
+    result = simplify(
+        read(path, reference=args.reference, threads=args.threads),
+        mode=args.mode or "default",
+        annotate=args.annotate,
+        variants=args.variants is not None,
+        threads=args.threads,
+        **settings,
+    )
+    result.write(args.out, **files)
+    if not args.quiet:
+        _options.tell(args, str(result))
+
+
+def _flag(name: str) -> str:
+    return "--" + name.replace("_", "-")

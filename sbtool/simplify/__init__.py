@@ -1,0 +1,1 @@
+"""Cleaning a graph: tips, superbubbles, cross links and compaction, in rounds."""

@@ -1,0 +1,25 @@
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+from typing_extensions import disjoint_base
+
+from sbtool.graph.arrays import Bytes, Int32s, Int64s, Keys
+
+DETOUR: np.dtype[np.void]
+
+@disjoint_base
+class Router:
+    def __new__(
+        cls,
+        offsets: Int32s,
+        children: Int32s,
+        overlaps: Int32s,
+        supports: NDArray[np.float32],
+        favoured: Bytes,
+        lengths: Int64s,
+        keys: Keys,
+    ) -> Self: ...
+    def route(
+        self, vertices: Int32s, firsts: Int32s, lasts: Int32s, parents: Int32s, hairpins: Bytes
+    ) -> tuple[Int32s, Int32s, NDArray[Any], NDArray[Any]]: ...

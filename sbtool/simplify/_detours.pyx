@@ -1,0 +1,266 @@
+"""Finds the best route through every superbubble, and the detours from it.
+
+`onward[v]` is the next vertex on the best way from v to the exit; `onward[v ^ 1] ^ 1` is the one
+before it on the best way from the entrance. A nested superbubble counts as one arc of its parent.
+"""
+
+from libc.math cimport INFINITY, NAN
+from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t
+
+from sbtool.graph.arcs cimport Arcs, arcs_of
+
+import numpy as np
+
+cdef struct Detour:
+    int32_t row  # of the superbubble
+    int32_t source  # the detour is the best route over the arc from source to target
+    int32_t target
+    int32_t fork  # where it leaves the best route, and where it comes back
+    int32_t join
+    float support  # of its weakest arc; below 0 if unknown
+    float rival_support  # of the best route, at the fork or the join, whichever is less
+    int32_t unused
+    double length  # bases between fork and join; NaN if unknown
+    double rival_length
+
+DETOUR = np.dtype(
+    [(name, np.int32) for name in ("row", "source", "target", "fork", "join")]
+    + [("support", np.float32), ("rival_support", np.float32), ("unused", np.int32)]
+    + [("length", np.float64), ("rival_length", np.float64)]
+)
+
+# One arc, or a whole nested superbubble.
+cdef struct Edge:
+    int32_t node  # where it leads
+    float support
+    float rank  # the support, or infinity along the reference
+    double length
+
+# The best way from a node to one end of the superbubble.
+cdef struct Way:
+    Edge first
+    float rank  # of its weakest edge
+    double length
+    int32_t landing  # the first node of the best route that it meets
+    float support  # of its weakest edge before that
+
+cdef struct Node:
+    Way ways[2]  # to the exit, and back to the entrance
+    int32_t vertex
+    int32_t nested[2]  # the superbubble that it opens, and the one it closes, or -1
+    bint on_route
+    double length
+
+
+cdef class Router:
+    """Nodes are the vertices of one superbubble that lie in no deeper one, in order."""
+
+    cdef Arcs arcs
+    cdef object owners
+    cdef const int32_t[:] overlaps
+    cdef const float[::1] supports
+    cdef const uint8_t[::1] favoured
+    cdef const int64_t[::1] lengths
+    cdef const uint64_t[::1] keys
+    cdef int32_t[::1] node_of, onward_view
+    cdef Node* nodes
+    cdef Edge* summaries  # per superbubble
+    cdef int32_t last_node
+
+    def __cinit__(
+        self,
+        const int32_t[::1] offsets,
+        const int32_t[::1] children,
+        const int32_t[:] overlaps,
+        const float[::1] supports,
+        const uint8_t[::1] favoured,
+        const int64_t[::1] lengths,
+        const uint64_t[::1] keys,
+    ):
+        self.arcs, self.owners = arcs_of(offsets, children), (offsets, children)
+        self.overlaps, self.supports, self.favoured = overlaps, supports, favoured
+        self.lengths, self.keys = lengths, keys
+
+    def route(
+        self,
+        const int32_t[::1] vertices,
+        const int32_t[::1] firsts,
+        const int32_t[::1] lasts,
+        const int32_t[::1] parents,
+        const uint8_t[::1] hairpins,
+    ):
+        """Returns `onward`, each vertex's rank along routes, the detours, and per superbubble
+        the detour of its parent that it lies on (with a fork of -1 if none)."""
+        cdef int32_t row, here, count = firsts.shape[0], widest = 0
+        cdef int64_t found = 0, segment_count = self.lengths.shape[0]
+        for row in range(count):
+            widest = max(widest, lasts[row] - firsts[row])
+        cdef uint8_t[::1] node_memory = np.empty((widest + 1) * sizeof(Node), np.uint8)
+        cdef uint8_t[::1] summary_memory = np.empty(count * sizeof(Edge), np.uint8)
+        self.nodes, self.summaries = <Node*>&node_memory[0], <Edge*>&summary_memory[0]
+        self.node_of = np.empty(segment_count, np.int32)
+        self.onward_view = np.full(2 * segment_count, -1, np.int32)
+        cdef int32_t[::1] ranks = np.zeros(2 * segment_count, np.int32)
+        cdef int32_t[::1] after = np.arange(1, count + 1, dtype=np.int32)  # skips descendants
+        # A superbubble has fewer detours than links; untouched pages cost nothing.
+        detour_array = np.empty(self.supports.shape[0] // 2 + 1, DETOUR)
+        carrier_array = np.empty(count, DETOUR)
+        carrier_array["fork"] = -1
+        cdef uint8_t[::1] detour_memory = detour_array.view(np.uint8)
+        cdef uint8_t[::1] carrier_memory = carrier_array.view(np.uint8)
+        cdef Detour* detours = <Detour*>&detour_memory[0]
+        cdef int32_t child, node, vertex
+        with nogil:
+            for row in range(count - 1, -1, -1):
+                if parents[row] >= 0:
+                    after[parents[row]] = max(after[parents[row]], after[row])
+                if hairpins[row]:
+                    continue
+                here, child, node = firsts[row], row + 1, 0
+                self.nodes[0].nested[1] = -1
+                while True:
+                    vertex = vertices[here] ^ (vertices[here] >> 31)
+                    self.place(node, vertex, here == firsts[row] or here == lasts[row])
+                    if here == lasts[row]:
+                        break
+                    if node:
+                        ranks[vertex], ranks[vertex ^ 1] = here, -here
+                    if child < after[row] and firsts[child] == here:
+                        self.nodes[node].nested[0] = self.nodes[node + 1].nested[1] = child
+                        here, child = lasts[child], after[child]
+                    else:
+                        self.nodes[node + 1].nested[1] = -1
+                        here += 1
+                    node += 1
+                self.last_node = node
+                self.choose_route(row)
+                found += self.list_detours(row, detours + found, <Detour*>&carrier_memory[0])
+        return np.asarray(self.onward_view), np.asarray(ranks), detour_array[:found], carrier_array
+
+    cdef inline void place(self, int32_t node, int32_t vertex, bint is_end) noexcept nogil:
+        cdef Node* it = &self.nodes[node]
+        cdef int64_t length = self.lengths[vertex >> 1]
+        it.vertex, it.nested[0], it.on_route = vertex, -1, False
+        it.length = 0 if is_end else length if length >= 0 else NAN
+        self.node_of[vertex >> 1] = -1 if is_end else node
+
+    cdef inline Edge edge(self, int32_t arc, int back) noexcept nogil:
+        cdef Edge edge
+        edge.node = self.node_of[self.arcs.children[arc] >> 1]
+        if edge.node < 0:  # in a circle, one segment is both ends
+            edge.node = 0 if back else self.last_node
+        edge.support = self.supports[arc] if self.supports[arc] >= 0 else -1
+        edge.rank = INFINITY if self.favoured[arc] else edge.support
+        edge.length = -self.overlaps[arc] if self.overlaps[arc] >= 0 else NAN
+        return edge
+
+    cdef inline Way way_over(self, Edge edge, int back) noexcept nogil:
+        cdef const Node* target = &self.nodes[edge.node]
+        cdef double length = edge.length + target.length + target.ways[back].length
+        return Way(edge, min(edge.rank, target.ways[back].rank), length, 0, 0)
+
+    cdef inline bint is_better(self, const Way* a, const Way* b) noexcept nogil:
+        if a.rank != b.rank:
+            return a.rank > b.rank
+        if a.first.rank != b.first.rank:
+            return a.first.rank > b.first.rank
+        if a.length > b.length or a.length < b.length:
+            return a.length > b.length
+        return (
+            self.keys[self.nodes[a.first.node].vertex >> 1]
+            < self.keys[self.nodes[b.first.node].vertex >> 1]
+        )
+
+    cdef inline void find_best_way(self, int32_t node, int back) noexcept nogil:
+        cdef Node* it = &self.nodes[node]
+        cdef int32_t arc, vertex = it.vertex ^ back
+        cdef Edge edge
+        cdef Way way
+        if it.nested[back] >= 0:
+            edge = self.summaries[it.nested[back]]
+            edge.node = node + 1 - 2 * back
+            it.ways[back] = self.way_over(edge, back)
+            return
+        for arc in range(self.arcs.offsets[vertex], self.arcs.offsets[vertex + 1]):
+            way = self.way_over(self.edge(arc, back), back)
+            if arc == self.arcs.offsets[vertex] or self.is_better(&way, &it.ways[back]):
+                it.ways[back] = way
+
+    cdef inline void choose_route(self, int32_t row) noexcept nogil:
+        cdef Node* nodes = self.nodes
+        cdef int32_t node, following, arc, back, last = self.last_node
+        cdef Edge edge
+        nodes[last].ways[0].rank = nodes[0].ways[1].rank = INFINITY
+        nodes[last].ways[0].length = nodes[0].ways[1].length = 0
+        for node in range(last - 1, -1, -1):
+            self.find_best_way(node, 0)
+        # The way back follows the same route, even where ties would have led it elsewhere.
+        following, nodes[0].on_route = nodes[0].ways[0].first.node, True
+        edge = nodes[0].ways[0].first
+        edge.node = 0
+        for node in range(1, last + 1):
+            if node != following:
+                self.find_best_way(node, 1)
+                continue
+            nodes[node].ways[1], nodes[node].on_route = self.way_over(edge, 1), True
+            edge = nodes[node].ways[0].first
+            following, edge.node = edge.node, node
+        for back in range(2):
+            for node in range(last + 1):
+                self.settle(node if back else last - node, back)
+
+        cdef Edge* summary = &self.summaries[row]
+        summary.support, summary.rank, summary.length = -1, -1, nodes[0].ways[0].length
+        cdef int32_t entrance = nodes[0].vertex
+        for arc in range(self.arcs.offsets[entrance], self.arcs.offsets[entrance + 1]):
+            edge = self.edge(arc, 0)
+            if edge.support >= 0:
+                summary.support = max(summary.support, 0) + edge.support
+            summary.rank = max(summary.rank, edge.rank, summary.support)
+
+    cdef inline void settle(self, int32_t node, int back) noexcept nogil:
+        """Note where the node's way meets the route, and write down its first step."""
+        cdef Node* it = &self.nodes[node]
+        cdef Way* way = &it.ways[back]
+        if it.on_route:
+            way.landing, way.support = node, INFINITY
+        else:
+            way.landing = self.nodes[way.first.node].ways[back].landing
+            way.support = min(way.first.support, self.nodes[way.first.node].ways[back].support)
+        if it.nested[back] < 0 and node != (0 if back else self.last_node):
+            self.onward_view[it.vertex ^ back] = self.nodes[way.first.node].vertex ^ back
+
+    cdef inline int32_t list_detours(
+        self, int32_t row, Detour* detours, Detour* carriers
+    ) noexcept nogil:
+        """One for each arc that is not its target's way back; together they cover every arc."""
+        cdef const Node* it
+        cdef int32_t node, arc, count = 0
+        cdef Edge edge
+        for node in range(self.last_node):
+            it = &self.nodes[node]
+            if it.nested[0] >= 0:
+                if not it.on_route:
+                    carriers[it.nested[0]] = self.detour(row, node, it.ways[0].first)
+                continue
+            for arc in range(self.arcs.offsets[it.vertex], self.arcs.offsets[it.vertex + 1]):
+                edge = self.edge(arc, 0)
+                if self.nodes[edge.node].ways[1].first.node != node:
+                    detours[count] = self.detour(row, node, edge)
+                    count += 1
+        return count
+
+    cdef inline Detour detour(self, int32_t row, int32_t node, Edge edge) noexcept nogil:
+        cdef const Node* source = &self.nodes[node]
+        cdef const Node* target = &self.nodes[edge.node]
+        cdef const Node* fork = &self.nodes[source.ways[1].landing]
+        cdef const Node* join = &self.nodes[target.ways[0].landing]
+        cdef double shared = fork.ways[1].length + fork.length + join.length + join.ways[0].length
+        cdef double whole = source.ways[1].length + source.length + edge.length
+        whole += target.length + target.ways[0].length
+        return Detour(
+            row, source.vertex, target.vertex, fork.vertex, join.vertex,
+            min(source.ways[1].support, edge.support, target.ways[0].support),
+            min(fork.ways[0].first.support, join.ways[1].first.support),
+            0, whole - shared, self.nodes[0].ways[0].length - shared,
+        )

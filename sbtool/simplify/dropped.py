@@ -1,0 +1,56 @@
+"""Notes the alleles that a collapse drops, while their sequence is still at hand."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from sbtool.graph.arrays import Floats, Int64s, Mask, Spans
+from sbtool.simplify.collapse import Collapse
+from sbtool.simplify.detours import Walks, spell_between, step_starts
+from sbtool.simplify.judging import find_errors
+from sbtool.simplify.options import Options
+from sbtool.simplify.work import Work
+
+
+class DroppedAlleles(NamedTuple):
+    """Positions count from the end of the fork, along the route that was kept."""
+
+    kept: Walks
+    kept_starts: Int64s  # per step
+    before: Int64s  # bases of the fork that each sequence starts with
+    after: Int64s  # and of the join that it ends with
+    sequences: Spans
+    kept_sequences: Spans
+    depths: Floats
+    kept_depths: Floats
+    errors: Mask
+
+
+def dropped_alleles(work: Work, outcome: Collapse, options: Options) -> DroppedAlleles:
+    graph, routes, removal = work.graph, outcome.routes, outcome.removal
+    assert removal is not None
+    detours = routes.detours[outcome.dropped]
+    # An allele within a route that went as a whole is told against the route that replaced it.
+    gone = (removal.reasons[routes.nesting.entrances >> 1] > 0) & (routes.carriers["fork"] >= 0)
+    outermost = routes.outermost(gone)[detours["row"]]
+    carriers = routes.carriers[outermost[outermost >= 0]]
+    for field in ("fork", "join", "rival_support"):
+        detours[field][outermost >= 0] = carriers[field]
+
+    own, kept = routes.walks(detours), routes.rival_walks(detours)
+    kept_starts = step_starts(graph, kept)
+    own_length = step_starts(graph, own)[own.offsets[1:] - 1]
+    # Enough to cover what overlaps hide, and one base more to pad an indel.
+    flanks = 1 + np.maximum(-np.minimum(own_length, kept_starts[kept.offsets[1:] - 1]), 0)
+    depths, kept_depths = (detours[field].astype(float) for field in ("support", "rival_support"))
+    return DroppedAlleles(
+        kept=kept,
+        kept_starts=kept_starts,
+        before=np.minimum(flanks, graph.lengths[detours["fork"] >> 1]),
+        after=np.minimum(flanks, graph.lengths[detours["join"] >> 1]),
+        sequences=spell_between(graph, own, flanks),
+        kept_sequences=spell_between(graph, kept, flanks),
+        depths=np.where(depths < 0, np.nan, depths),
+        kept_depths=np.where(kept_depths < 0, np.nan, kept_depths),
+        errors=find_errors(work, routes, options.error_ratio)[outcome.dropped],
+    )

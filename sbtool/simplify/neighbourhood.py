@@ -1,0 +1,109 @@
+"""The coverage around a segment, which every judgement of weakness is made against."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sbtool.graph.arrays import Floats, Int32s, Mask, Spans
+from sbtool.graph.coverage import kmer_counts
+from sbtool.graph.flat import Adjacency, Graph, Links
+from sbtool.simplify.runs import string_together, unbranched_links
+from sbtool.simplify.work import Reason, Removal, Work
+
+# A segment this long is no read error, and its depth is no accident of sampling.
+_ANCHOR_LENGTH = 500
+_ANCHOR_REACH = 4  # links
+
+
+@dataclass(frozen=True, eq=False)
+class Neighbourhood:
+    """The graph with every unbranched run as one segment, even where it cannot be merged."""
+
+    graph: Graph
+    depths: Floats
+    on_path: Mask
+    run_of: Int32s | None  # per segment of the full graph; None if each is its own run
+
+    @classmethod
+    def of(cls, work: Work) -> "Neighbourhood":
+        graph, depths = work.graph, work.coverage.depths
+        every_link = np.ones(len(graph.links), bool)
+        joins = graph.links.take(unbranched_links(graph, every_link))
+        if not len(joins):
+            return cls(graph, depths, work.on_paths(), None)
+        joins = Links(joins.ends, np.maximum(joins.overlaps, 0), joins.gapped)
+        runs = string_together(graph, joins, np.ones(graph.segment_count, bool), joins.ends[:0, 0])
+        lengths = np.where(runs.reduce(np.minimum, graph.lengths) < 0, -1, runs.lengths)
+        links, _ = runs.move_links(graph.links, every_link)
+        return cls(
+            Graph(Spans.of([]), graph.name_keys[runs.heads], lengths, links),
+            runs.average(depths, kmer_counts(graph)),
+            runs.reduce(np.logical_or, work.on_paths()),
+            runs.placed >> 1,
+        )
+
+    def over_children(self, how: np.ufunc, values: NDArray[Any], if_none: float) -> NDArray[Any]:
+        """Per vertex: its children's `values` (one per vertex) combined."""
+        arcs = self.graph.adjacency
+        return over_arcs(arcs, how, values.take(arcs.children), if_none)
+
+    @cached_property
+    def strongest_parent(self) -> Floats:
+        """Per vertex: the greatest depth among the segments that lead into it."""
+        strongest = self.over_children(np.fmax, self.depths.repeat(2), np.nan)
+        return np.ascontiguousarray(strongest.reshape(-1, 2)[:, ::-1]).reshape(-1)
+
+    @cached_property
+    def background(self) -> Floats:
+        """Per segment: the depth of one copy of whatever it may belong to.
+
+        That is the least depth of the long segments nearby, so that neither a repeat nor a
+        chromosome next to a low-copy plasmid makes true sequence look weak.
+        """
+        level = np.where(self.graph.lengths >= _ANCHOR_LENGTH, self.depths, np.nan)
+        for _ in range(_ANCHOR_REACH):
+            nearby = self.over_children(np.fmin, level.repeat(2), np.nan)
+            level = np.fmin(level, np.fmin(nearby[::2], nearby[1::2]))
+        unknown = np.isnan(level)
+        return np.where(unknown, typical_depths(self.graph, self.depths), level)
+
+    def is_short(self, longest: int) -> Mask:
+        """Whether a segment adds at most this many bases to a neighbour, and is on no path."""
+        overlaps = self.graph.arc_overlaps
+        widest = over_arcs(self.graph.adjacency, np.maximum, overlaps, 0).reshape(-1, 2)
+        added = self.graph.lengths - np.maximum(np.maximum(widest[:, 0], widest[:, 1]), 0)
+        short: Mask = (self.graph.lengths >= 0) & (added <= longest) & ~self.on_path
+        return short
+
+    def per_segment(self, values: NDArray[Any]) -> NDArray[Any]:
+        return values if self.run_of is None else values[self.run_of]
+
+    def removal(self, work: Work, runs: Mask, reason: Reason) -> Removal:
+        gone, ends = self.per_segment(runs), work.graph.links.ends
+        return Removal(gone * np.uint8(reason), gone[ends[:, 0] >> 1] | gone[ends[:, 1] >> 1])
+
+
+def over_arcs(arcs: Adjacency, how: np.ufunc, values: NDArray[Any], if_none: float) -> NDArray[Any]:
+    """Per vertex: the `values` of its arcs combined."""
+    result = np.full(len(arcs.degrees), if_none, values.dtype)
+    linked = np.flatnonzero(arcs.degrees)
+    if len(linked):
+        result[linked] = how.reduceat(values, arcs.offsets[linked])
+    return result
+
+
+def typical_depths(graph: Graph, depths: Floats) -> Floats:
+    """Per segment: the median depth of the sequenced bases in its connected component."""
+    components = graph.links.components(graph.segment_count)
+    order = np.lexsort((depths, components))
+    totals = np.cumsum(np.nan_to_num(depths * kmer_counts(graph))[order])
+    firsts = np.flatnonzero(np.diff(components[order], prepend=-1))
+    lasts = np.append(firsts[1:], len(order))[: len(firsts)] - 1
+    halfway = (np.append(0, totals)[firsts] + totals[lasts]) / 2
+    medians = np.clip(np.searchsorted(totals, halfway), firsts, lasts)
+    typical = np.empty(graph.segment_count)
+    typical[components[order[firsts]]] = depths[order[medians]]
+    return typical[components]

@@ -1,0 +1,34 @@
+"""What simplification may do, and its thresholds. Imported for `--help`, so no NumPy here."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from sbtool.errors import UsageError
+
+Mode = Literal["default", "errors-only", "all"]
+
+
+@dataclass(frozen=True)
+class Options:
+    mode: Mode = "default"
+    tips: bool = True
+    cross_links: bool = True
+    compact: bool = True
+    coverage_tag: str | None = None
+    max_edits: int = 50
+    max_divergence: float = 0.05
+    error_ratio: float = 0.25
+    max_tip_length: int = 150
+    tip_ratio: float = 0.75
+    max_cross_link_length: int = 150
+    cross_link_ratio: float = 0.25
+
+    def __post_init__(self) -> None:
+        if self.mode not in ("default", "errors-only", "all"):
+            raise UsageError(f"mode must be default, errors-only or all, not {self.mode!r}")
+        for name in ("max_edits", "max_tip_length", "max_cross_link_length"):
+            if not 0 <= getattr(self, name) < 2**62:
+                raise UsageError(f"{name.replace('_', '-')} must be a whole number of 0 or more")
+        for name in ("max_divergence", "error_ratio", "tip_ratio", "cross_link_ratio"):
+            if not 0 <= getattr(self, name) <= 1:
+                raise UsageError(f"{name.replace('_', '-')} must lie between 0 and 1")

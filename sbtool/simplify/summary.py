@@ -1,0 +1,54 @@
+"""The account of a simplification, in a few lines."""
+
+import numpy as np
+
+from sbtool.graph.coverage import FROM_PATHS, NO_COVERAGE
+from sbtool.graph.flat import Graph
+from sbtool.graph.stats import distinct_links, n50
+from sbtool.simplify.annotation import Annotation
+from sbtool.simplify.judging import Stay
+from sbtool.simplify.rounds import History
+
+_STAYS = {
+    Stay.DIFFERENT: "with routes that really differ",
+    Stay.SUPPORTED: "with no route weak enough to be an error",
+    Stay.UNCOMPARED: "with no sequence or overlap to compare",
+    Stay.NESTED: "on the way to a route that stays",
+    Stay.REFERENCE: "that the reference takes by more than one route",
+    Stay.PATH: "that hold a whole path, or a gap in one",
+    Stay.HAIRPIN: "hairpin",
+}
+
+
+def describe_cleaning(history: History) -> str:
+    work, source = history.work, history.work.source
+    tag, reference = source.coverage_tag, source.graph.reference
+    coverage = {FROM_PATHS: "counted from paths", NO_COVERAGE: "none, so nothing is weak"}
+    stays = [
+        f"{history.stayed[why]:,} {text}" for why, text in _STAYS.items() if history.stayed[why]
+    ]
+    lines = {
+        "before": _size(source.graph),
+        "after": _size(work.graph),
+        "removed": f"routes of {history.collapsed:,} superbubbles, {history.tips:,} tips and "
+        f"{history.cross_links:,} cross links, in {history.rounds:,} rounds",
+        "superbubbles left": "; ".join(stays) or "none",
+        "coverage": coverage.get(tag, f"the {tag} tag"),
+    }
+    if reference:
+        changed = (
+            np.add.reduceat(work.reroutes, source.piece_offsets[:-1]) if len(work.reroutes) else ()
+        )
+        lines["reference"] = reference.name
+        lines["paths rerouted"] = f"{np.count_nonzero(changed):,} of {len(source.graph.paths):,}"
+    return "\n".join(f"{label + ':':<19}{text}" for label, text in lines.items())
+
+
+def describe_annotation(marks: Annotation) -> str:
+    return f"annotated {np.count_nonzero(marks.roles >= 0):,} of {len(marks.roles):,} segments"
+
+
+def _size(graph: Graph) -> str:
+    lengths = np.maximum(graph.lengths, 0)
+    counts = f"{graph.segment_count:,} segments, {distinct_links(graph):,} links"
+    return f"{counts}, {lengths.sum():,} bases, N50 {n50(lengths):,}"
