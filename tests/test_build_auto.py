@@ -65,7 +65,7 @@ def test_k_follows_depth_length_and_errors(sbtool):
 
 
 def test_auto_is_the_same_from_a_pipe_and_as_the_k_it_names(sbtool, tmp_path, monkeypatch):
-    monkeypatch.setattr(whole, "_SAMPLE_AFTER_BYTES", 1000)
+    monkeypatch.setattr(whole, "_SAMPLE_AFTER_BASES", 1000)
     path = tmp_path / "reads.fq"
     path.write_text(as_fastq(simulated(30)))
     piped = sbtool("build", "-k", "auto", stdin=path.read_text())

@@ -1,4 +1,3 @@
-# cython: autotestdict=False
 """Growing memory that kernels fill without the GIL."""
 
 cimport cython

@@ -1,4 +1,3 @@
-# cython: autotestdict=False
 """Joins the solid k-mers of each counted bucket into fragments of unitigs.
 
 K-mers are edges and (k-1)-mers are nodes. A bucket holds every edge of the nodes that it owns, so

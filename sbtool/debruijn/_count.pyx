@@ -1,4 +1,3 @@
-# cython: autotestdict=False
 """Counts the k-mers of one bucket at a time, in tables small enough to stay in the cache.
 
 A counted bucket is: its number of records, the bytes of its counts (a multiple of 8), the

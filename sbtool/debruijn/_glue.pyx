@@ -1,4 +1,3 @@
-# cython: autotestdict=False
 """Glues fragments into unitigs where two of them end with the same k-mer."""
 
 cimport cython
@@ -18,6 +17,16 @@ ctypedef struct Unitig:
     uint64_t kmers
     uint64_t count
     uint64_t key[MOST_WORDS]  # the first k-mer, first base highest; only its words are stored
+
+ctypedef struct Speller:
+    uint8_t* out
+    size_t left
+    size_t position
+    uint32_t end
+
+cdef enum:
+    # Every step of a walk misses the cache, so this many walks take turns and wait together.
+    LANES = 16
 
 # Spare words before and after the packed sequences, since bases are read 32 at a time.
 PADDING_WORDS = 2
@@ -79,73 +88,107 @@ cdef class Fragments:
         Two threads may both report one, in the same words.
         """
         cdef Buffer found = Buffer()
-        cdef Unitig unitig
-        cdef uint64_t[MOST_WORDS] other_key
-        cdef size_t end
+        cdef Unitig[LANES] walks
+        cdef size_t lane, busy = 0, end = 2 * start, limit = 2 * min(stop, self.count)
         with nogil:
-            for end in range(2 * start, 2 * min(stop, self.count)):
-                if self.fragments[end >> 1].visited or not self._is_closed(end):
-                    continue
-                self._measure(end, &unitig)
-                self._key(unitig.first_end, 0, unitig.key)
-                self._key(unitig.last_end, 0, other_key)
-                if self._precedes(other_key, unitig.key):
-                    unitig.first_end, unitig.last_end = unitig.last_end, unitig.first_end
-                    memcpy(unitig.key, other_key, sizeof(other_key))
-                self._report(&unitig, found)
+            while busy or end < limit:
+                while busy < LANES and end < limit:
+                    if self._is_closed(end) and not self.fragments[end >> 1].visited:
+                        walks[busy].first_end = walks[busy].last_end = end
+                        walks[busy].skip = walks[busy].kmers = walks[busy].count = 0
+                        self._step(&walks[busy])
+                        busy += 1
+                    end += 1
+                for lane in reversed(range(busy)):
+                    if not self._is_closed(walks[lane].last_end):
+                        walks[lane].last_end = self._partner(walks[lane].last_end)
+                        self._step(&walks[lane])
+                        continue
+                    walks[lane].kmers += 1
+                    self._orient(&walks[lane])
+                    self._report(&walks[lane], found)
+                    busy -= 1
+                    walks[lane] = walks[busy]
         return memoryview(found)
 
     def circles(self):
         """The unitigs that `paths` left, each opened at its least k-mer on either strand."""
         cdef Buffer found = Buffer()
-        cdef Unitig unitig
+        cdef Unitig circle
         cdef size_t fragment
         with nogil:
             for fragment in range(self.count):
-                if not self.fragments[fragment].visited:
-                    self._measure(2 * fragment, &unitig)
-                    self._rotate(&unitig)
-                    self._report(&unitig, found)
+                if self.fragments[fragment].visited:
+                    continue
+                circle.first_end = circle.last_end = 2 * fragment
+                circle.skip = circle.kmers = circle.count = 0
+                while not self.fragments[circle.last_end >> 1].visited:
+                    self._step(&circle)
+                    circle.last_end = self._partner(circle.last_end)
+                circle.last_end = <uint32_t>CLOSED
+                self._rotate(&circle)
+                self._report(&circle, found)
         return memoryview(found)
 
     def spell(self, const uint64_t[:, ::1] unitigs):
         """The bases of unitigs that `paths` and `circles` gave, one after another."""
         cdef Buffer text = Buffer()
         cdef const Unitig* unitig
-        cdef size_t i, count = unitigs.shape[0]
+        cdef Speller[LANES] spellers
+        cdef size_t i, lane, busy = 0, count = unitigs.shape[0]
+        cdef uint8_t* out
         with nogil:
             for i in range(count):
-                if i + 8 < count:
-                    prefetch(self.fragments + ((<Unitig*>&unitigs[i + 8, 0]).first_end >> 1))
-                unitig = <const Unitig*>&unitigs[i, 0]
-                self._spell(unitig, <uint8_t*>text.extend(unitig.kmers + self.k + 31))
-                text.size -= 32
+                text.size += (<const Unitig*>&unitigs[i, 0]).kmers + self.k - 1
+            out, i = <uint8_t*>text.reserve(text.size), 0
+            while busy or i < count:
+                for lane in reversed(range(busy)):
+                    if not self._spell_fragment(&spellers[lane]):
+                        busy -= 1
+                        spellers[lane] = spellers[busy]
+                while busy < LANES and i < count:
+                    unitig = <const Unitig*>&unitigs[i, 0]
+                    spellers[busy] = Speller(
+                        out, unitig.kmers + self.k - 1, unitig.skip, unitig.first_end
+                    )
+                    self._anticipate(unitig.first_end)
+                    out += spellers[busy].left
+                    busy, i = busy + 1, i + 1
+                    if i + 4 < count:
+                        prefetch(self.fragments + ((<Unitig*>&unitigs[i + 4, 0]).first_end >> 1))
         return memoryview(text)
 
+    cdef inline uint32_t _partner(self, size_t end) noexcept nogil:
+        return self.fragments[end >> 1].partner[end & 1]
+
     cdef inline bint _is_closed(self, size_t end) noexcept nogil:
-        return self.fragments[end >> 1].partner[end & 1] == <uint32_t>CLOSED
+        return self._partner(end) == <uint32_t>CLOSED
 
-    cdef inline uint32_t _after(self, size_t end) noexcept nogil:
-        """Where a walk that entered a fragment at `end` enters the next."""
-        return self.fragments[end >> 1].partner[end & 1 ^ 1]
+    cdef inline void _anticipate(self, size_t end) noexcept nogil:
+        """Fetch the bases of the fragment that is entered at `end`, and the fragment after it."""
+        prefetch(<const uint8_t*>&self.sequences[0] + self.fragments[end >> 1].start)
+        if not self._is_closed(end ^ 1):
+            prefetch(self.fragments + (self._partner(end ^ 1) >> 1))
 
-    cdef void _measure(self, uint32_t first, Unitig* unitig) noexcept nogil:
-        cdef uint32_t end = first
-        cdef uint64_t kmers = 0, half_counts = 0
-        cdef Fragment* fragment
-        while True:
-            fragment = self.fragments + (end >> 1)
-            fragment.visited = True
-            kmers += fragment.kmers - 1
-            half_counts += fragment.half_counts
-            if self._is_closed(end ^ 1) or self._after(end) == first:
-                break
-            end = self._after(end)
-        unitig.first_end, unitig.skip, unitig.count = first, 0, half_counts // 2
-        if self._is_closed(end ^ 1):
-            unitig.last_end, unitig.kmers = end ^ 1, kmers + 1
+    cdef inline void _step(self, Unitig* walk) noexcept nogil:
+        """Cross the fragment that begins at `last_end`."""
+        cdef Fragment* fragment = self.fragments + (walk.last_end >> 1)
+        fragment.visited = True
+        walk.kmers += fragment.kmers - 1
+        walk.count += fragment.half_counts
+        walk.last_end ^= 1
+        if self._is_closed(walk.last_end):
+            prefetch(<const uint8_t*>&self.sequences[0] + fragment.start)
         else:
-            unitig.last_end, unitig.kmers = <uint32_t>CLOSED, kmers
+            prefetch(self.fragments + (self._partner(walk.last_end) >> 1))
+
+    cdef inline void _orient(self, Unitig* path) noexcept nogil:
+        cdef uint64_t[MOST_WORDS] other_key
+        self._key(path.first_end, 0, path.key)
+        self._key(path.last_end, 0, other_key)
+        if self._precedes(other_key, path.key):
+            path.first_end, path.last_end = path.last_end, path.first_end
+            memcpy(path.key, other_key, sizeof(other_key))
 
     cdef void _rotate(self, Unitig* circle) noexcept nogil:
         cdef uint32_t first = circle.first_end, end = first
@@ -159,7 +202,7 @@ cdef class Fragments:
                     if self._precedes(key, circle.key):
                         circle.first_end, circle.skip = end ^ strand, skip
                         memcpy(circle.key, key, sizeof(key))
-            end = self._after(end)
+            end = self._partner(end ^ 1)
             if end == first:
                 break
 
@@ -185,22 +228,30 @@ cdef class Fragments:
                 return a[i] < b[i]
         return False
 
-    cdef int _report(self, const Unitig* unitig, Buffer found) except -1 nogil:
+    cdef int _report(self, Unitig* unitig, Buffer found) except -1 nogil:
         cdef size_t size = sizeof(Unitig) - 8 * (MOST_WORDS - self.words)
+        unitig.count //= 2
         memcpy(found.extend(size), unitig, size)
         return 0
 
-    cdef void _spell(self, const Unitig* unitig, uint8_t* out) noexcept nogil:
-        """Writes up to 31 bytes past the last base."""
-        cdef size_t left = unitig.kmers + self.k - 1, position = unitig.skip, length, done, i
-        cdef uint32_t end = unitig.first_end
+    cdef inline bint _spell_fragment(self, Speller* speller) noexcept nogil:
+        """Write one fragment's bases, and say if there are more."""
+        cdef size_t stop = self.fragments[speller.end >> 1].kmers + self.k - 1, length, i
         cdef uint64_t bases
-        while left:
-            length = min(left, self.fragments[end >> 1].kmers + self.k - 1 - position)
-            for done in range(0, length, 32):
-                bases = self._bases(end, position + done)
-                for i in range(8):
-                    memcpy(out + done + 4 * i, LETTERS[bases >> 8 * i & 255], 4)
-            out += length
-            left -= length
-            end, position = self._after(end), self.k
+        cdef uint8_t[32] letters
+        while speller.left and speller.position < stop:
+            bases = self._bases(speller.end, speller.position)
+            for i in range(8):
+                memcpy(letters + 4 * i, LETTERS[bases >> 8 * i & 255], 4)
+            length = min(speller.left, stop - speller.position, <size_t>32)
+            if speller.left >= 32:  # a fixed size is quicker, and the excess is overwritten
+                memcpy(speller.out, letters, 32)
+            else:
+                memcpy(speller.out, letters, length)
+            speller.out += length
+            speller.left -= length
+            speller.position += length
+        if speller.left:
+            speller.end, speller.position = self._partner(speller.end ^ 1), self.k
+            self._anticipate(speller.end)
+        return speller.left != 0

@@ -1,23 +1,23 @@
-# cython: autotestdict=False
 """Cuts sequence into records, each a run of k-mers whose (k-1)-mers share a bucket."""
 
-from libc.stdint cimport uint8_t, uint32_t, uint64_t
+from libc.stdint cimport uint8_t, uint16_t, uint32_t, uint64_t
 from libc.string cimport memcpy, memset
 
 from sbtool.debruijn._buffer cimport Buffer
 from sbtool.debruijn._kmers cimport (
-    FOREIGN_FIRST, FOREIGN_LAST, Kmer1, Kmer2, Kmer3, Kmer4, bases_at, kmer_t, low_bases,
-    record_capacity, record_trailer, trailing_zeros, words_for,
+    FOREIGN_FIRST, FOREIGN_LAST, MOST_WORDS, Kmer1, Kmer2, Kmer3, Kmer4, bases_at, kmer_t,
+    low_bases, record_capacity, record_trailer, trailing_zeros, words_for,
 )
 
 
 cdef extern from "_minimizers.h" nogil:
     enum:
+        COLUMNS
         TILE
         SPAN
-    void pack_bases(const uint8_t* text, size_t count, uint8_t* packed)
     void assign_buckets(
-        const uint8_t* text, size_t k, size_t m, uint32_t* bucket, uint8_t* changed
+        const uint8_t* text, size_t k, size_t m, uint32_t previous, uint8_t* packed,
+        uint32_t[16][COLUMNS] bucket, uint16_t* changes,
     )
 
 
@@ -45,73 +45,64 @@ cdef int _cut(
 ) except -1 nogil:
     cdef size_t stride = sizeof(kmer_t) // 8 + 1, capacity = record_capacity(k)
     cdef uint8_t[SPAN] letters
-    cdef uint8_t[TILE] changed
-    cdef uint32_t[TILE + 1] bucket
-    cdef size_t taken, block, at, stop, kmers, ending, tile = 0, first = 0, foreign = 0, count = 0
-    cdef uint32_t closing, opening
-    cdef uint64_t changes
+    cdef uint16_t[COLUMNS] changes
+    cdef uint32_t[16][COLUMNS] bucket
+    cdef size_t taken, block, at, stop, tile = 0, first = 0, foreign = 0, count = 0
+    cdef uint32_t opening, closing = 0
+    cdef uint64_t bits
     cdef uint64_t* out
     cdef uint8_t* out_bins
     cdef uint8_t* bases = <uint8_t*>packed.reserve((length + SPAN) // 4)
 
-    bucket[TILE] = 0
     while tile < length:
         taken = min(<size_t>SPAN, length - tile)
         memcpy(letters, text + tile, taken)
         memset(letters + taken, 0, SPAN - taken)
-        pack_bases(letters, SPAN // 4, bases + tile // 4)
-        bucket[0] = bucket[TILE]
-        assign_buckets(letters, k, m, bucket, changed)
+        assign_buckets(letters, k, m, closing, bases + tile // 4, bucket, changes)
 
         taken = count + 2 * TILE + (tile - first) // capacity + 2
-        out = <uint64_t*>records.reserve(8 * stride * taken)
+        out = <uint64_t*>records.reserve(8 * stride * taken) + stride * count
         out_bins = <uint8_t*>bins.reserve(taken)
         for block in range(<size_t>TILE // 64):
-            changes = _as_bits(changed + 64 * block)
-            while changes:
-                at = 64 * block + trailing_zeros(changes)
-                changes &= changes - 1
-                closing, opening = bucket[at], bucket[at + 1]
+            memcpy(&bits, changes + 4 * block, 8)
+            while bits:
+                at = 64 * block + trailing_zeros(bits)
+                bits &= bits - 1
+                opening = bucket[at & 15][at >> 4]
                 # The k-mer that spans two buckets goes to both.
                 stop = tile + at - (opening == 0)
-                while closing and first < stop:
-                    kmers = min(stop - first, capacity)
-                    ending = FOREIGN_LAST * ((opening != 0) & (first + kmers == stop))
-                    _copy_bases(bases, first, kmers + k - 1, out + count * stride, stride)
-                    out[count * stride + stride - 1] |= record_trailer(
-                        (closing - 1) & 255, kmers, foreign | ending
-                    )
+                if closing and first < stop:
+                    while stop - first > capacity:
+                        _fill(out, stride, bases, first, capacity, k, closing, foreign)
+                        out_bins[count] = (closing - 1) >> 8
+                        out, count, first, foreign = out + stride, count + 1, first + capacity, 0
+                    foreign |= FOREIGN_LAST * (opening != 0)
+                    _fill(out, stride, bases, first, stop - first, k, closing, foreign)
                     out_bins[count] = (closing - 1) >> 8
-                    count += 1
-                    first += kmers
-                    foreign = 0
+                    out, count = out + stride, count + 1
                 foreign = FOREIGN_FIRST * (closing != 0)
                 first = tile + at - (closing != 0)
+                closing = opening
         tile += TILE
     records.size, bins.size = 8 * stride * count, count
     return 0
 
 
-cdef inline uint64_t _as_bits(const uint8_t* flags) noexcept nogil:
-    """One bit for each of 64 bytes that are 0 or 1."""
-    cdef uint64_t eight, bits = 0
-    cdef size_t i
-    for i in range(8):
-        memcpy(&eight, flags + 8 * i, 8)
-        bits |= (eight * 0x0102040810204080ULL >> 56) << 8 * i
-    return bits
-
-
-cdef inline void _copy_bases(
-    const uint8_t* packed, size_t first, size_t count, uint64_t* out, size_t words
+cdef inline void _fill(
+    uint64_t* record, size_t words, const uint8_t* packed, size_t first, size_t kmers, size_t k,
+    size_t bucket, size_t foreign,
 ) noexcept nogil:
     """Unused bits are cleared, so that equal runs give equal records."""
-    cdef size_t i
-    cdef uint64_t spills = count >= 32 * (words - 1), partial = low_bases(count & 31)
+    cdef size_t i, length = kmers + k - 1
+    cdef uint64_t spills = length >= 32 * (words - 1), partial = low_bases(length & 31)
+    cdef uint64_t[MOST_WORDS + 1] word
     for i in range(words):
-        out[i] = bases_at(packed, first + 32 * i)
-    out[words - 2] &= partial | -spills
-    out[words - 1] &= partial & -spills
+        word[i] = bases_at(packed, first + 32 * i)
+    word[words - 2] &= partial | -spills
+    word[words - 1] &= partial & -spills
+    word[words - 1] |= record_trailer((bucket - 1) & 255, kmers, foreign)
+    for i in range(words):
+        record[i] = word[i]
 
 
 def group(const uint64_t[:, ::1] rows, const uint8_t[:] keys, uint64_t[:, ::1] out):

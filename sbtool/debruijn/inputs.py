@@ -1,8 +1,11 @@
 """The read files of one build, as one text that can be read twice."""
 
 import os
-from collections.abc import Iterator, Sequence
-from contextlib import ExitStack
+from collections import deque
+from collections.abc import Generator, Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import ExitStack, closing
+from itertools import chain
 
 import numpy as np
 
@@ -13,6 +16,8 @@ from sbtool.debruijn.spool import Spool
 from sbtool.errors import InputError, UsageError, warn
 from sbtool.formats.reads import Census, read_sequences
 from sbtool.formats.source import PathLike, display_name, open_source
+
+_MOST_READERS = 4
 
 
 class Inputs(ExitStack):
@@ -31,37 +36,54 @@ class Inputs(ExitStack):
                 cause = "cannot open: No such file or directory; check the path"
                 raise InputError(cause, os.fspath(path or ""))
         self.census = Census()
-        self.bytes_given = 0
+        self._tallied = False
         self.name = display_name(paths[0]) if len(paths) == 1 else None
         self._paths, self._cram_reference, self._resources = paths, cram_reference, resources
         self._copies: dict[int, Spool] = {}
-        self._counted = False
+        self._censuses: dict[int, Census] = {}
 
-    def texts(self, *, again: bool = False) -> Iterator[Text]:
-        """With `again`, what comes from pipes is kept for one more call."""
+    def texts(self, k: int, *, again: bool = False) -> Iterator[Text]:
+        """Texts that hold each k-mer once. With `again`, what pipes give is kept for a next call.
+
+        Files are read on threads, a few at a time. Pipes are not: a thread that waited on one
+        would hold up Ctrl-C.
+        """
+        files, pipes = [], []
         for index, path in enumerate(self._paths):
-            if index in self._copies:
-                yield from self._replay(self._copies.pop(index))
-                continue
-            if again and (path == "-" or not os.path.isfile(path)):
-                self._copies[index] = self.enter_context(Spool(0, self._resources.tmp_dir))
-            for text in self._read(path):
-                if index in self._copies:
-                    self._keep(text, self._copies[index])
-                self.bytes_given += len(text)
-                yield text
-        self._counted = True
+            if path != "-" and os.path.isfile(path):
+                files.append(_overlapping(self._read(index), k - 1))
+            else:
+                pipes.append(_overlapping(self._read_pipe(index, again), k - 1))
+        for reader in (*files, *pipes):
+            self.callback(reader.close)
+        readers = min(self._resources.threads // 2, _MOST_READERS)
+        threaded = self.enter_context(closing(_interleaved(files, readers)))
+        yield from chain(threaded, *pipes)
 
-    def _read(self, path: PathLike) -> Iterator[Text]:
-        census = Census()
+        if not self._tallied:
+            self._tallied = True
+            for index, census in sorted(self._censuses.items()):
+                if not census.records and len(self._paths) > 1:
+                    warn("it holds no sequences", display_name(self._paths[index]))
+                self.census.add(census)
+
+    def _read(self, index: int) -> Iterator[Text]:
+        path, census = self._paths[index], self._censuses.setdefault(index, Census())
         with open_source(path) as source:
             label = f"reading {os.path.basename(source.name)}"
             with progress(self._resources.progress, label, source.size) as advance:
                 yield from read_sequences(path, source, census, self._cram_reference, advance)
-        if not self._counted:
-            if not census.records and len(self._paths) > 1:
-                warn("it holds no sequences", source.name)
-            self.census.add(census)
+
+    def _read_pipe(self, index: int, again: bool) -> Iterator[Text]:
+        if index in self._copies:
+            yield from self._replay(self._copies.pop(index))
+            return
+        if again:
+            self._copies[index] = self.enter_context(Spool(0, self._resources.tmp_dir))
+        for text in self._read(index):
+            if again:
+                self._keep(text, self._copies[index])
+            yield text
 
     @staticmethod
     def _keep(text: Text, copy: Spool) -> None:
@@ -76,3 +98,29 @@ class Inputs(ExitStack):
         with copy:
             for words in copy.pieces(0):
                 yield words[1:].view(np.uint8)[: words[0]]
+
+
+def _overlapping(texts: Iterator[Text], overlap: int) -> Generator[Text]:
+    """A copy of each text, after the last `overlap` bytes of those before."""
+    batch = np.empty(0, np.uint8)
+    for text in texts:
+        batch = np.concatenate((batch[-overlap:], text))
+        yield batch
+
+
+def _interleaved(sources: Sequence[Iterator[Text]], threads: int) -> Generator[Text]:
+    """The items of `threads` sources at a time, in turns, each fetched ahead on a thread."""
+    if not threads:
+        yield from chain(*sources)
+        return
+    waiting = deque(sources)
+    active: deque[tuple[Iterator[Text], Future[Text | None]]] = deque()
+    with ThreadPoolExecutor(threads) as pool:
+        while waiting or active:
+            while waiting and len(active) < threads:
+                source = waiting.popleft()
+                active.append((source, pool.submit(next, source, None)))
+            source, coming = active.popleft()
+            if (text := coming.result()) is not None:
+                active.append((source, pool.submit(next, source, None)))
+                yield text

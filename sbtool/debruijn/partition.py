@@ -19,13 +19,13 @@ from sbtool.debruijn.layout import (
 Text = NDArray[np.uint8]
 
 # Small enough that a batch's records stay in the cache, and within a thread's share of memory.
-_RECORD_BYTES_AT_ONCE = 3 << 20
+_RECORD_BYTES_AT_ONCE = 4 << 20
 
 
 def partition(texts: Iterable[Text], k: int, threads: int) -> Iterator[tuple[Words, list[int]]]:
     """Batches of records in order of bin, each with the bounds of its bins.
 
-    The texts follow on from one another; any byte that is no base breaks a k-mer.
+    Each k-mer must lie whole in exactly one text; any byte that is no base breaks one.
     """
     m, words = minimizer_length(k), record_words(k)
 
@@ -35,13 +35,7 @@ def partition(texts: Iterable[Text], k: int, threads: int) -> Iterator[tuple[Wor
 
     kmers_per_record = min((k - m + 1) // 2, 16)
     step = max(1, _RECORD_BYTES_AT_ONCE * kmers_per_record // (8 * words))
-    return ordered_map(cut, _overlapping(texts, k - 1, step), threads)
-
-
-def _overlapping(texts: Iterable[Text], overlap: int, step: int) -> Iterator[Text]:
-    """Copies of at most `step` new bytes, each after the last `overlap` of the one before."""
-    batch = np.empty(0, np.uint8)
-    for text in texts:
-        for start, stop in spans(len(text), step):
-            batch = np.concatenate((batch[-overlap:], text[start:stop]))
-            yield batch
+    pieces = (
+        text[start : stop + k - 1] for text in texts for start, stop in spans(len(text), step)
+    )
+    return ordered_map(cut, pieces, threads)

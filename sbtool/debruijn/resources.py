@@ -18,7 +18,7 @@ LEAST_MEMORY = 128 * MIB
 _FIXED = 56 * MIB
 _PER_THREAD = 16 * MIB
 # Beyond this, a spool's file is served from the page cache about as fast.
-_LARGEST_SPOOL = 256 * MIB
+_LARGEST_SPOOL = 512 * MIB
 _LARGEST_BIN = 16 * MIB
 
 

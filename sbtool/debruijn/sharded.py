@@ -27,10 +27,13 @@ def partition_reads(inputs: Inputs, out: Writable, k: int, resources: Resources)
     check_k(k)
     writer = StageWriter(out, "partition")
     records = Stack(resources.spool_bytes, writer)
-    for batch in partition(inputs.texts(), k, resources.threads):
-        records.add(*batch)
+    # Tells read sets apart, whatever the memory and threads that cut them into blocks.
+    fingerprint = 0
+    for batch, bounds in partition(inputs.texts(k), k, resources.threads):
+        records.add(batch, bounds)
+        fingerprint = (fingerprint + int(batch.sum())) % 2**64
     records.flush()
-    writer.finish(k=k, census=asdict(inputs.census))
+    writer.finish(k=k, fingerprint=fingerprint, census=asdict(inputs.census))
 
 
 def count_shard(
@@ -53,7 +56,7 @@ def count_shard(
         k=k,
         shard=shard,
         shards=shards,
-        partitions=sorted(file.checksum for file in files),
+        partitions=sorted(file.facts["fingerprint"] for file in files),
         census=asdict(census),
         halves=np.trim_zeros(halves, "b").tolist(),
     )

@@ -34,6 +34,7 @@ class Stack:
         self._overflow = overflow
         self._slab = np.empty(capacity // 8, np.uint64)
         self._used = 0
+        self._sizes = np.zeros(BINS, np.int64)
         self._bounds: list[Sequence[int]] = []
 
     def append(self, number: int, block: Words) -> None:
@@ -46,6 +47,7 @@ class Stack:
             return
         edges = np.full(BINS + 1, words.size, np.int64)
         edges[: len(starts)] = np.array(starts) * (words.size // len(words))
+        self._sizes += 8 * np.diff(edges)
         if self._used + words.size > len(self._slab):
             self.flush()
         if words.size > len(self._slab):
@@ -62,10 +64,9 @@ class Stack:
                 self._overflow.append(number, block)
         self._used, self._bounds = 0, []
 
-    def _held(self, number: int) -> Iterator[Words]:
-        for bounds in self._bounds:
-            if bounds[number] < bounds[number + 1]:
-                yield self._slab[bounds[number] : bounds[number + 1]]
+    def _held(self, number: int) -> list[Words]:
+        slab, after = self._slab, number + 1
+        return [slab[at[number] : at[after]] for at in self._bounds if at[number] < at[after]]
 
 
 class Spool(Stack, AbstractContextManager["Spool"]):
@@ -80,8 +81,7 @@ class Spool(Stack, AbstractContextManager["Spool"]):
         return self._slab.nbytes if self._file.size else 8 * self._used
 
     def size(self, number: int) -> int:
-        held = sum(bounds[number + 1] - bounds[number] for bounds in self._bounds)
-        return 8 * held + sum(self._file.index[number][1::2])
+        return int(self._sizes[number])
 
     def pieces(self, number: int) -> Iterator[Words]:
         yield from self._file.blocks(number)
@@ -106,7 +106,7 @@ class _TemporaryBlocks:
 
     def __init__(self, folder: str) -> None:
         self.size = 0
-        self.index = [array("q") for _ in range(BINS)]  # offset, length, offset, ...
+        self._index = [array("q") for _ in range(BINS)]  # offset, length, offset, ...
         self._folder = folder
         self._file: IO[bytes] | None = None
 
@@ -120,11 +120,11 @@ class _TemporaryBlocks:
         except OSError as error:
             cause = f"cannot write a temporary file: {error.strerror}; give another --tmp-dir"
             raise OutputError(cause, self._folder) from error
-        self.index[number].extend((self.size, block.nbytes))
+        self._index[number].extend((self.size, block.nbytes))
         self.size += block.nbytes
 
     def blocks(self, number: int) -> Iterator[Words]:
-        places = self.index[number]
+        places = self._index[number]
         for offset, length in zip(places[::2], places[1::2], strict=True):
             assert self._file is not None
             yield np.frombuffer(os.pread(self._file.fileno(), length, offset), np.uint64)

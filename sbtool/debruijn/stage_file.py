@@ -51,11 +51,11 @@ class StageFile:
         with self._opened() as descriptor:
             self._check_magic(os.pread(descriptor, 64, 0))
             offset, end = len(_magic(kind)), os.fstat(descriptor).st_size - _FOOTER.size
-            length, self.checksum = _FOOTER.unpack(os.pread(descriptor, _FOOTER.size, end))
+            length, checksum = _FOOTER.unpack(os.pread(descriptor, _FOOTER.size, end))
             if length > end - offset:
                 raise self._damaged()
             self.facts: dict[str, Any] = json.loads(
-                self._read(descriptor, end - length, length, self.checksum)
+                self._read(descriptor, end - length, length, checksum)
             )
         self._index: list[list[tuple[int, int, int]]] = [[] for _ in range(BINS)]
         for number, size, checksum in self.facts.pop("blocks"):

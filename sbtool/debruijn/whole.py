@@ -19,7 +19,7 @@ from sbtool.formats.source import PathLike
 from sbtool.formats.unitig_gfa import Writable
 
 # Past this much sequence, the spectrum that k is chosen from is that of the first few bins.
-_SAMPLE_AFTER_BYTES = 20_000_000
+_SAMPLE_AFTER_BASES = 5_000_000
 _SAMPLED_BINS = 16
 
 
@@ -48,7 +48,7 @@ def build(
         Spool(resources.spool_bytes, resources.tmp_dir) as counted,
     ):
         k, k_reason = survey(inputs, resources, again=True) if k == "auto" else (k, None)
-        for batch in partition(inputs.texts(), k, resources.threads):
+        for batch in partition(inputs.texts(k), k, resources.threads):
             records.add(*batch)
         spectrum = _count_all(records, counted, k, min_count, inputs.census.assembled, resources)
         records.close()
@@ -61,12 +61,18 @@ def build(
 def survey(inputs: Inputs, resources: Resources, *, again: bool) -> tuple[int, str]:
     """Read everything once, to choose k. `again` says that the inputs will be read again."""
     halves = np.zeros(SPECTRUM_BINS + 1, np.uint64)
-    bins = BINS
+    bins, seen = BINS, 0
     with Spool(resources.spool_bytes, resources.tmp_dir) as records:
-        for batch, bounds in partition(inputs.texts(again=again), PROBE_K, resources.threads):
-            if inputs.bytes_given > _SAMPLE_AFTER_BYTES:
+        for batch, bounds in partition(
+            inputs.texts(PROBE_K, again=again), PROBE_K, resources.threads
+        ):
+            # There are fewer records than bases, so this drops no bin that is wanted in the end.
+            seen += len(batch)
+            if seen > _SAMPLE_AFTER_BASES:
                 bins = _SAMPLED_BINS
             records.add(batch[: bounds[bins]], bounds[:bins])
+        if inputs.census.bases > _SAMPLE_AFTER_BASES:
+            bins = _SAMPLED_BINS
         for _, more in count([records], range(bins), PROBE_K, resources):
             halves += more
     return choose_k(inputs.census, Spectrum.from_halves(halves))

@@ -1,4 +1,3 @@
-# cython: autotestdict=False
 """Takes the sequences out of FASTA or FASTQ text, which may arrive cut anywhere."""
 
 cimport cython
@@ -37,17 +36,16 @@ cdef class Parser:
     cdef readonly uint8_t culprit
     cdef uint64_t[::1] lengths
     cdef uint64_t sequence_lines, quality_lines
-    cdef uint8_t newline
     cdef bint fastq
     cdef Expecting expecting
     cdef Line kind
     cdef Fault found
     cdef uint8_t* out
 
-    def __cinit__(self, bint fastq, uint8_t newline, uint64_t[::1] lengths):
+    def __cinit__(self, bint fastq, uint64_t[::1] lengths):
         if not lengths.shape[0]:
             raise ValueError("the lengths need a bin")
-        self.fastq, self.newline, self.lengths, self.line = fastq, newline, lengths, 1
+        self.fastq, self.lengths, self.line = fastq, lengths, 1
 
     @property
     def fault(self):
@@ -65,7 +63,7 @@ cdef class Parser:
             if at == stop and not self.found:
                 self._finish()
             while at < stop and not self.found:
-                line_end = <const uint8_t*>memchr(at, self.newline, stop - at)
+                line_end = <const uint8_t*>memchr(at, c"\n", stop - at)
                 self._take(at, line_end if line_end else stop)
                 if not line_end or self.found:
                     break

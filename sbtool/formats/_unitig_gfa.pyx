@@ -1,4 +1,3 @@
-# cython: autotestdict=False
 """Formats the S and L lines of a de Bruijn graph."""
 
 from libc.stdint cimport uint8_t, uint64_t

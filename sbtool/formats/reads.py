@@ -8,7 +8,7 @@ from itertools import chain
 import numpy as np
 from numpy.typing import NDArray
 
-from sbtool.errors import InputError
+from sbtool.errors import InputError, excerpt
 from sbtool.formats._reads import Parser
 from sbtool.formats.reads_format import reads_format
 from sbtool.formats.source import PathLike, Source
@@ -68,11 +68,9 @@ def read_sequences(
     Each array is overwritten by the next. `advance` is told the bytes that were parsed.
     """
     kind = reads_format(source.head)
-    # Old Macintosh programs end lines with a carriage return alone.
-    newline = "\r" if b"\r" in source.head[:-1] and b"\n" not in source.head else "\n"
     native = kind in ("fasta", "fastq")
     lengths = np.zeros(_LONGEST_READ + 1, np.uint64)
-    parser = Parser(kind == "fastq", ord(newline if native else "\n"), lengths)
+    parser = Parser(kind == "fastq", lengths)
     out = np.empty(_BATCH_BYTES + _BLOCK_BYTES + 1, np.uint8)
     filled = written = 0
 
@@ -118,9 +116,9 @@ def _as_fasta(
         texts = entries_as_fasta(kind, source)
     else:
         source.read(_BLOCK_BYTES)  # a fault in the decompression is the better explanation
-        start = source.head.strip()[:20].decode(errors="replace")
+        start = excerpt(source.head.strip(), 20)
         raise InputError(
-            f"it starts with {start!r}, so it is not FASTA, FASTQ, SAM, BAM, CRAM, GenBank or "
+            f"it starts with {start}, so it is not FASTA, FASTQ, SAM, BAM, CRAM, GenBank or "
             "EMBL; give reads or genomes in one of these",
             source.name,
         )

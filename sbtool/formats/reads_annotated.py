@@ -1,14 +1,18 @@
 """GenBank and EMBL entries, through Biopython."""
 
 import io
+import threading
 import warnings
 from collections.abc import Iterator
 
-from Bio import SeqIO
+from Bio import BiopythonWarning, SeqIO
 from Bio.Seq import UndefinedSequenceError
 
 from sbtool.errors import InputError
 from sbtool.formats.source import Source
+
+# The filters belong to the whole process, and files are read on several threads.
+_WARNING_FILTERS = threading.Lock()
 
 
 def entries_as_fasta(kind: str, source: Source) -> Iterator[bytes]:
@@ -31,8 +35,8 @@ def entries_as_fasta(kind: str, source: Source) -> Iterator[bytes]:
 
 def _sequence(kind: str, entry: list[str]) -> bytes:
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # these are about annotations, which are not used
+        # Its warnings are about annotations, which are not used.
+        with _WARNING_FILTERS, warnings.catch_warnings(action="ignore", category=BiopythonWarning):
             return bytes(SeqIO.read(io.StringIO("".join(entry)), kind).seq)
     except UndefinedSequenceError as error:
         raise ValueError("it has no sequence; download the entry with its sequence") from error
