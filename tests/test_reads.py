@@ -3,7 +3,6 @@ import gzip
 import io
 import lzma
 import random
-import re
 import socket
 
 import pysam
@@ -82,6 +81,7 @@ SAVED = {
     "trailing blanks": lambda text: text.replace("\n", " \t\n").encode(),
     "no final newline": lambda text: text.rstrip().encode(),
     "gzip members": lambda text: b"".join(gzip.compress(p.encode()) for p in (text[:9], text[9:])),
+    "padded gzip": lambda text: gzip.compress(text.encode()) + bytes(70_000),
     "bgzip": lambda text: bgzf(text.encode()),
     "bz2": lambda text: bz2.compress(text.encode()),
     "xz": lambda text: lzma.compress(text.encode()),
@@ -150,11 +150,17 @@ def test_entry_cut_at_every_byte(kind):
             parse(text[:cut])
 
 
+def test_damaged_gzip_is_refused(sbtool):
+    packed = gzip.compress(FORMATS["fastq"].encode())
+    for damaged in (packed[:-8] + bytes(4) + packed[-4:], packed + b"junk after the end"):
+        assert "the compressed data is damaged" in sbtool(*BUILD, stdin=damaged, code=1).err
+
+
 def test_cut_gzip_names_file_and_record(sbtool, tmp_path):
     packed = gzip.compress(as_fastq(READS * 9).encode(), compresslevel=0)
     (tmp_path / "r.gz").write_bytes(packed[: packed.index(b"@r70 ") + 20])
     error = sbtool("build", tmp_path / "r.gz", code=1).err
-    assert re.search(r"r.gz, line \d+: record \d+: the compressed data is cut off", error)
+    assert "r.gz, line 282: record 71: the compressed data is cut off" in error
 
 
 @pytest.mark.parametrize(

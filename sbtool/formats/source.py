@@ -8,6 +8,7 @@ import stat
 import sys
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from functools import partial
 from typing import IO, TYPE_CHECKING, Protocol
 
 from sbtool.errors import InputError
@@ -131,6 +132,40 @@ class _Decompressor:
         self.readinto = stream.readinto1
 
 
+class _Gunzipper:
+    """Like `_Decompressor`; ISA-L's own gzip reader drops a whole buffer if the data is cut off."""
+
+    def __init__(self, source: Source) -> None:
+        try:
+            from isal.isal_zlib import decompressobj
+        except ImportError:  # xopen brings it only to the processors that it supports
+            from zlib import decompressobj  # type: ignore[assignment]
+
+        self._source, self._packed = source, b""
+        self._new_member = partial(decompressobj, wbits=31)
+        self._member = self._new_member()
+
+    def readinto(self, buffer: "WriteableBuffer", /) -> int:
+        view = memoryview(buffer)
+        while True:
+            self._packed = packed = self._packed or self._source.read(1 << 15) or b""
+            if self._member.eof:
+                if not packed:
+                    return 0
+                self._packed = packed.lstrip(b"\0")  # padding may follow a member
+                if self._packed:
+                    self._member = self._new_member()
+                continue
+            data = self._member.decompress(packed, len(view))
+            member = self._member
+            self._packed = member.unused_data if member.eof else member.unconsumed_tail
+            if data:
+                view[: len(data)] = data
+                return len(data)
+            if not packed and not member.eof:
+                raise EOFError
+
+
 def display_name(path: PathLike) -> str:
     return "standard input" if path == "-" else os.fspath(path)
 
@@ -153,7 +188,10 @@ def open_source(path: PathLike) -> Iterator[Source]:
             status = os.fstat(file.fileno())
             source.size = status.st_size if stat.S_ISREG(status.st_mode) else None
 
-        if compression := _first_match(_COMPRESSION_MAGIC, source.head):
+        compression = _first_match(_COMPRESSION_MAGIC, source.head)
+        if compression == "gz":
+            source = Source(_Gunzipper(source), name, compression)
+        elif compression:
             from xopen import xopen
 
             packed = io.BufferedReader(source, 1 << 17)
