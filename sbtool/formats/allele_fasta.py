@@ -1,0 +1,68 @@
+"""The alleles of every superbubble, as FASTA."""
+
+import numpy as np
+
+from sbtool.alleles.calling import MAX_ALLELES, Caller, Tally, writable_rows
+from sbtool.alleles.crossings import crossings_by_row
+from sbtool.alleles.routes import ranges
+from sbtool.alleles.spelling import AS_WRITTEN, require_sequences, warn_of_unknown_overlaps
+from sbtool.bubbles.nesting import Nesting
+from sbtool.errors import UsageError
+from sbtool.formats import rows
+from sbtool.formats.nested_cells import joined, rendered
+from sbtool.formats.rows import ARROWED, SIGNED, Cell, Writable
+from sbtool.formats.vcf_file import vcf_names
+from sbtool.graph.flat import LONGEST_SEGMENT
+from sbtool.graph.paths import Paths
+
+
+def write_fasta(
+    out: Writable,
+    nesting: Nesting,
+    *,
+    flank: int = 0,
+    max_alleles: int = MAX_ALLELES,
+    coverage_tag: str | None = None,
+    threads: int = 1,
+) -> Tally:
+    """A record for each allele, in the order and on the strand of the detect table."""
+    if flank < 0:
+        raise UsageError(f"--flank must be 0 or more, not {flank}")
+    flank = min(flank, LONGEST_SEGMENT)
+    graph, wanted = nesting.graph, writable_rows(nesting)
+    require_sequences(nesting, wanted, "allele FASTA")
+    warn_of_unknown_overlaps(graph)
+    caller = Caller(nesting, wanted, max_alleles, coverage_tag, threads)
+    reference = graph.reference.paths if graph.reference else Paths.none()
+    by_row, crossings = crossings_by_row(nesting, reference, wanted, threads)
+    written, names = np.flatnonzero(wanted).astype(np.int32), vcf_names(graph.names)
+    tallies: list[tuple[int, int]] = []
+
+    def cells(block: slice) -> list[Cell]:
+        sites = written[block]
+        placed = by_row[sites + 1] > by_row[sites]
+        own = crossings.take(by_row[sites[placed]])
+        alleles = caller.alleles(sites, placed, own, np.zeros_like(placed), AS_WRITTEN, flank)
+        routes, count = alleles.routes, len(alleles.sequences)
+        tallies.append((count, int(alleles.capped.sum())))
+        sizes = np.diff(routes.sites)
+        owners = np.repeat(sites, sizes)
+        entrances, exits = nesting.entrances[owners], nesting.exits[owners]
+        record = [
+            rows.vertex(b">", names, entrances, SIGNED),
+            rows.vertex(b"_", names, exits, SIGNED),
+            rows.integer(b"_", ranges(np.zeros_like(sizes), sizes)),
+            rows.vertex(b" id=", names, entrances, ARROWED),
+            rows.vertex(b"", names, exits, ARROWED),
+            rows.steps(b" route=", names, routes.offsets, routes.steps, ARROWED, b""),
+            rows.choice(b"", ["", " capped"], np.repeat(alleles.capped, sizes)),
+            rows.text(b"\n", alleles.sequences),
+            rows.literal(b"\n"),
+        ]
+        return [joined(b"", rendered(record, count), routes.sites, np.arange(count), b"")]
+
+    ends = (nesting.entrances[written], nesting.exits[written])
+    flanks = sum(np.minimum(graph.lengths[end >> 1], flank) for end in ends)
+    rows.write_rows(out, len(written), cells, threads, caller.effort(written) + 2 * flanks)
+    records, capped = (sum(tally[side] for tally in tallies) for side in (0, 1))
+    return Tally(records, capped=capped, too_deep=len(nesting) - len(written))
