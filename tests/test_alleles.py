@@ -140,7 +140,11 @@ def test_bed(sbtool, seed):
             routes = plain.routes(graph.overlaps, path[first], path[last])
             inside = {vertex[:-1] for route in routes for vertex in route[1:-1]}
             expected = [contig, *sorted((left, right)), len(inside) + 2, row["paths"]]
-            expected += [int(path[first] == plain.flip(path[last])), row["min_length"], row["max_length"]]
+            expected += [
+                int(path[first] == plain.flip(path[last])),
+                row["min_length"],
+                row["max_length"],
+            ]
             expected = [*map(str, expected), "-1", "-1", "-1"]
             spelled = {(s or "*", str(size)) for s, size in (between(graph, r) for r in routes)}
             assert any(
