@@ -58,13 +58,13 @@ def write_rows(
         out.write(block)
 
 
-def write_lines(out: Writable, lines: Spans) -> None:
+def write_lines(out: Writable, lines: Spans, threads: int = 1) -> None:
     """Write each span as a line."""
 
     def cells(block: slice) -> list[Cell]:
         return [text(b"", lines.take(block)), literal(b"\n")]
 
-    write_rows(out, len(lines), cells, sizes=lines.sizes)
+    write_rows(out, len(lines), cells, threads, lines.sizes)
 
 
 def literal(prefix: bytes) -> Cell:

@@ -77,6 +77,17 @@ class Source(io.RawIOBase):
             raise self._failure
         return filled
 
+    def read_all(self) -> bytes:
+        """The rest of the stream. A failure names the line that it cut short."""
+        pieces = []
+        try:
+            while piece := self.read(1 << 22):
+                pieces.append(piece)
+        except InputError as error:
+            line = 1 + sum(piece.count(b"\n") for piece in pieces)
+            raise InputError(error.cause, self.name, line) from error
+        return b"".join(pieces)
+
     def skip(self, count: int) -> None:
         """Drop `count` bytes of the head, before anything is read."""
         self.head = self._unread = self.head[count:]

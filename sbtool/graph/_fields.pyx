@@ -38,6 +38,9 @@ def from_field(const uint8_t[::1] text, const int64_t[::1] line_offsets, rows, i
             start, stop = line_offsets[lines[row]], line_offsets[lines[row] + 1]
             while stop > start and text[stop - 1] <= c" ":
                 stop -= 1
+            # An empty sequence is a field all the same.
+            if text[start] == c"S" and text[stop] == TAB:
+                stop += next_tab(&text[0], start + 2, stop) == stop
             for _ in range(first_field):
                 start = next_tab(&text[0], start + 1, stop)
             spans[0, row], spans[1, row] = start, stop

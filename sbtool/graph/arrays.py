@@ -86,6 +86,10 @@ class Spans:
         return self.data[self.starts[row] : self.stops[row]].tobytes()
 
     @property
+    def arrays(self) -> tuple[Bytes, Int64s, Int64s]:
+        return self.data, self.starts, self.stops
+
+    @property
     def sizes(self) -> Int64s:
         return self.stops - self.starts
 

@@ -18,6 +18,7 @@ class Document:
     kinds: Bytes  # each line's record type: a letter, `#`, or 0 for a blank line
     final_newline: bool = True  # false where the reader had to add it
     original: "Document | None" = None  # the GFA2 of which these lines are the translation
+    untranslated: str = ""  # what of the original they lack, in words
 
     @classmethod
     def of(cls, text: Bytes, kinds: Bytes | None = None, final_newline: bool = True) -> "Document":

@@ -61,11 +61,7 @@ def write_annotated(out: Writable, graph: Graph, marks: Annotation, threads: int
     if types.keys() & {"bi", "br", "bd"}:
         document = _without_own_tags(document, graph.source)
     text = document.text[: len(document.text) - (not document.final_newline)]
-    lines = document.lines(document.lines_of("S"))
-    # An empty last field would be taken for trailing white space.
-    ends = lines.stops + (
-        graph.has_sequence & (graph.lengths == 0) & (lines.sizes == graph.names.sizes + 2)
-    )
+    ends = document.lines(document.lines_of("S")).stops
     colours = marks.colours
     if "CL" in types:
         colours = np.where(tag_values(document.segment_tags, "CL").starts > 0, -1, colours)

@@ -25,10 +25,10 @@ def attached_records(graph: Graph) -> Attached:
     segments = np.full((len(rows), 2), -1, np.int32)
     pinned = np.zeros(graph.segment_count, bool)
     if len(rows):
-        index = NameIndex(graph.name_keys, names.data, names.starts, names.stops)
-        segments[:, 0] = list(map(index.find, document.field(rows, 1).tolist()))
+        index = NameIndex(graph.name_keys, *names.arrays)
+        segments[:, 0] = index.find_all(*document.field(rows, 1).arrays)
         joins = np.isin(document.kinds[rows], list(b"JC"))
-        segments[joins, 1] = list(map(index.find, document.field(rows[joins], 3).tolist()))
+        segments[joins, 1] = index.find_all(*document.field(rows[joins], 3).arrays)
         named = segments[joins]
         pinned[named[named >= 0]] = True
     return Attached(rows, segments, pinned)

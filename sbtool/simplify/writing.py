@@ -6,6 +6,7 @@ import numpy as np
 
 from sbtool.errors import warn
 from sbtool.formats import rows
+from sbtool.formats.conversion import warn_of_untranslated
 from sbtool.formats.gfa.paths import split_path_line
 from sbtool.formats.rows import ARROWED, SIGNED, TABBED, Cell, Writable
 from sbtool.graph.arrays import Int32s, Spans, sum_pieces
@@ -21,6 +22,7 @@ def write_cleaned(out: Writable, work: Work, graph: Graph, threads: int) -> None
     """`graph` is the work's graph with its names."""
     document = work.source.graph.document
     assert document is not None
+    warn_of_untranslated(work.source.graph)
     rows.write_lines(out, document.lines(document.lines_of("H#")))
     _write_segments(out, work, graph, document, threads)
     _write_links(out, work, graph, document, threads)

@@ -122,6 +122,15 @@ cdef class NameIndex:
     def find(self, bytes name):
         return find(&self.table, <const uint8_t*><const char*>name, len(name))
 
+    def find_all(self, const uint8_t[::1] text, const int64_t[:] starts, const int64_t[:] stops):
+        result = np.empty(starts.shape[0], np.int32)
+        cdef int32_t[::1] segments = result
+        cdef int64_t row
+        with nogil:
+            for row in range(starts.shape[0]):
+                segments[row] = find(&self.table, &text[0] + starts[row], stops[row] - starts[row])
+        return result
+
     def resolve(
         self, const uint64_t[::1] link_keys, const uint8_t[::1] long_names, int32_t[::1] vertices
     ):

@@ -13,7 +13,7 @@ from sbtool.graph.paths import PathName, Paths
 
 STEPS_FIELD = {"P": 2, "W": 6}
 _WORTH_A_THREAD = 1 << 16  # bytes in an average path
-_NEEDS = {
+PATH_NEEDS = {
     "P": "a P line needs a name and its steps, separated by tabs",
     "W": "a W line needs a sample, haplotype, contig, start, end and walk, separated by tabs; "
     "start and end are whole numbers or *",
@@ -56,7 +56,7 @@ def parse_paths(
     for row, number in zip(rows.tolist(), line_numbers, strict=True):
         before, text, _ = split_path_line(lines, row)
         if (name := path_name(before)) is None:
-            raise InputError(_NEEDS[decode(before[:1])], file, number)
+            raise InputError(PATH_NEEDS[decode(before[:1])], file, number)
         names.append(name)
         is_empty = len(text) == 1 and text[0] == ord("*")
         texts.append((text[:0] if is_empty else text, before.startswith(b"W")))

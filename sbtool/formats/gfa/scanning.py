@@ -30,6 +30,11 @@ _CAUSES = {
 }
 
 
+def explain_fault(fault: str, text: bytes) -> str:
+    """`text` starts with the faulty line."""
+    return f"{_CAUSES[fault]}. It reads {excerpt(text.splitlines()[0])}"
+
+
 class Scan:
     """The columns of a whole GFA 1 stream. Names are not yet looked up."""
 
@@ -88,7 +93,7 @@ class Scan:
         new = scanner.columns
         if fault:
             line = block.text[new["line_starts"][-1] : block.stop][:200].tobytes()
-            cause = f"{_CAUSES[fault]}. It reads {excerpt(line.splitlines()[0])}"
+            cause = explain_fault(fault, line)
             raise InputError(cause, self.file, self.kinds.size + len(new["kinds"]) + 1)
         if self._keep:
             self._pieces.append(block.lines if tidied else slice(block.start, block.stop))

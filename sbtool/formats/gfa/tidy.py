@@ -8,10 +8,10 @@ _TAG = re.compile(rb"[A-Za-z][A-Za-z0-9]:[A-Za-z]:")
 
 def tidy(text: bytes) -> bytes:
     """The same lines, with tabs between their fields."""
-    return b"\n".join(map(_tidy_line, text.split(b"\n")))
+    return b"\n".join(map(tidy_line, text.split(b"\n")))
 
 
-def _tidy_line(line: bytes) -> bytes:
+def tidy_line(line: bytes) -> bytes:
     line = line.removeprefix(codecs.BOM_UTF8).lstrip()  # a BOM is mid-file after `cat a b`
     if line[1:2] != b" " or line.startswith(b"#"):
         return line

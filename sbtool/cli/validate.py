@@ -1,0 +1,33 @@
+"""List every problem in a GFA file, as TSV. Exits with 1 if any is an error."""
+
+import argparse
+
+from sbtool.cli import _options
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    _options.add_graph(parser)
+    _options.add_out(parser)
+    parser.add_argument(
+        "--strict", action="store_true", help="add gfapy's check of GFA 1.0 and GFA2, which is slow"
+    )
+    _options.add_threads(parser)
+
+
+def main(args: argparse.Namespace) -> int:
+    from sbtool._threads import thread_count
+    from sbtool.formats.sink import Outputs
+    from sbtool.formats.source import display_name
+    from sbtool.validation.files import validate
+
+    path = _options.input_path(args.graph)
+    with Outputs() as outputs:
+        out = outputs.open(args.out)
+        problems = validate(path, args.strict, thread_count(args.threads))
+        out.write(b"line\tseverity\tproblem\n")
+        for line, severity, cause in problems:
+            out.write(f"{line or '.'}\t{severity}\t{cause}\n".encode())
+    errors = sum(problem.severity == "error" for problem in problems)
+    counts = _options.counted(errors, "error"), _options.counted(len(problems) - errors, "warning")
+    _options.tell(args, f"{display_name(path)}: {', '.join(counts)}")
+    return int(errors > 0)
