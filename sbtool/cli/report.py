@@ -1,0 +1,40 @@
+"""Write one HTML page on a graph and its superbubbles. It needs no network."""
+
+import argparse
+
+from sbtool.cli import _options
+from sbtool.errors import UsageError
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    _options.add_graph(parser)
+    _options.add_out(parser)
+    parser.add_argument(
+        "--cleaned", metavar="GRAPH", help="the graph after `sbtool simplify`, to compare with"
+    )
+    _options.add_coverage_tag(parser)
+    _options.add_reference(parser)
+    _options.add_threads(parser)
+
+
+def main(args: argparse.Namespace) -> None:
+    from sbtool._threads import thread_count
+    from sbtool.bubbles.nesting import find_superbubbles
+    from sbtool.formats.graphs import Detail, read_graph
+    from sbtool.formats.sink import Outputs
+    from sbtool.report.page import write_report
+
+    threads, path = thread_count(args.threads), _options.input_path(args.graph)
+    if path == args.cleaned == "-":
+        raise UsageError("only one graph can come from standard input; name a file for the other")
+    with Outputs() as outputs:
+        out = outputs.open(args.out)
+        cleaned = None
+        if args.cleaned is not None:
+            after = read_graph(_options.input_path(args.cleaned), Detail.SHAPE, threads=threads)
+            cleaned = find_superbubbles(after)
+        nesting = find_superbubbles(read_graph(path, reference=args.reference, threads=threads))
+        listed = write_report(
+            out, nesting, cleaned, coverage_tag=args.coverage_tag, threads=threads
+        )
+    _options.tell(args, f"{_options.counted(len(nesting), 'superbubble')}, {listed:,} in the table")

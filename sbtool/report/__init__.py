@@ -1,0 +1,1 @@
+"""Drawings of superbubbles, and the HTML report."""

@@ -1,0 +1,51 @@
+"""One superbubble and its neighbours as GFA, coloured for Bandage."""
+
+import numpy as np
+
+from sbtool.alleles.routes import Support
+from sbtool.bubbles.nesting import Nesting
+from sbtool.formats import rows
+from sbtool.formats.rows import Cell, Writable
+from sbtool.graph.coverage import FROM_PATHS
+from sbtool.graph.document import tag_values
+from sbtool.report.drawing import COLOURS
+from sbtool.report.scene import Scenery
+
+
+def write_excerpt(
+    out: Writable, nesting: Nesting, row: int, *, coverage_tag: str | None = None
+) -> None:
+    """The S and L lines as they stand, with a colour, and a depth if that comes from paths."""
+    graph, document = nesting.graph, nesting.graph.document
+    assert document is not None
+    support = Support.read(graph, coverage_tag)
+    positions = np.arange(nesting.firsts[row], nesting.lasts[row] + 1, dtype=np.int32)
+    inside = nesting.order.vertices_at(positions)
+    roles = np.full(graph.segment_count, -1, np.int8)
+    for role, vertices in (
+        ("outside", graph.adjacency.children_of(inside[0] ^ 1)),
+        ("outside", graph.adjacency.children_of(inside[-1])),
+        ("other", inside),
+        ("route", Scenery(nesting, np.array([row], np.int32), support).route(0)),
+        ("end", inside[[0, -1]]),
+    ):
+        roles[vertices >> 1] = list(COLOURS).index(role)
+    segments = np.flatnonzero(roles >= 0)
+    lines = document.lines(document.lines_of("S")[segments])
+    tags = document.segment_tags.take(segments)
+    colours = np.where(tag_values(tags, "CL").starts == 0, roles[segments], -1)
+    lacks_depth = (tag_values(tags, "DP").starts == 0) & (support.tag == FROM_PATHS)
+    depths = np.where(lacks_depth, support.segments[segments], np.nan)
+    links = document.lines(document.lines_of("L")[(roles[graph.links.ends >> 1] >= 0).all(axis=1)])
+
+    def segment_cells(block: slice) -> list[Cell]:
+        return [
+            rows.text(b"", lines.take(block)),
+            rows.decimal(b"\tDP:f:", depths[block]),
+            rows.choice(b"\tCL:Z:", list(COLOURS.values()), colours[block]),
+            rows.literal(b"\n"),
+        ]
+
+    out.write(b"H\tVN:Z:1.0\n")
+    rows.write_rows(out, len(lines), segment_cells, sizes=lines.sizes)
+    rows.write_rows(out, len(links), lambda b: [rows.text(b"", links.take(b)), rows.literal(b"\n")])

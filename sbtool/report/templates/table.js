@@ -1,0 +1,85 @@
+"use strict";
+// Names reach the page only through textContent, or as SVG that was escaped when it was drawn.
+const PAGE_SIZE = 25;
+const BALANCE = 10;
+const byId = (id) => document.getElementById(id);
+const listing = JSON.parse(byId("listing").textContent);
+const headings = [...document.querySelectorAll("th")];
+const collator = new Intl.Collator("en", { numeric: true });
+const entries = listing.rows
+  .map((fields, index) => ({ fields, index, text: fields.slice(1, 5).join(" ").toLowerCase() }))
+  .sort((a, b) => a.fields[0] - b.fields[0]);
+let page = 0;
+
+function formatted(value, field) {
+  if (value === null) return "–";
+  if (field === BALANCE) return `${(100 * value).toFixed(1)}%`;
+  return value.toLocaleString("en");
+}
+
+async function drawingOf({ index }) {
+  const pack = atob(listing.packs[Math.floor(index / listing.per_pack)]);
+  const bytes = new Blob([Uint8Array.from(pack, (letter) => letter.charCodeAt(0))]);
+  const stream = bytes.stream().pipeThrough(new DecompressionStream("gzip"));
+  const svg = (await new Response(stream).json())[index % listing.per_pack];
+  return new DOMParser().parseFromString(svg, "image/svg+xml").documentElement;
+}
+
+async function toggle(row, entry) {
+  const wasOpen = row.getAttribute("aria-expanded") === "true";
+  row.setAttribute("aria-expanded", !wasOpen);
+  if (wasOpen) return row.nextElementSibling.remove();
+  const below = row.parentElement.insertRow(row.sectionRowIndex + 1);
+  below.className = "drawing";
+  const cell = below.insertCell();
+  cell.colSpan = headings.length;
+  cell.appendChild(document.createElement("div")).append(await drawingOf(entry));
+}
+
+function rowOf(entry) {
+  const row = document.createElement("tr");
+  row.tabIndex = 0;
+  for (const heading of headings) {
+    const field = Number(heading.dataset.field);
+    const cell = row.insertCell();
+    cell.className = heading.className;
+    cell.textContent = formatted(entry.fields[field], field);
+  }
+  row.onclick = () => toggle(row, entry);
+  row.onkeydown = (event) => event.key === "Enter" && toggle(row, entry);
+  return row;
+}
+
+function show(wantedPage) {
+  // Positions are shown with commas, so they may be typed with them.
+  const words = byId("search").value.toLowerCase().split(/\s+/)
+    .map((word) => (/^[\d,]+$/.test(word) ? word.replaceAll(",", "") : word));
+  const found = entries.filter(({ text }) => words.every((word) => text.includes(word)));
+  page = wantedPage;
+  const start = page * PAGE_SIZE;
+  const shown = found.slice(start, start + PAGE_SIZE);
+  document.querySelector("tbody").replaceChildren(...shown.map(rowOf));
+  byId("count").textContent = found.length
+    ? `${formatted(start + 1)}–${formatted(start + shown.length)} of ${formatted(found.length)}`
+    : "no match";
+  byId("previous").disabled = page === 0;
+  byId("next").disabled = start + PAGE_SIZE >= found.length;
+}
+
+function sortBy(heading) {
+  const sign = heading.getAttribute("aria-sort") === "ascending" ? -1 : 1;
+  headings.forEach((other) => other.removeAttribute("aria-sort"));
+  heading.setAttribute("aria-sort", sign > 0 ? "ascending" : "descending");
+  entries.sort((first, second) => {
+    const [a, b] = [first, second].map(({ fields }) => fields[heading.dataset.field]);
+    if (a === null || b === null) return (a === null) - (b === null);
+    return sign * (typeof a === "number" ? a - b : collator.compare(a, b));
+  });
+  show(0);
+}
+
+headings.forEach((heading) => (heading.onclick = () => sortBy(heading)));
+byId("search").oninput = () => show(0);
+byId("previous").onclick = () => show(page - 1);
+byId("next").onclick = () => show(page + 1);
+show(0);
