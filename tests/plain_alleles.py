@@ -53,3 +53,8 @@ def random_pangenome(rng, most_paths=5):
         start = 200 * (number * 7 % 10)
         lines.append(f"W {owner} {start} * {walk_id(*path)}")
     return gfa(*lines)
+
+
+def vcf_records(text):
+    header, *lines = (line.split("\t") for line in text.splitlines() if line[:2] != "##")
+    return [dict(zip(header, line, strict=True)) for line in lines]

@@ -8,7 +8,7 @@ import numpy as np
 import plain
 import pytest
 from plain import Gfa
-from plain_alleles import backwards, crossings, random_pangenome, spell, steps_of
+from plain_alleles import backwards, crossings, random_pangenome, spell, steps_of, vcf_records
 
 from sbtool.alleles import _distinct
 from sbtool.alleles import crossings as crossings_module
@@ -85,11 +85,6 @@ def check_record(graph, record, row, start, path, first, last, route):
     assert info.get("AC", "") == ",".join(map(str, counts if calls else ()))
     assert info.get("AF", "") == ",".join(f"{n / len(called):.6g}" for n in counts if called)
     return info
-
-
-def vcf_records(text):
-    header, *lines = (line.split("\t") for line in text.splitlines() if line[:2] != "##")
-    return [dict(zip(header, line, strict=True)) for line in lines]
 
 
 @pytest.mark.parametrize("seed", SEEDS)

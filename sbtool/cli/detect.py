@@ -74,7 +74,8 @@ def main(args: argparse.Namespace) -> None:
         raise UsageError("BCF is not written; name a .vcf.gz, which bcftools reads")
     form = args.format or _EXTENSIONS.get(extension, "tsv")
     for option, forms in _TAKEN_BY.items():
-        if form not in forms and getattr(args, option) not in (None, False):
+        value = getattr(args, option)
+        if form not in forms and value is not None and value is not False:
             flag = "--" + option.replace("_", "-")
             raise UsageError(f"{flag} goes with --format {' or '.join(forms)}, not {form}")
     with Outputs() as outputs, _open(outputs, args.out, form, threads) as out:

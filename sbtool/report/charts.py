@@ -38,7 +38,7 @@ _WINDOWS = 200
 def as_svg(plot: Callable[[Axes], None], wide: bool = False) -> str:
     with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # the browser's fonts are used
-        figure = Figure(figsize=(11.6, 1.8) if wide else (3.7, 2.2), layout="constrained")
+        figure = Figure(figsize=(12.6, 1.7) if wide else (3.1, 2.0), layout="constrained")
         plot(figure.add_subplot())
         text = io.StringIO()
         unsigned = dict.fromkeys(("Creator", "Date", "Format", "Type"))
@@ -47,7 +47,7 @@ def as_svg(plot: Callable[[Axes], None], wide: bool = False) -> str:
 
 
 def nx_values(lengths: Int64s) -> Int64s:
-    """N1 to N100 in steps of a half."""
+    """Nx for every half percent."""
     longest_first = np.sort(lengths[lengths > 0])[::-1]
     totals = np.cumsum(longest_first)
     return longest_first[np.searchsorted(totals / totals[-1], np.arange(1, 201) / 200)]
@@ -59,8 +59,9 @@ def nx(axes: Axes, curves: dict[str, Int64s]) -> None:
         axes.stairs(
             values, np.arange(len(values) + 1) / 2, baseline=None, label=label, ec=colour, lw=1.6
         )
-    axes.set(xlabel="x (% of bases)", ylabel="segment length", xlim=(0, 100), yscale="log")
-    _decades(axes, max(lengths.max() for lengths in curves.values()))
+    axes.set(xlabel="x (% of bases)", ylabel="segment length", xlim=(0, 100))
+    drawn = axes.dataLim.intervaly
+    _decades(axes, drawn[1], lowest=10 ** int(np.log10(drawn[0])))
     if len(curves) > 1:
         axes.legend()
 
@@ -102,7 +103,7 @@ def lengths(axes: Axes, longest: Int64s) -> None:
     powers = np.log2(np.maximum(longest, 1)).astype(int)
     counts = np.bincount(powers, minlength=6)
     axes.bar(np.arange(len(counts)), counts, 0.92, align="edge", color=_MAIN)
-    ticks = range(0, len(counts) + 1, 1 + len(counts) // 7)
+    ticks = range(0, len(counts) + 1, 1 + len(counts) // 5)
     axes.set_xticks(ticks, [f"{2**tick:,}" if tick else "≤1" for tick in ticks])
     axes.set(xlabel="bases on the longest route", ylabel="superbubbles")
     _decades(axes, counts.max())
@@ -150,8 +151,8 @@ def _name_contigs(axes: Axes, names: Sequence[str], bounds: Int64s) -> None:
     axes.set_xlabel(f"{len(names):,} contigs, {bounds[-1]:,} bp")
 
 
-def _decades(axes: Axes, highest: int) -> None:
-    axes.set(yscale="log", ylim=(0.7, max(12, 2 * highest)))
+def _decades(axes: Axes, highest: float, lowest: float = 1) -> None:
+    axes.set(yscale="log", ylim=(0.7 * lowest, max(12 * lowest, 2 * highest)))
     axes.yaxis.set_major_formatter(EngFormatter(sep=""))
     axes.yaxis.set_minor_locator(NullLocator())
 

@@ -11,7 +11,7 @@ from sbtool.alleles.routes import Support
 from sbtool.bubbles.nesting import Nesting
 from sbtool.graph.arrays import decode
 from sbtool.graph.coverage import FROM_PATHS, NO_COVERAGE
-from sbtool.graph.walks import spell
+from sbtool.graph.walks import reverse_complement
 from sbtool.report.layout import lay_out
 from sbtool.report.scene import Node, Scene, Scenery
 from sbtool.report.text import printable
@@ -19,7 +19,7 @@ from sbtool.report.text import printable
 MOST_NODES = 200
 COLOURS = {"end": "#334155", "route": "#0f766e", "other": "#d97706", "outside": "#b6c0cc"}
 
-_LANE, _GAP, _MARGIN, _LETTER = 62, 44, 16, 7  # pixels
+_LANE, _BARE_LANE, _GAP, _MARGIN, _TITLE, _LETTER = 56, 12, 40, 16, 32, 7  # pixels
 _THINNEST, _THICKEST, _WITHOUT_COVERAGE = 3, 20, 9
 _SPELLED_UP_TO = 10  # bases
 
@@ -49,9 +49,12 @@ def render(scenery: Scenery, site: int, most_nodes: int) -> str:
     for bar in bars:
         widths[bar.column] = max(widths[bar.column], bar.width, *_text_widths(bar))
     lefts = list(accumulate((width + _GAP * bool(width) for width in widths), initial=_MARGIN))
-    lanes = [bar.lane for bar in bars] + [lane for _, _, lane, _, _ in links]
-    middle = 64 - min(lanes) * _LANE
-    bottom = middle + max(lanes) * _LANE + 52
+    heights = dict.fromkeys((lane for _, _, lane, _, _ in links), _BARE_LANE)
+    heights |= dict.fromkeys((bar.lane for bar in bars), _LANE)
+    levels, bottom = {}, _TITLE
+    for lane in sorted(heights):
+        levels[lane], bottom = bottom + heights[lane] // 2, bottom + heights[lane]
+    bottom += 20
     deepest = max(bar.depth for bar in bars)
 
     def thickness(depth: float) -> float:
@@ -60,7 +63,7 @@ def render(scenery: Scenery, site: int, most_nodes: int) -> str:
         return _THINNEST + (_THICKEST - _THINNEST) * min(depth / deepest, 1)
 
     def centre(bar: _Bar) -> tuple[int, int]:
-        return lefts[bar.column] + widths[bar.column] // 2, middle + bar.lane * _LANE
+        return lefts[bar.column] + widths[bar.column] // 2, levels[bar.lane]
 
     def bend(x: int, start: int, stop: int) -> str:
         turn = f"c{_GAP // 2} 0 {_GAP // 2} {stop - start} {_GAP} {stop - start}"
@@ -69,7 +72,7 @@ def render(scenery: Scenery, site: int, most_nodes: int) -> str:
     shapes = []
     for source, target, lane, role, depth in links:
         (x0, y0), (x1, y1) = centre(source), centre(target)
-        via = middle + lane * _LANE if target.column > source.column + 1 else y1
+        via = levels[lane] if target.column > source.column + 1 else y1
         path = f"M{x0 + source.width // 2} {y0}{bend(lefts[source.column + 1] - _GAP, y0, via)}"
         path += f"{bend(lefts[target.column] - _GAP, via, y1)}H{x1 - target.width // 2}"
         stroke = f'stroke="{COLOURS[role]}" stroke-width="{0.6 + thickness(depth) / 5:.1f}"'
@@ -117,8 +120,9 @@ def _bar(scenery: Scenery, node: Node, column: int, lane: int, role: str) -> _Ba
     graph, segment = scenery.nesting.graph, node.vertex >> 1
     length, depth = int(graph.lengths[segment]), float(scenery.support.segments[segment])
     caption = f"{length:,} bp" if length >= 0 else "? bp"
-    if 0 < length <= _SPELLED_UP_TO and graph.has_sequence[segment]:
-        caption = printable(decode(spell(graph, [node.vertex])))
+    if 0 < length <= _SPELLED_UP_TO and graph.sequences and graph.has_sequence[segment]:
+        bases = graph.sequences[segment]
+        caption = printable(decode(reverse_complement(bases) if node.vertex & 1 else bases))
     if depth >= 0:
         caption += f" · {depth:,.0f}\u00d7" if depth >= 100 else f" · {depth:.3g}\u00d7"
     name = graph.vertex_name(node.vertex)
@@ -131,7 +135,7 @@ def _bar(scenery: Scenery, node: Node, column: int, lane: int, role: str) -> _Ba
 
 def _text_widths(bar: _Bar) -> tuple[int, int]:
     """Labels may reach a little into the gaps."""
-    return _LETTER * len(bar.name) - 12, _LETTER * len(bar.caption) - 12
+    return _LETTER * len(bar.name) - 8, (_LETTER - 1) * len(bar.caption) - 8
 
 
 def _bar_shape(bar: _Bar, x: int, y: int, thickness: float) -> str:
@@ -163,7 +167,7 @@ def _legend(scene: Scene, tag: str, y: int) -> tuple[str, int]:
         shapes.append(f'<text x="{x + 16}" y="{y}">{label}</text>')
         x += 34 + 6 * len(label)
     if tag != NO_COVERAGE:
-        note = "width: " + ("paths" if tag == FROM_PATHS else f"coverage ({printable(tag)})")
+        note = "thickness: " + ("paths" if tag == FROM_PATHS else f"coverage ({printable(tag)})")
         shapes.append(f'<text x="{x}" y="{y}">{escape(note)}</text>')
         x += 6 * len(note)
     return f'<g fill="#64748b">{"".join(shapes)}</g>', x

@@ -48,4 +48,4 @@ def write_excerpt(
 
     out.write(b"H\tVN:Z:1.0\n")
     rows.write_rows(out, len(lines), segment_cells, sizes=lines.sizes)
-    rows.write_rows(out, len(links), lambda b: [rows.text(b"", links.take(b)), rows.literal(b"\n")])
+    rows.write_lines(out, links)

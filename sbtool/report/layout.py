@@ -37,7 +37,7 @@ def lay_out(scene: Scene) -> Layout:
             start, stop = columns[arm.nodes[0]] + 1, columns[arm.nodes[-1]]
             if start == stop:
                 continue
-            side = min(sides, key=lambda side: max(taken[side][start:stop]))  # noqa: B023
+            side = min(sides, key=lambda side: max(taken[side][start:stop]))
             lane = max(taken[side][start:stop]) + 1
             taken[side][start:stop] = [lane] * (stop - start)
             for node in arm.nodes[1:-1]:
@@ -45,14 +45,16 @@ def lay_out(scene: Scene) -> Layout:
             layout.link_lanes.update(dict.fromkeys(pairwise(arm.nodes), side * lane))
             place(arm.branches, (side,))
 
-    place(_arms(scene).branches, (-1, 1))
+    place(_arms(scene, columns).branches, (-1, 1))
     return layout
 
 
-def _arms(scene: Scene) -> _Arm:
-    """Cover every link with arms, following the best-supported links first."""
+def _arms(scene: Scene, columns: list[int]) -> _Arm:
+    """Cover every link with arms. Each takes the nearest next node, then the best supported."""
     children = defaultdict(list)
-    for parent, child in sorted(scene.links, key=scene.links.__getitem__, reverse=True):
+    for parent, child in sorted(
+        scene.links, key=lambda link: (columns[link[1]], -scene.links[link])
+    ):
         children[parent].append(child)
     arms, arm_of, covered = [_Arm(scene.route)], dict.fromkeys(scene.route, 0), set[object]()
     covered.update(pairwise(scene.route))

@@ -7,11 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sbtool.alleles.crossings import crossings_by_row
+from sbtool.alleles.crossings import Crossings, crossings_by_row
 from sbtool.alleles.routes import Routes, Support, best_routes
 from sbtool.bubbles.nesting import Nesting
-from sbtool.graph.arrays import Int32s, Mask
+from sbtool.graph.arrays import Int32s, Mask, offsets_of
 from sbtool.graph.paths import Paths
+from sbtool.graph.walks import traverse
+from sbtool.simplify.detours import find_routes
 
 _MOST_NEIGHBOURS = 3
 
@@ -46,9 +48,15 @@ class Scenery:
         reference = graph.reference.paths if graph.reference else Paths.none()
         offsets, crossings = crossings_by_row(nesting, reference, wanted, threads)
         self._placed: Mask = offsets[rows + 1] > offsets[rows]
-        own = crossings.take(offsets[rows[self._placed]])
-        given = Routes.copied(np.cumsum([0, *self._placed]), (own, slice(None)))
-        self._routes = best_routes(nesting, rows, support, given, most=1)[0]
+        # Simplification chooses no route through a hairpin; the search then does.
+        chosen = ~self._placed & ~nesting.hairpins[rows]
+        sites = offsets_of(self._placed | chosen)
+        parts = [(crossings.take(offsets[rows[self._placed]]), sites[:-1][self._placed])]
+        if chosen.any():
+            parts.append(
+                (_kept_routes(nesting, rows[chosen], support, reference), sites[:-1][chosen])
+            )
+        self._routes = best_routes(nesting, rows, support, Routes.copied(sites, *parts), most=1)[0]
 
     def route(self, site: int) -> Int32s:
         """The route that simplification keeps: the reference's, else the best supported."""
@@ -104,6 +112,14 @@ class Scenery:
             kept = _MOST_NEIGHBOURS - 1
             found[kept:] = [(Node(-1, len(found) - kept), found[kept][1])]
         return found
+
+
+def _kept_routes(nesting: Nesting, rows: Int32s, support: Support, reference: Paths) -> Crossings:
+    routes = find_routes(nesting, support.arcs, traverse(nesting.graph, reference).counts > 0)
+    ends = np.empty(len(rows), [("fork", np.int32), ("join", np.int32)])
+    ends["fork"], ends["join"] = nesting.ends_of(rows)
+    offsets, steps = routes.rival_walks(ends)
+    return Crossings(steps, offsets[:-1], (np.diff(offsets) - 1).astype(np.int32))
 
 
 def _node_starts(nesting: Nesting, row: int, most: int) -> list[int]:

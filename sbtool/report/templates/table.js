@@ -22,7 +22,10 @@ async function drawingOf({ index }) {
   const bytes = new Blob([Uint8Array.from(pack, (letter) => letter.charCodeAt(0))]);
   const stream = bytes.stream().pipeThrough(new DecompressionStream("gzip"));
   const svg = (await new Response(stream).json())[index % listing.per_pack];
-  return new DOMParser().parseFromString(svg, "image/svg+xml").documentElement;
+  const drawing = new DOMParser().parseFromString(svg, "image/svg+xml").documentElement;
+  // A wide drawing shrinks only as far as it stays legible, and then scrolls.
+  drawing.style.minWidth = `${0.75 * drawing.getAttribute("width")}px`;
+  return drawing;
 }
 
 async function toggle(row, entry) {

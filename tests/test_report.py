@@ -1,0 +1,160 @@
+"""The HTML report, as a file and in a browser."""
+
+import json
+import random
+import re
+import shutil
+from contextlib import contextmanager
+
+import numpy as np
+import pytest
+from makers import CASES, bases, gfa, link
+from plain_alleles import random_pangenome
+from playwright.sync_api import expect, sync_playwright
+
+from sbtool.alleles.routes import Support
+from sbtool.bubbles.nesting import find_superbubbles
+from sbtool.formats.graphs import read_text
+from sbtool.report import charts, listing
+from sbtool.report.survey import Spectrum, balances
+
+HOSTILE = "</script><script>window.hit=1</script><img/src=x>\"'&$\\frac{$"
+
+
+def chain(count, name=str):
+    """Bubbles in a row, whose second arm is as long as its number; and a reference."""
+    lines, steps = [f"S {name(0)} ACGT DP:f:10"], [name(0)]
+    for n in range(count):
+        lines += [
+            f"S a{n} A DP:f:7",
+            f"S b{n} {'C' * (n + 1)} DP:f:3",
+            f"S {name(n + 1)} GT DP:f:10",
+        ]
+        for arm in (f"a{n}+", f"b{n}+"):
+            lines += [link(f"{name(n)}+", arm), link(arm, f"{name(n + 1)}+")]
+        steps += [f"a{n}", name(n + 1)]
+    return gfa(*lines, f"P ref{name(3)} {'+,'.join(steps)}+ *")
+
+
+def titles(page):
+    return re.findall(r"<figcaption><h2>(.*?)</h2>", page)
+
+
+def table(page):
+    return json.loads(re.search(r'type="application/json">(.*?)</script>', page)[1])["rows"]
+
+
+@contextmanager
+def browser_on(path):
+    """Fails on any console message, script error or request besides the file."""
+    with sync_playwright() as playwright:
+        page = playwright.chromium.launch(executable_path=shutil.which("chromium")).new_page()
+        events = []
+        page.on("console", lambda message: events.append(message.text))
+        page.on("pageerror", lambda error: events.append(str(error)))
+        page.on("request", lambda request: events.append(request.url))
+        page.goto(path.as_uri())
+        yield page
+        assert events == [path.as_uri()]
+
+
+@pytest.mark.skipif(not shutil.which("chromium"), reason="chromium is not on PATH")
+def test_in_a_browser(sbtool, tmp_path):
+    graph = tmp_path / "<b>'x\".gfa"
+    graph.write_text(chain(60, lambda n: HOSTILE if n == 3 else str(n)))
+    sbtool("report", graph, "--cleaned", graph, "-o", tmp_path / "report.html")
+    with browser_on(tmp_path / "report.html") as page:
+        ids = page.locator("tr[tabindex] td:first-child")
+        expect(page.locator("h1")).to_have_text(graph.name)
+        expect(ids).to_have_count(25)
+        page.click("#next")
+        expect(ids.first).to_have_text(">25>26")
+        page.click("th:has-text('Longest')")
+        expect(ids.nth(9)).to_have_text(">9>10")
+        page.click("th:has-text('Longest')")
+        expect(ids.first).to_have_text(">59>60")
+        ids.first.click()
+        expect(page.locator(".drawing svg .other")).to_contain_text("b59+60 bp")
+        ids.first.click()
+        expect(page.locator(".drawing")).to_have_count(0)
+
+        page.fill("#search", "no such thing")
+        expect(page.locator("#count")).to_have_text("no match")
+        page.fill("#search", "&$\\FRAC{$>4")
+        expect(ids).to_have_text([f">{HOSTILE}>4"])
+        page.locator("tr[tabindex]").press("Enter")
+        expect(page.locator(".drawing svg .end title").first).to_have_text(f"{HOSTILE}+")
+        expect(page.locator("figure.wide")).to_contain_text(f"ref{HOSTILE}")
+        assert page.evaluate("[window.hit, document.scripts.length, document.images.length]") == [
+            None,
+            2,
+            0,
+        ]
+
+
+def test_figures_before_and_after(sbtool, tmp_path):
+    (tmp_path / "after.gfa").write_text(gfa("S x ACGTACGT"))
+    text = gfa("H kl:i:21 mc:i:3 sp:B:I,900,40,5,60,200,70,1") + chain(3)
+    page = sbtool("report", "--cleaned", tmp_path / "after.gfa", stdin=text).out
+    figures = re.sub(r"\s+", " ", re.sub("<.*?>", " ", page.split("<dl")[1].split("</dl>")[0]))
+    assert "Segments 10 after 1 Links 12 after 0 Paths 1 after 0 Bases 19 after 8" in figures
+    assert "Superbubbles 3 after 0" in figures and "kept from 3" in page
+    assert titles(page) == [
+        *("Nx", "21-mer spectrum", "Superbubbles by kind", "Superbubbles by length"),
+        *("Allele balance", "Density along the reference"),
+    ]
+    assert [2, ">2>3", "bubble", "ref3", 11, 0, 2, 2, 1, 3, 0.3] in table(page)
+    assert sbtool("report", "--cleaned", tmp_path / "after.gfa", "-t", 3, stdin=text).out == page
+
+
+def test_graphs_that_lack_things(sbtool):
+    empty = sbtool("report").out
+    assert "This graph has none." in empty and not titles(empty)
+    bare = re.sub(r"^(S\t\w+)\t.*", r"\1\t*", chain(2), flags=re.MULTILINE)
+    page = sbtool("report", stdin=bare).out
+    assert titles(page) == ["Superbubbles by kind"]
+    assert "7 segments have no length" in page and "the reference has no length" in page
+    assert sorted(table(page))[0] == [0, ">0>1", "bubble", None, None, 0, 2, 2, None, None, None]
+    assert "no reference" in sbtool("report", CASES / "hairpin.gfa").out
+    assert "'zz'" in sbtool("report", "--coverage-tag", "zz", stdin=bare, code=1).err
+
+
+def test_a_long_table_is_cut_and_says_so(sbtool, monkeypatch):
+    monkeypatch.setattr(listing, "MOST_ROWS", 20)
+    page = sbtool("report", stdin=chain(200)).out
+    rows = sorted(row[0] for row in table(page))
+    assert len(set(rows)) == 20 and rows[-10:] == list(range(190, 200)) and rows[2] < 70
+    assert "lists 20 of 200" in page and "leaves out 180" in page
+
+
+def test_long_names_cannot_swell_the_page(sbtool, monkeypatch):
+    monkeypatch.setattr(listing, "MOST_BYTES", 200_000)
+    text = chain(300, lambda n: "<&" * 20 + bases(random.Random(n), 300))
+    page = sbtool("report", stdin=text).out
+    assert 100_000 < len(page.split('id="listing"')[1]) < 205_000
+    assert f"lists {len(table(page))} of 300" in page
+
+
+def test_balances():
+    rng = random.Random(0)
+    for _ in range(60):
+        graph = read_text(random_pangenome(rng).encode(), "graph")
+        nesting, offsets = find_superbubbles(graph), graph.adjacency.offsets
+        support = Support.read(graph, rng.choice(["DP", "paths"]))
+        expected = []
+        for entrance, is_hairpin in zip(nesting.entrances, nesting.hairpins, strict=True):
+            depths = sorted(
+                x for x in support.arcs[offsets[entrance] : offsets[entrance + 1]] if x > 0
+            )
+            expected.append(np.nan if is_hairpin or len(depths) < 2 else depths[-2] / sum(depths))
+        assert balances(nesting, support).tolist() == pytest.approx(expected, nan_ok=True)
+
+
+def test_nx():
+    values = charts.nx_values(np.array([10, -1, 60, 0, 30]))
+    assert values.tolist() == [60] * 120 + [30] * 60 + [10] * 20
+
+
+@pytest.mark.parametrize("tag", ["sp:Z:human", "sp:B:I", "sp:B:I,1,x", "sp:B:I,0,0", "sp:B:I,-1"])
+def test_other_header_tags_are_no_spectrum(tag):
+    assert Spectrum.of(read_text(gfa(f"H {tag}", "S a A").encode(), "graph")) is None
