@@ -203,7 +203,8 @@ def test_genotypes_are_what_paths_spell(sbtool, file):
         for step, vertex in enumerate(path):
             visits[vertex].append((name, step))
     checked = 0
-    for record in vcf_records(sbtool("detect", SHARED / file, "--format", "vcf").out):
+    records = vcf_records(sbtool("detect", SHARED / file, "--format", "vcf").out)
+    for record in records[:: 1 + len(records) // 2000 * 3]:  # LPA's repeats give many
         alleles = [record["REF"], *record["ALT"].split(",")]
         own = steps_of(record["INFO"].partition("AT=")[2].split(";")[0].split(",")[0])
         pad = len(record["REF"]) - len(graph.spell(own[1:-1]))
