@@ -5,7 +5,7 @@ BIN := $(VENV)/bin
 .PHONY: demo test lint kernels clean
 
 demo: kernels
-	$(BIN)/sbtool detect test_data/cases/paper-figure.gfa
+	$(BIN)/sbtool run test_data/diploid_1.fq.gz test_data/diploid_2.fq.gz --outdir demo
 
 test: kernels
 	$(BIN)/pytest -n auto
@@ -17,6 +17,8 @@ lint: kernels
 	$(BIN)/mypy
 	$(BIN)/stubtest --mypy-config-file pyproject.toml \
 		$$(find sbtool -name '*.pyx' | sed 's/\.pyx$$//; s,/,.,g')
+	$(BIN)/snakefmt --check workflow
+	$(BIN)/snakemake --lint --snakefile workflow/Snakefile --config samples=test_data/samples.tsv
 
 kernels: $(VENV)/compiled
 

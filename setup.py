@@ -1,10 +1,10 @@
-"""Compile every Cython kernel. All other packaging facts are in pyproject.toml."""
+"""Compile the kernels and put the workflow in the package. The rest is in pyproject.toml."""
 
 import os
 from pathlib import Path
 
 from Cython.Build import cythonize
-from setuptools import Extension, setup
+from setuptools import Extension, find_namespace_packages, setup
 
 kernels = [
     Extension(
@@ -28,6 +28,8 @@ directives = {
 # Cython's memoryview support, compiled once instead of into every kernel.
 support = Extension("sbtool._cython", ["sbtool/_cython.c"], extra_compile_args=["-O1", "-g0"])
 setup(
+    packages=[*find_namespace_packages(include=["sbtool*"], exclude=["*__"]), "sbtool.workflow"],
+    package_dir={"sbtool": "sbtool", "sbtool.workflow": "workflow"},
     ext_modules=cythonize(
         [support, *kernels],
         build_dir="build/cython",

@@ -1,0 +1,134 @@
+"""Take samples from reads or a graph to a cleaned graph, contigs, variants and a report.
+
+Options after `--` go to Snakemake. Run the same command again to resume.
+"""
+
+import argparse
+import os
+import re
+import sys
+from pathlib import Path
+from typing import Any
+
+from sbtool._kmer_options import MOST_SHARDS
+from sbtool.cli import _build_options as options
+from sbtool.cli import _options
+from sbtool.errors import InputError, UsageError
+
+_MOST_SAMPLES_TOLD = 10
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "inputs", nargs="*", metavar="INPUT", help="the read files of one sample, or one graph"
+    )
+    parser.add_argument("--samples", metavar="TSV", help="a sheet of samples, instead of INPUT")
+    parser.add_argument("--outdir", required=True, metavar="DIR", help="where to put the results")
+    parser.add_argument("--name", help="the sample's name (default: from the names of its files)")
+    options.add_k(parser, "auto")
+    options.add_min_count(parser)
+    options.add_cram_reference(parser)
+    collapse = parser.add_mutually_exclusive_group()
+    for mode in ("all", "errors-only"):
+        collapse.add_argument(
+            f"--{mode}",
+            dest="collapse",
+            action="store_const",
+            const=mode,
+            help=f"collapse superbubbles as `sbtool simplify --{mode}` does",
+        )
+    _options.add_reference(parser)
+    _options.add_threads(parser)
+    options.add_memory(parser, "three quarters of the machine's; applies to each build job")
+    parser.add_argument(
+        "--shards",
+        type=_options.positive_integer,
+        default=1,
+        metavar="N",
+        help=f"spread each sample's counting over N jobs, at most {MOST_SHARDS} (default: 1)",
+    )
+    parser.add_argument(
+        "--profile", metavar="NAME|DIR", help="a Snakemake profile; sbtool ships `slurm`"
+    )
+
+
+def main(args: argparse.Namespace) -> None:
+    from sbtool.pipeline.launch import launch
+    from sbtool.pipeline.results import SUMMARY
+    from sbtool.pipeline.summary import account, read_summary
+
+    outdir = Path(args.outdir)
+    launch(_config(args), outdir, _snakemake_options(args), lambda line: _show(args, line))
+    if args.passed_on and not _makes_results(args.passed_on, outdir / SUMMARY):
+        return
+    rows = list(read_summary(str(outdir / SUMMARY)))
+    for row in rows[:_MOST_SAMPLES_TOLD]:
+        _options.tell(args, account(row))
+    _options.tell(args, f"results are in {outdir}, and every sample's figures in {SUMMARY}")
+
+
+def _config(args: argparse.Namespace) -> dict[str, Any]:
+    """The workflow runs in the output folder, so every path is made absolute."""
+    from sbtool.pipeline.samples import row_for_files, sheet_rows
+
+    if bool(args.inputs) == bool(args.samples):
+        raise UsageError("give either input files or --samples")
+    if args.samples and args.name:
+        raise UsageError("--name is for input files; a sheet names its own samples")
+    if args.shards > MOST_SHARDS:
+        raise UsageError(f"--shards must be {MOST_SHARDS} or fewer")
+    if args.cram_reference and not os.path.isfile(args.cram_reference):
+        raise InputError("no such file; check the path", args.cram_reference)
+    if args.samples:
+        rows = sheet_rows(args.samples, args.outdir)
+    else:
+        rows = [row_for_files(args.inputs, args.name, args.outdir)]
+    for row in rows:
+        if "reads" in row:
+            row["reads"] = [_absolute(path) for path in row["reads"]]
+        else:
+            row["gfa"] = _absolute(row["gfa"])
+
+    config = {
+        "samples": rows,
+        "k": args.k,
+        "min_count": args.min_count,
+        "shards": args.shards,
+        "collapse": args.collapse,
+        "reference": args.reference,
+        "cram_reference": args.cram_reference and _absolute(args.cram_reference),
+        "threads": args.threads,
+        "memory_mb": args.memory and args.memory >> 20,
+        "tmp_dir": args.tmp_dir and _absolute(args.tmp_dir),
+    }
+    return {key: value for key, value in config.items() if value is not None}
+
+
+def _absolute(path: str) -> str:
+    """Folders are resolved as the system does it, where `..` follows a link."""
+    folder, name = os.path.split(path)
+    return os.path.join(os.path.realpath(folder), name)
+
+
+def _snakemake_options(args: argparse.Namespace) -> list[str]:
+    from sbtool._threads import thread_count
+    from sbtool.pipeline.launch import profile_folder
+
+    if args.profile:
+        return ["--profile", profile_folder(args.profile), *args.passed_on]
+    # On a cluster, this machine's cores are no limit for the jobs.
+    if any(re.match(r"--profile|--executor|-e$", word) for word in args.passed_on):
+        return list(args.passed_on)
+    return ["--cores", str(thread_count(args.threads)), *args.passed_on]
+
+
+def _show(args: argparse.Namespace, line: str) -> None:
+    """Whoever passes options to Snakemake sees what it says; others see only its progress."""
+    if args.passed_on and not args.quiet:
+        sys.stderr.write(line)
+    elif options.shows_progress(args) and re.match(r"\d+ of \d+ steps", line):
+        sys.stderr.write(f"{line.strip()}\r" if "(100%)" not in line else "\x1b[K")
+
+
+def _makes_results(words: list[str], summary: Path) -> bool:
+    return summary.exists() and not {"-n", "--dry-run", "--dryrun"} & set(words)

@@ -1,0 +1,136 @@
+"""Runs the workflow in a Snakemake process, and says why if it fails."""
+
+import fcntl
+import json
+import os
+import re
+import signal
+import subprocess
+import sys
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+from sbtool.errors import OutputError, SbtoolError, warn
+from sbtool.pipeline import SNAKEFILE, WORKFLOW, path_with_sbtool
+
+_STATE_FOLDER = ".sbtool"
+_SECONDS_TO_STOP = 20
+
+
+def profile_folder(profile: str) -> str:
+    """A folder of the user's, else a profile that sbtool ships, else a name for Snakemake."""
+    for folder in (Path(profile), WORKFLOW / "profiles" / profile):
+        if (folder / "config.yaml").is_file():
+            return os.path.abspath(folder)
+    return profile
+
+
+def launch(
+    config: Mapping[str, Any], outdir: Path, options: Sequence[str], show: Callable[[str], None]
+) -> None:
+    """Run the workflow in `outdir`. `show` gets each line that Snakemake prints."""
+    state = outdir.absolute() / _STATE_FOLDER
+    try:
+        state.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        cause = f"cannot make the folder: {error.strerror}; give another --outdir"
+        raise OutputError(cause, str(outdir)) from error
+
+    with _exclusive(state / "lock", outdir) as lock:
+        (state / "config.json").write_text(json.dumps({**config, "outdir": "."}, indent=1))
+        command = [
+            *(sys.executable, "-P", "-m", "snakemake", "--snakefile", SNAKEFILE),
+            *("--configfile", str(state / "config.json"), "--directory", str(state.parent)),
+            *("--rerun-incomplete", "--scheduler", "greedy", "--nocolor"),
+            # Snakemake's own lock would outlast a killed run, and bar the next.
+            *(["--nolock"] if lock is not None else []),
+            *options,
+        ]
+        if lock is not None:
+            _remove_partial_files(outdir, config)
+        said = _run(command, lock, show)
+    if said is not None:
+        raise _failure(said, outdir)
+
+
+@contextmanager
+def _exclusive(path: Path, outdir: Path) -> Iterator[int | None]:
+    """A lock that ends with the processes that hold it, or None if the file system has none."""
+    with path.open("w") as file:
+        descriptor: int | None = file.fileno()
+        try:
+            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            warn("another run is using this folder; waiting for it to end", str(outdir))
+            fcntl.flock(file, fcntl.LOCK_EX)
+        except OSError:
+            descriptor = None
+        yield descriptor
+
+
+def _remove_partial_files(outdir: Path, config: Mapping[str, Any]) -> None:
+    """Jobs that were killed outright could not remove their half-written outputs."""
+    for row in config["samples"]:
+        for partial in (outdir / row["sample"]).rglob(".sbtool-*.tmp"):
+            partial.unlink(missing_ok=True)
+
+
+def _run(command: Sequence[str], lock: int | None, show: Callable[[str], None]) -> str | None:
+    """None if the command succeeds, else what it printed."""
+    lines = []
+    with subprocess.Popen(
+        command,
+        env={**os.environ, "PATH": path_with_sbtool(first=True)},
+        stdin=subprocess.DEVNULL,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        pass_fds=() if lock is None else (lock,),
+        text=True,
+        errors="replace",
+    ) as snakemake:
+        assert snakemake.stdout is not None
+        try:
+            for line in snakemake.stdout:
+                lines.append(line)
+                show(line)
+        except BaseException:
+            _stop(snakemake)
+            raise
+    return "".join(lines) if snakemake.returncode else None
+
+
+def _stop(snakemake: "subprocess.Popen[str]") -> None:
+    """Ctrl-C reaches Snakemake and its jobs too; a signal to this process alone does not."""
+    import psutil
+
+    with suppress(subprocess.TimeoutExpired):
+        snakemake.communicate(timeout=1)
+        return
+    with suppress(psutil.Error):
+        parent = psutil.Process(snakemake.pid)
+        for process in (parent, *parent.children(recursive=True)):
+            with suppress(psutil.Error):
+                process.send_signal(signal.SIGINT)
+    try:
+        snakemake.communicate(timeout=_SECONDS_TO_STOP)
+    except subprocess.TimeoutExpired:
+        snakemake.kill()
+
+
+def _failure(said: str, outdir: Path) -> SbtoolError:
+    """The failed steps' own messages, or else Snakemake's last words."""
+    failed = re.findall(r"^Error in rule (\w+):.*?^\s+log: (.+?\.log) \(", said, re.M | re.S)
+    messages = []
+    for rule, name in dict.fromkeys(failed):
+        log, logged = outdir / name, ""
+        with suppress(OSError):
+            logged = log.read_text(errors="replace").strip()
+        if ": error: " in logged:
+            cause = logged.rpartition(": error: ")[2]
+        else:
+            cause = "it ended without a message, as when it is killed for its memory or time"
+        messages.append(f"step {rule} failed: {cause}\n  its log is {log}")
+    last_words = "\n".join(said.strip().splitlines()[-15:])
+    return SbtoolError("\n".join(messages) or f"Snakemake stopped:\n{last_words}")

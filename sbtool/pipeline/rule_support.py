@@ -1,0 +1,73 @@
+"""The decisions behind the workflow's rules: flags, already quoted, and memory estimates."""
+
+import mmap
+import os
+import re
+from collections.abc import Callable, Mapping, Sequence
+from shlex import join, quote
+from typing import Any
+
+from sbtool._kmer_options import Choice
+from sbtool.pipeline.samples import Sample
+
+Config = Mapping[str, Any]
+
+_MB = 1 << 20
+# Text compresses to about this share of its size.
+_COMPRESSED_SHARE = 0.25
+_COMPRESSED_ENDINGS = (".gz", ".bgz", ".bz2", ".xz", ".zst", ".bam", ".cram")
+# A build's spools and threads at their largest.
+_BUILD_BASE_MB = 1200
+
+
+def graph_memory(wildcards: object, input: Sequence[str], attempt: int) -> int:
+    """MiB for a job that holds its input graph, and a cleaned copy."""
+    return attempt * int(300 + 8 * _plain_megabytes(input[:1]))
+
+
+def build_memory(config: Config, *, holds_graph: bool) -> Callable[..., int]:
+    def estimate(wildcards: object, input: Sequence[str], attempt: int) -> int:
+        if "memory_mb" in config:
+            return int(config["memory_mb"])
+        size = _plain_megabytes(input) if holds_graph else 0
+        # Small inputs may be genomes, all solid; large ones are mostly repeated coverage.
+        return attempt * int(_BUILD_BASE_MB + max(min(8 * size, 32_000), size / 4))
+
+    return estimate
+
+
+def _plain_megabytes(paths: Sequence[str]) -> float:
+    return sum(
+        os.path.getsize(path)
+        / _MB
+        / (_COMPRESSED_SHARE if path.endswith(_COMPRESSED_ENDINGS) else 1)
+        for path in paths
+    )
+
+
+def limit_flags(config: Config) -> str:
+    memory = [f"--memory={config['memory_mb']}M"] if "memory_mb" in config else []
+    return join(memory + ([f"--tmp-dir={config['tmp_dir']}"] if "tmp_dir" in config else []))
+
+
+def cram_flags(config: Config) -> str:
+    reference = config.get("cram_reference")
+    return quote(f"--cram-reference={reference}") if reference else ""
+
+
+def collapse_flag(config: Config) -> str:
+    return "" if config["collapse"] == "default" else f"--{config['collapse']}"
+
+
+def k_word(k: Choice, survey_file: str) -> str:
+    return f'"$(< {quote(survey_file)})"' if k == "auto" else str(k)
+
+
+def sequence_flags(sample: Sample, graph: str, contigs: str, variants: str) -> str:
+    """The flags for the outputs that need sequences, unless a segment of the graph lacks one."""
+    if sample.gfa:
+        # Until the graph is there this raises, and Snakemake asks again when it is.
+        with open(graph, "rb") as file, mmap.mmap(file.fileno(), 0, prot=mmap.PROT_READ) as text:
+            if re.search(rb"\nS\t[^\t]*\t\*", text) or re.match(rb"S\t[^\t]*\t\*", text):
+                return ""
+    return join([f"--contigs={contigs}", f"--variants={variants}"])

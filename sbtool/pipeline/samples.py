@@ -1,0 +1,165 @@
+"""The samples of a run, checked before any job starts."""
+
+import os
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cache
+from itertools import takewhile
+from shlex import quote
+from typing import Any
+
+import yaml
+from jsonschema import Draft202012Validator
+
+from sbtool._kmer_options import Choice
+from sbtool.errors import InputError, SbtoolError, UsageError, excerpt
+from sbtool.formats.reads_format import reads_format
+from sbtool.formats.source import open_source
+from sbtool.pipeline import WORKFLOW
+from sbtool.pipeline.results import MULTIQC_TABLE, RESULTS, SUMMARY
+from sbtool.pipeline.sheet import Row, read_sheet
+
+_EXTENSIONS = (
+    r"(\.(f(ast)?[aq]|fna|fas|[sb]am|cram|gb(k|ff)?|embl|r?gfa[12]?|txt))?(\.(b?gz|bz2|xz|zst))?$"
+)
+_MATE_SUFFIX = r"([._]L\d{3})?([._-]R[12](_\d{3})?|[._][12])$"
+_BCALM_HEADER = rb">\d+ LN:i:\d+ KC:i:"
+
+
+@dataclass(frozen=True)
+class Sample:
+    """A sample has `reads` or a `gfa`, never both."""
+
+    reads: list[str]
+    gfa: str | None
+    k: Choice
+    min_count: Choice
+    reference: str | None
+
+    @property
+    def reference_flag(self) -> str:
+        return quote(f"--reference={self.reference}") if self.reference else ""
+
+
+def configured_samples(config: Mapping[str, Any]) -> dict[str, Sample]:
+    """The samples of a workflow's configuration, each with its own or the shared settings."""
+    given = config["samples"]
+    if isinstance(given, str):
+        rows = sheet_rows(given, config["outdir"])
+    else:
+        rows = _checked(enumerate(given, 1), "the `samples` of the config", config["outdir"])
+    return {
+        row["sample"]: Sample(
+            reads=row.get("reads", []),
+            gfa=row.get("gfa"),
+            k=row.get("k", config["k"]),
+            min_count=row.get("min_count", config["min_count"]),
+            reference=row.get("reference", config.get("reference") if "gfa" in row else None),
+        )
+        for row in rows
+    }
+
+
+def sheet_rows(path: str, outdir: str) -> list[Row]:
+    rows = _checked(read_sheet(path), path, outdir, must_exist=True)
+    if not rows:
+        raise InputError("the sheet has no samples; add a row below the header", path)
+    return rows
+
+
+def row_for_files(paths: Sequence[str], name: str | None, outdir: str) -> Row:
+    """The one sample that files on the command line make."""
+    for path in paths:
+        _check_file(path)
+    graphs = [path for path in paths if not _holds_reads(path)]
+    if graphs and len(paths) > 1:
+        raise UsageError(
+            "these are not reads, and the files on the command line are one sample; "
+            "list several graphs in a sheet for --samples",
+            graphs[0],
+        )
+    files: Row = {"gfa": graphs[0]} if graphs else {"reads": list(paths)}
+    row = {"sample": _name_after(paths, not graphs) if name is None else name, **files}
+    try:
+        _check_row(row, outdir)
+    except InputError as error:
+        raise UsageError(f"{error}; see --name") from error
+    return row
+
+
+def files_of(row: Row) -> list[str]:
+    return list(row["reads"]) if "reads" in row else [row["gfa"]]
+
+
+def _holds_reads(path: str) -> bool:
+    with open_source(path) as source:
+        return bool(reads_format(source.head)) and not re.match(_BCALM_HEADER, source.head)
+
+
+def _name_after(paths: Sequence[str], reads: bool) -> str:
+    stems = [re.sub(_EXTENSIONS, "", os.path.basename(path), flags=re.I) for path in paths]
+    if reads:
+        stems = [re.sub(_MATE_SUFFIX, "", stem) or stem for stem in stems]
+    words = [re.findall(r"[._-]*[^._-]+", stem) for stem in stems]
+    alike = takewhile(lambda column: len(set(column)) == 1, zip(*words, strict=False))
+    shared = "".join(column[0] for column in alike) or stems[0]
+    return re.sub(r"[\\{}\x00-\x1f\x7f]", "_", shared).lstrip(" .+=@~-") or "sample"
+
+
+def _checked(
+    numbered: Iterable[tuple[int, Row]], origin: str, outdir: str, *, must_exist: bool = False
+) -> list[Row]:
+    """Files that a config lists need not exist, since another workflow's rule may make them."""
+    rows = []
+    first_rows: dict[str, int] = {}
+    for number, row in numbered:
+        try:
+            _check_row(row, outdir)
+            for path in files_of(row) if must_exist else ():
+                _check_file(path)
+            # Some file systems do not tell upper case from lower.
+            first = first_rows.setdefault(row["sample"].casefold(), number)
+            if first != number:
+                raise InputError(
+                    f"sample {excerpt(row['sample'])} is already in row {first}; rename it, or "
+                    "put all its files in one row, in the columns reads_1, reads_2 and so on"
+                )
+        except SbtoolError as error:
+            raise InputError(f"row {number}: {error}", origin) from error
+        rows.append(row)
+    return rows
+
+
+@cache
+def _validator() -> Draft202012Validator:
+    schema = (WORKFLOW / "schemas" / "samples.schema.yaml").read_text()
+    return Draft202012Validator(yaml.safe_load(schema))
+
+
+def _check_row(row: Row, outdir: str) -> None:
+    for error in _validator().iter_errors(row):
+        assert isinstance(error.schema, dict)
+        what = f"{error.path[0]} {excerpt(str(error.instance))}" if error.path else "a sample"
+        raise InputError(f"{what} must be {error.schema['description']}")
+    if row["sample"].casefold() in (SUMMARY, MULTIQC_TABLE):
+        raise InputError(f"a sample cannot be named {row['sample']}, which is a result's name")
+
+    folder = os.path.join(outdir, row["sample"])
+    results = {os.path.realpath(os.path.join(folder, name)) for name in (*RESULTS, SUMMARY)}
+    seen: set[str] = set()
+    for path in files_of(row):
+        if (real := os.path.realpath(path)) in results:
+            raise InputError("a result would overwrite it; choose another name or folder", path)
+        if real in seen:
+            raise InputError("it is listed twice, and would be counted twice", path)
+        seen.add(real)
+
+
+def _check_file(path: str) -> None:
+    if path != "-" and not os.path.exists(path):
+        raise InputError("no such file; check the path", path)
+    if not os.path.isfile(path):
+        raise InputError("not a regular file; the workflow cannot take a pipe or a folder", path)
+    if not os.access(path, os.R_OK):
+        raise InputError("no permission to read it", path)

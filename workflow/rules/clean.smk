@@ -1,0 +1,70 @@
+rule detect:
+    input:
+        result("graph.gfa"),
+    output:
+        result("bubbles.tsv"),
+    log:
+        result("logs/detect.log"),
+    benchmark:
+        result("benchmarks/detect.tsv")
+    conda:
+        "../envs/shell.yaml"
+    threads: config["threads"]
+    resources:
+        mem_mb=support.graph_memory,
+    params:
+        reference=of_sample("reference_flag"),
+    shell:
+        "sbtool detect {input:q} {params.reference} --threads {threads} "
+        "--out {output:q} 2> {log:q}"
+
+
+rule annotate:
+    input:
+        result("graph.gfa"),
+    output:
+        result("annotated.gfa"),
+    log:
+        result("logs/annotate.log"),
+    benchmark:
+        result("benchmarks/annotate.tsv")
+    conda:
+        "../envs/shell.yaml"
+    threads: config["threads"]
+    resources:
+        mem_mb=support.graph_memory,
+    params:
+        reference=of_sample("reference_flag"),
+    shell:
+        "sbtool simplify {input:q} --annotate {params.reference} --threads {threads} "
+        "--out {output:q} 2> {log:q}"
+
+
+rule simplify:
+    input:
+        graph=result("graph.gfa"),
+    output:
+        clean=result("clean.gfa"),
+        ledger=result("ledger.tsv"),
+        # These two stay empty for a graph without sequences.
+        contigs=touch(result("contigs.fa")),
+        variants=touch(result("variants.vcf")),
+    log:
+        result("logs/simplify.log"),
+    benchmark:
+        result("benchmarks/simplify.tsv")
+    conda:
+        "../envs/shell.yaml"
+    threads: config["threads"]
+    resources:
+        mem_mb=support.graph_memory,
+    params:
+        sequence_outputs=lambda wildcards, input, output: support.sequence_flags(
+            SAMPLES[wildcards.sample], input.graph, output.contigs, output.variants
+        ),
+        reference=of_sample("reference_flag"),
+        collapse=support.collapse_flag(config),
+    shell:
+        "sbtool simplify {input.graph:q} {params.collapse} {params.reference} "
+        "--threads {threads} --out {output.clean:q} --ledger {output.ledger:q} "
+        "{params.sequence_outputs} 2> {log:q}"

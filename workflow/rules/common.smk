@@ -1,0 +1,38 @@
+import os
+import re
+
+from snakemake.utils import validate
+
+from sbtool.pipeline import path_with_sbtool
+from sbtool.pipeline import rule_support as support
+from sbtool.pipeline.results import MULTIQC_TABLE, RESULTS, SUMMARIZED, SUMMARY
+from sbtool.pipeline.samples import configured_samples
+
+validate(config, "../schemas/config.schema.yaml")
+SAMPLES = configured_samples(config)
+SHARDED = config["shards"] > 1
+os.environ.update(PATH=path_with_sbtool(first=False))
+
+
+wildcard_constraints:
+    sample=r"[^/]+",
+    file=r"\d+",
+    shard=r"\d+",
+
+
+def in_outdir(*parts):
+    return os.path.normpath(os.path.join(config["outdir"], *parts))
+
+
+def result(name):
+    return in_outdir("{sample}", name)
+
+
+def samples_where(condition):
+    """A pattern for the names of those samples; it matches nothing if there are none."""
+    names = [re.escape(name) for name, sample in SAMPLES.items() if condition(sample)]
+    return "|".join(names) or "(?!)"
+
+
+def of_sample(field):
+    return lambda wildcards: getattr(SAMPLES[wildcards.sample], field)

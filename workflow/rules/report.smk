@@ -1,0 +1,60 @@
+rule report:
+    input:
+        graph=result("graph.gfa"),
+        clean=result("clean.gfa"),
+    output:
+        result("report.html"),
+    log:
+        result("logs/report.log"),
+    benchmark:
+        result("benchmarks/report.tsv")
+    conda:
+        "../envs/shell.yaml"
+    threads: config["threads"]
+    resources:
+        mem_mb=support.graph_memory,
+    params:
+        reference=of_sample("reference_flag"),
+    shell:
+        "sbtool report {input.graph:q} --cleaned {input.clean:q} {params.reference} "
+        "--threads {threads} --out {output:q} 2> {log:q}"
+
+
+rule summarize_sample:
+    input:
+        expand(result("{name}"), name=SUMMARIZED, allow_missing=True),
+    output:
+        result("summary.tsv"),
+    log:
+        result("logs/summarize.log"),
+    benchmark:
+        result("benchmarks/summarize.tsv")
+    conda:
+        "../envs/shell.yaml"
+    threads: config["threads"]
+    resources:
+        mem_mb=support.graph_memory,
+    params:
+        folder=subpath(output[0], parent=True),
+    shell:
+        "sbtool summarize {params.folder:q} --threads {threads} --out {output:q} 2> {log:q}"
+
+
+rule summarize:
+    input:
+        expand(result("summary.tsv"), sample=SAMPLES),
+    output:
+        table=in_outdir(SUMMARY),
+        multiqc=in_outdir(MULTIQC_TABLE),
+    log:
+        in_outdir("logs/summarize-all.log"),
+    benchmark:
+        in_outdir("benchmarks/summarize-all.tsv")
+    conda:
+        "../envs/shell.yaml"
+    threads: 1
+    resources:
+        mem_mb=500,
+    shell:
+        "sbtool summarize {input:q} --out {output.table:q} --multiqc {output.multiqc:q} "
+        "2> {log:q}"

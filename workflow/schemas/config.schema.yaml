@@ -1,0 +1,57 @@
+$schema: "https://json-schema.org/draft/2020-12/schema"
+description: Configuration of the sbtool workflow
+type: object
+additionalProperties: false
+required: [samples]
+properties:
+  samples:
+    description: the path of a sample sheet, or a list of samples as in samples.schema.yaml
+    type: [string, array]
+    minLength: 1
+    minItems: 1
+    items: {type: object}
+  outdir:
+    description: the folder for the results
+    type: string
+    minLength: 1
+    default: results
+  k:
+    description: auto, or an odd number from 3 to 127
+    anyOf:
+      - const: auto
+      - {type: integer, minimum: 3, maximum: 127, not: {multipleOf: 2}}
+    default: auto
+  min_count:
+    description: auto, or a whole number of 1 or more
+    anyOf:
+      - const: auto
+      - {type: integer, minimum: 1, maximum: 4294967295}
+    default: auto
+  shards:
+    description: the number of jobs that count a sample's k-mers, from 1 to 256
+    type: integer
+    minimum: 1
+    maximum: 256
+    default: 1
+  collapse:
+    description: which superbubbles to collapse, as the flags of sbtool simplify
+    enum: [default, all, errors-only]
+    default: default
+  reference:
+    description: the reference path or sample of each sample that is a graph
+    type: string
+  cram_reference:
+    description: the FASTA that CRAM files were made with
+    type: string
+  threads:
+    description: the most threads for one job
+    type: integer
+    minimum: 1
+    default: 8
+  memory_mb:
+    description: the MiB of memory that each job that builds a graph asks for and stays within
+    type: integer
+    minimum: 128
+  tmp_dir:
+    description: where those jobs put what does not fit in memory
+    type: string

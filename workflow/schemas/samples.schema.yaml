@@ -1,0 +1,39 @@
+# Each description completes the message "... must be", with which a bad row is refused.
+$schema: "https://json-schema.org/draft/2020-12/schema"
+description: a name with either reads or a gfa, and optionally k, min_count or reference
+type: object
+additionalProperties: false
+required: [sample]
+oneOf:
+  - required: [reads]
+  - required: [gfa]
+properties:
+  sample:
+    description: >-
+      usable as a folder name: 1 to 200 characters, without / \ { } or control characters,
+      and not starting with a space or one of . - + = @ ~
+    type: string
+    maxLength: 200
+    pattern: '^[^ .+=@~-]'
+    not: {pattern: '[/\\{}\x00-\x1f\x7f]'}
+  reads:
+    description: a list of read files
+    type: array
+    minItems: 1
+    items: {type: string, description: the path of a read file}
+  gfa:
+    description: the path of a graph
+    type: string
+  k:
+    description: auto, or an odd number from 3 to 127
+    anyOf:
+      - const: auto
+      - {type: integer, minimum: 3, maximum: 127, not: {multipleOf: 2}}
+  min_count:
+    description: auto, or a whole number of 1 or more
+    anyOf:
+      - const: auto
+      - {type: integer, minimum: 1, maximum: 4294967295}
+  reference:
+    description: the name of a path or sample in the graph
+    type: string
