@@ -16,6 +16,7 @@ __version__ = "0.1.0"
 _HOMES = {
     "api.graphs": ("Graph", "build", "read", "write"),
     "api.cleaning": ("Simplified", "simplify"),
+    "api.superbubbles": ("Superbubble", "Superbubbles", "detect"),
     "errors": ("InputError", "OutputError", "SbtoolError", "SbtoolWarning", "UsageError"),
     "graph.stats": ("Stats",),
 }
@@ -27,8 +28,11 @@ __all__ = [
     "SbtoolWarning",
     "Simplified",
     "Stats",
+    "Superbubble",
+    "Superbubbles",
     "UsageError",
     "build",
+    "detect",
     "read",
     "simplify",
     "write",
@@ -38,6 +42,7 @@ TYPE_CHECKING = False  # importing typing would slow every start
 if TYPE_CHECKING:
     from sbtool.api.cleaning import Simplified, simplify
     from sbtool.api.graphs import Graph, build, read, write
+    from sbtool.api.superbubbles import Superbubble, Superbubbles, detect
     from sbtool.errors import InputError, OutputError, SbtoolError, SbtoolWarning, UsageError
     from sbtool.graph.stats import Stats
 else:

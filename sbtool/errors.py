@@ -43,3 +43,7 @@ def excerpt(text: bytes | str, most: int = 60) -> str:
     """Text from a file, quoted and cut short, and harmless on a terminal."""
     shown = text.decode(errors="replace") if isinstance(text, bytes) else text
     return repr(shown[:most] + "..." * (len(shown) > most))
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"

@@ -1,15 +1,22 @@
 """Seeded random graphs, and GFA text from short descriptions."""
 
+import shutil
 from pathlib import Path
 
 import pytest
 from plain import flip
 
 CASES = Path(__file__).parent.parent / "test_data" / "cases"
+HAPLOTYPES = CASES.parent / "haplotypes.gfa"
 SHARED = Path(__file__).parent.parent.parent / "shared" / "graphs"
+needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="no ../shared/graphs")
 
 
-def shared_graphs(gfa2=True):
+def needs(tool):
+    return pytest.mark.skipif(not shutil.which(tool), reason=f"{tool} is not on PATH")
+
+
+def shared_graphs():
     """The public graphs and their superbubble counts, as test parameters."""
     if not SHARED.is_dir():
         return [pytest.param(None, None, marks=pytest.mark.skip(reason="no ../shared/graphs"))]
@@ -17,7 +24,6 @@ def shared_graphs(gfa2=True):
     return [
         pytest.param(SHARED / row[0], None if row[1] == "-" else int(row[1]), id=row[0])
         for row in rows
-        if gfa2 or "GFA2" not in row[6]
     ]
 
 
@@ -28,6 +34,10 @@ def gfa(*lines):
 
 def link(a, b, overlap="0M"):
     return f"L {a[:-1]} {a[-1]} {b[:-1]} {b[-1]} {overlap}"
+
+
+BUBBLE = ("S s AA", "S a C", "S b GGG", "S t TT")
+BUBBLE += (link("s+", "a+"), link("s+", "b+"), link("a+", "t+"), link("b+", "t+"))
 
 
 def bases(rng, count):

@@ -29,7 +29,7 @@ def walk_id(*vertices):
 
 
 def parse_tags(fields):
-    return {tag[:2]: tag[5:] for tag in fields if tag}
+    return {tag[:2]: tag[5:] for tag in fields if tag[5:]}
 
 
 @dataclass

@@ -7,12 +7,10 @@ from itertools import pairwise
 
 import plain
 import pytest
-from makers import CASES, gfa, link, random_gfa, shared_graphs
+from makers import BUBBLE, CASES, gfa, link, random_gfa, shared_graphs
 from plain import Gfa, canonical, flip, walk_id
 
 EXPECTED = [line.split("\t") for line in (CASES / "expected.tsv").read_text().splitlines()[1:]]
-BUBBLE = ("S s AA", "S a C", "S b GGG", "S t TT")
-BUBBLE += (link("s+", "a+"), link("s+", "b+"), link("a+", "t+"), link("b+", "t+"))
 
 
 def pairs(rows):
@@ -38,7 +36,7 @@ def test_figure_1_of_the_paper(sbtool):
     ]
 
 
-@pytest.mark.parametrize(("path", "count"), shared_graphs(gfa2=False))
+@pytest.mark.parametrize(("path", "count"), shared_graphs())
 def test_public_graphs(sbtool, path, count):
     table = sbtool("detect", path)
     assert count is None or len(table.rows) == count

@@ -11,7 +11,7 @@ from Bio import SeqIO
 from Bio.Seq import Seq
 from Bio.SeqRecord import SeqRecord
 from plain_debruijn import as_fasta, as_fastq, mirror, plain_gfa, random_bases, reads_from
-from xopen import xopen
+from saving import SAVED, zstd
 
 from sbtool.errors import InputError
 from sbtool.formats import reads
@@ -44,24 +44,6 @@ def as_entries(sequences, kind):
     return text.getvalue()
 
 
-def zstd(data):
-    packed = io.BytesIO()
-    with xopen(packed, "wb", format="zst", threads=0) as file:
-        file.write(data)
-    return packed.getvalue()
-
-
-def bgzf(data):
-    from Bio.bgzf import BgzfWriter
-
-    packed = io.BytesIO()
-    writer = BgzfWriter(fileobj=packed)
-    for at in range(0, len(data), 300):
-        writer.write(data[at : at + 300])
-        writer.flush()
-    return packed.getvalue()
-
-
 FORMATS = {
     "fasta": as_fasta(READS),
     "wrapped fasta": ";comment\n" + as_fasta(READS, 17),
@@ -70,22 +52,6 @@ FORMATS = {
     "genbank": as_entries(READS, "genbank"),
     "embl": as_entries(READS, "embl"),
     "sam": as_sam(READS),
-}
-SAVED = {
-    "plain": str.encode,
-    "crlf": lambda text: text.replace("\n", "\r\n").encode(),
-    "cr": lambda text: text.replace("\n", "\r").encode(),
-    "bom": lambda text: text.encode("utf-8-sig"),
-    "utf-16": lambda text: text.encode("utf-16"),
-    "blank lines": lambda text: ("\n" + text.replace("\n", "\n \n")).encode(),
-    "trailing blanks": lambda text: text.replace("\n", " \t\n").encode(),
-    "no final newline": lambda text: text.rstrip().encode(),
-    "gzip members": lambda text: b"".join(gzip.compress(p.encode()) for p in (text[:9], text[9:])),
-    "padded gzip": lambda text: gzip.compress(text.encode()) + bytes(70_000),
-    "bgzip": lambda text: bgzf(text.encode()),
-    "bz2": lambda text: bz2.compress(text.encode()),
-    "xz": lambda text: lzma.compress(text.encode()),
-    "zstd": lambda text: zstd(text.encode()),
 }
 
 

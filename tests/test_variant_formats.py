@@ -1,7 +1,6 @@
 """VCF, BED and FASTA on named cases, on public graphs, and beside other tools."""
 
 import gzip
-import shutil
 import subprocess
 import sys
 from collections import defaultdict
@@ -9,13 +8,12 @@ from contextlib import suppress
 
 import pysam
 import pytest
-from makers import CASES, SHARED, gfa, link, shared_graphs
+from makers import HAPLOTYPES, SHARED, gfa, link, needs, needs_shared, shared_graphs
 from plain import Gfa
 from plain_alleles import backwards, spell, steps_of, vcf_records
 
 from sbtool.alleles.crossings import MOST_LEVELS
 
-HAPLOTYPES = CASES.parent / "haplotypes.gfa"
 SNP = ("S s AAC", "S a C", "S b g", "S t TTG")
 SNP += (link("s+", "a+"), link("s+", "b+"), link("a+", "t+"), link("b+", "t+"))
 PANGENOMES = [
@@ -23,11 +21,6 @@ PANGENOMES = [
     "pggb/DRB1-3123.gfa",
     "minigraph-cactus/micb-kir3dl1.vg.gfa",
 ]
-needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="no ../shared/graphs")
-
-
-def needs(tool):
-    return pytest.mark.skipif(not shutil.which(tool), reason=f"{tool} is not on PATH")
 
 
 def vcf(sbtool, *lines, flags=()):
@@ -176,7 +169,7 @@ def test_the_table_does_not_load_the_variant_writers():
     assert "sbtool.alleles" not in loaded and "vcf" not in loaded
 
 
-@pytest.mark.parametrize(("path", "count"), shared_graphs(gfa2=False))
+@pytest.mark.parametrize(("path", "count"), shared_graphs())
 def test_public_graphs_give_alleles_or_a_reason(sbtool, path, count):
     outcome = sbtool("detect", path, "--format", "fasta", code=None)
     if outcome.code:

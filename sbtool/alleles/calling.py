@@ -10,11 +10,8 @@ from sbtool.alleles.crossings import MOST_LEVELS, Crossings, crossings_by_row, s
 from sbtool.alleles.routes import Routes, Support, best_routes, ranges
 from sbtool.alleles.spelling import spell_routes
 from sbtool.bubbles.nesting import Nesting
-from sbtool.errors import UsageError, warn
+from sbtool.errors import warn
 from sbtool.graph.arrays import Indices, Int32s, Int64s, Mask, Spans, offsets_of
-
-MAX_ALLELES = 16
-_HIGHEST_MAX_ALLELES = 10_000
 
 
 @dataclass(frozen=True)
@@ -56,9 +53,6 @@ class Caller:
     def __init__(
         self, nesting: Nesting, rows: Mask, max_alleles: int, coverage_tag: str | None, threads: int
     ) -> None:
-        if not 2 <= max_alleles <= _HIGHEST_MAX_ALLELES:
-            limits = f"2 to {_HIGHEST_MAX_ALLELES}"
-            raise UsageError(f"--max-alleles must be from {limits}, not {max_alleles}")
         self._nesting, self._most = nesting, max_alleles
         graph = nesting.graph
 

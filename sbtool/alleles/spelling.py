@@ -71,6 +71,4 @@ def warn_of_unknown_overlaps(graph: Graph) -> None:
 
 
 def _line(graph: Graph, kind: str, index: int) -> int | None:
-    if graph.document is None or graph.document.original is not None:
-        return None
-    return int(graph.document.lines_of(kind)[index]) + 1
+    return graph.document.line_number(kind, index) if graph.document else None

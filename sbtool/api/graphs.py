@@ -119,7 +119,7 @@ def read(
     """
     detail = Detail.REFERENCE if topology_only else Detail.EVERYTHING
     count = thread_count(threads)
-    return Graph(read_graph(path, detail, reference=reference, threads=count, edge_lists=True))
+    return Graph(read_graph(path, detail, reference=reference, threads=count))
 
 
 def build(

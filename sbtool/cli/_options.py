@@ -12,7 +12,8 @@ def add_graph(parser: argparse.ArgumentParser) -> None:
         nargs="?",
         default="-",
         metavar="GRAPH",
-        help="GFA 1, GFA2 or BCALM 2 unitigs, plain or compressed (default: standard input)",
+        help="GFA 1, GFA2, BCALM 2 unitigs or an edge list; plain or compressed "
+        "(default: standard input)",
     )
 
 
@@ -68,7 +69,3 @@ def tell(args: argparse.Namespace, message: str) -> None:
     """Print a summary on standard error, unless `--quiet`."""
     if not args.quiet:
         print(message, file=sys.stderr)
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"

@@ -1,27 +1,8 @@
 """List every superbubble of a graph, as a table or as variants."""
 
 import argparse
-from contextlib import AbstractContextManager, nullcontext
-from typing import TYPE_CHECKING
 
 from sbtool.cli import _options
-from sbtool.errors import UsageError, excerpt
-
-if TYPE_CHECKING:
-    from sbtool.bubbles.nesting import Nesting
-    from sbtool.formats.rows import Writable
-    from sbtool.formats.sink import Outputs
-
-_TABLES = ("tsv", "json")
-_FORMATS = (*_TABLES, "bed", "vcf", "fasta")
-_EXTENSIONS = {name: name for name in _FORMATS} | dict.fromkeys(("fa", "fna", "fas"), "fasta")
-# The options that only some formats take.
-_TAKEN_BY = {
-    "interior": _TABLES,
-    "flank": ("fasta",),
-    "max_alleles": ("vcf", "fasta"),
-    "coverage_tag": ("vcf", "fasta"),
-}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -29,7 +10,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     _options.add_out(parser)
     parser.add_argument(
         "--format",
-        choices=_FORMATS,
+        choices=("tsv", "json", "bed", "vcf", "fasta"),
         help="what to write (default: from the extension of --out, else tsv)",
     )
     for flag, purpose in (
@@ -62,74 +43,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def main(args: argparse.Namespace) -> None:
-    from sbtool._threads import thread_count
-    from sbtool.bubbles.nesting import find_superbubbles
-    from sbtool.formats.graphs import Detail, read_graph
-    from sbtool.formats.sink import Outputs, split_extension
+    from sbtool import detect, read
+    from sbtool.formats.sink import check_outputs
+    from sbtool.formats.superbubbles import Request
 
-    threads = thread_count(args.threads)
     path = _options.input_path(args.graph)
-    extension = split_extension(args.out)[0]
-    if extension == "bcf" and not args.format:
-        raise UsageError("BCF is not written; name a .vcf.gz, which bcftools reads")
-    form = args.format or _EXTENSIONS.get(extension, "tsv")
-    for option, forms in _TAKEN_BY.items():
-        value = getattr(args, option)
-        if form not in forms and value is not None and value is not False:
-            flag = "--" + option.replace("_", "-")
-            raise UsageError(f"{flag} goes with --format {' or '.join(forms)}, not {form}")
-    with Outputs() as outputs, _open(outputs, args.out, form, threads) as out:
-        detail = Detail.REFERENCE if form in _TABLES else Detail.EVERYTHING
-        graph = read_graph(path, detail, reference=args.reference, threads=threads, edge_lists=True)
-        nesting = find_superbubbles(
-            graph, algorithm=args.algorithm, trivial=args.trivial, weak=args.weak
-        )
-        write = _write_table if form in _TABLES else _write_variants
-        outcome = write(out, nesting, form, args, threads)
-    _options.tell(
-        args,
-        f"{_options.counted(len(nesting), 'superbubble')} in "
-        f"{_options.counted(graph.segment_count, 'segment')}" + (f": {outcome}" if outcome else ""),
+    names = ("format", "interior", "flank", "max_alleles", "coverage_tag")
+    options = {name: getattr(args, name) for name in names}
+    is_table = Request(args.out, **options).is_table
+    check_outputs(args.out)
+    graph = read(path, reference=args.reference, topology_only=is_table, threads=args.threads)
+    found = detect(
+        graph, trivial=args.trivial, weak=args.weak, algorithm=args.algorithm, threads=args.threads
     )
-
-
-def _open(
-    outputs: "Outputs", path: str | None, form: str, threads: int
-) -> AbstractContextManager["Writable"]:
-    if form != "vcf":
-        return nullcontext(outputs.open(path))
-    from sbtool.formats.vcf_file import open_vcf
-
-    return open_vcf(outputs, path, threads)
-
-
-def _write_table(
-    out: "Writable", nesting: "Nesting", form: str, args: argparse.Namespace, threads: int
-) -> str:
-    from sbtool.bubbles.measures import KINDS, measure
-    from sbtool.formats import table
-
-    measures = measure(nesting, threads)
-    write = table.write_json if form == "json" else table.write_tsv
-    write(out, nesting, measures, args.interior, threads)
-    counts = {kind: int((measures.kinds == i).sum()) for i, kind in enumerate(KINDS)}
-    return ", ".join(f"{count:,} {kind}" for kind, count in counts.items() if count)
-
-
-def _write_variants(
-    out: "Writable", nesting: "Nesting", form: str, args: argparse.Namespace, threads: int
-) -> str:
-    from sbtool.formats.allele_fasta import write_fasta
-    from sbtool.formats.bed import write_bed
-    from sbtool.formats.vcf import write_vcf
-
-    given = {key: getattr(args, key) for key, forms in _TAKEN_BY.items() if form in forms}
-    options = {key: value for key, value in given.items() if value is not None}
-    write = write_vcf if form == "vcf" else write_bed if form == "bed" else write_fasta
-    tally = write(out, nesting, threads=threads, **options)
-    outcome = _options.counted(tally.records, "allele" if form == "fasta" else "record")
-    if form != "fasta" and (reference := nesting.graph.reference):
-        outcome += f" on {excerpt(reference.name)}, {tally.off_reference:,} off the reference"
-    if tally.capped:
-        outcome += f", {tally.capped:,} cut short by --max-alleles"
-    return outcome
+    _options.tell(args, found.write(args.out, **options))

@@ -3,7 +3,7 @@
 import argparse
 
 from sbtool.cli import _options
-from sbtool.errors import UsageError
+from sbtool.errors import UsageError, counted
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -37,4 +37,4 @@ def main(args: argparse.Namespace) -> None:
         listed = write_report(
             out, nesting, cleaned, coverage_tag=args.coverage_tag, threads=threads
         )
-    _options.tell(args, f"{_options.counted(len(nesting), 'superbubble')}, {listed:,} in the table")
+    _options.tell(args, f"{counted(len(nesting), 'superbubble')}, {listed:,} in the table")

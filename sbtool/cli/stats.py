@@ -13,7 +13,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def main(args: argparse.Namespace) -> None:
     from sbtool._threads import thread_count
-    from sbtool.errors import warn
+    from sbtool.errors import counted, warn
     from sbtool.formats.graphs import Detail, read_graph
     from sbtool.formats.sink import Outputs
     from sbtool.graph.stats import graph_stats
@@ -26,5 +26,5 @@ def main(args: argparse.Namespace) -> None:
         for row in (stats._fields, stats):
             out.write(("\t".join(map(str, row)) + "\n").encode())
     if unknown := int((graph.lengths < 0).sum()):
-        counted = _options.counted(unknown, "segment")
-        warn(f"bases and n50 leave out {counted} with neither sequence nor LN", graph.source)
+        left_out = counted(unknown, "segment")
+        warn(f"bases and n50 leave out {left_out} with neither sequence nor LN", graph.source)

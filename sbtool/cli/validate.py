@@ -3,6 +3,7 @@
 import argparse
 
 from sbtool.cli import _options
+from sbtool.errors import counted
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -28,6 +29,6 @@ def main(args: argparse.Namespace) -> int:
         for line, severity, cause in problems:
             out.write(f"{line or '.'}\t{severity}\t{cause}\n".encode())
     errors = sum(problem.severity == "error" for problem in problems)
-    counts = _options.counted(errors, "error"), _options.counted(len(problems) - errors, "warning")
+    counts = counted(errors, "error"), counted(len(problems) - errors, "warning")
     _options.tell(args, f"{display_name(path)}: {', '.join(counts)}")
     return int(errors > 0)

@@ -2,12 +2,11 @@
 
 import numpy as np
 
-from sbtool.alleles.calling import MAX_ALLELES, Caller, Tally, writable_rows
+from sbtool.alleles.calling import Caller, Tally, writable_rows
 from sbtool.alleles.crossings import crossings_by_row
 from sbtool.alleles.routes import ranges
 from sbtool.alleles.spelling import AS_WRITTEN, require_sequences, warn_of_unknown_overlaps
 from sbtool.bubbles.nesting import Nesting
-from sbtool.errors import UsageError
 from sbtool.formats import rows
 from sbtool.formats.nested_cells import joined, rendered
 from sbtool.formats.rows import ARROWED, SIGNED, Cell, Writable
@@ -19,15 +18,12 @@ from sbtool.graph.paths import Paths
 def write_fasta(
     out: Writable,
     nesting: Nesting,
-    *,
-    flank: int = 0,
-    max_alleles: int = MAX_ALLELES,
-    coverage_tag: str | None = None,
-    threads: int = 1,
+    max_alleles: int,
+    coverage_tag: str | None,
+    flank: int,
+    threads: int,
 ) -> Tally:
     """A record for each allele, in the order and on the strand of the detect table."""
-    if flank < 0:
-        raise UsageError(f"--flank must be 0 or more, not {flank}")
     flank = min(flank, LONGEST_SEGMENT)
     graph, wanted = nesting.graph, writable_rows(nesting)
     require_sequences(nesting, wanted, "allele FASTA")

@@ -16,7 +16,7 @@ from sbtool.graph.flat import Graph
 from sbtool.graph.walks import step_overlaps
 
 
-def write_bed(out: Writable, nesting: Nesting, *, threads: int = 1) -> Tally:
+def write_bed(out: Writable, nesting: Nesting, threads: int) -> Tally:
     """A line for each time that the reference crosses a superbubble, sorted."""
     graph, wanted = nesting.graph, writable_rows(nesting)
     loci = locate(nesting, wanted, threads, "BED")

@@ -8,6 +8,7 @@ from typing import Literal
 from sbtool.errors import InputError
 from sbtool.formats.gfa.reader import Detail as Detail
 from sbtool.formats.gfa.reader import read_gfa
+from sbtool.formats.gfa.tidy import tidy_line
 from sbtool.formats.gfa.translation import Translation
 from sbtool.formats.source import PathLike, Source, open_source
 from sbtool.graph.flat import Graph
@@ -29,7 +30,6 @@ def read_graph(
     *,
     reference: str | None = None,
     threads: int = 1,
-    edge_lists: bool = False,
 ) -> Graph:
     with open_source(path) as source:
         return _read(source, detail, reference, threads)
@@ -48,7 +48,7 @@ def dialect_of(source: Source) -> Dialect:
         return "unitigs"
     # Headers are often missing or wrong, so the first record that tells the versions apart counts.
     if record := re.search(rb"^ *(?:[SL]|(E)[\t ]+\S+[\t ]+\S+[+-])[\t ].*", head, re.MULTILINE):
-        fields = record[0].split()
+        fields = tidy_line(record[0]).split(b"\t")
         if record[1] or (fields[0] == b"S" and len(fields) > 3 and fields[2].isdigit()):
             return "gfa2"
         if len(fields) > 2:
@@ -87,5 +87,6 @@ def _read(source: Source, detail: Detail, reference: str | None, threads: int) -
         raise InputError(error.cause, error.file, translation.original_line(error.line)) from None
     if graph.document is None:
         return graph
-    document = replace(graph.document, original=translation.original, untranslated=translation.lost)
+    _, origins, original, lost = translation
+    document = replace(graph.document, original=original, untranslated=lost, origins=origins)
     return replace(graph, document=document)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from sbtool import __version__
-from sbtool.alleles.calling import MAX_ALLELES, Alleles, Caller, Tally, writable_rows
+from sbtool.alleles.calling import Alleles, Caller, Tally, writable_rows
 from sbtool.alleles.loci import Loci, locate
 from sbtool.alleles.samples import Samples
 from sbtool.alleles.spelling import require_sequences, warn_of_unknown_overlaps
@@ -27,12 +27,7 @@ _INFO = (
 
 
 def write_vcf(
-    out: Writable,
-    nesting: Nesting,
-    *,
-    max_alleles: int = MAX_ALLELES,
-    coverage_tag: str | None = None,
-    threads: int = 1,
+    out: Writable, nesting: Nesting, max_alleles: int, coverage_tag: str | None, threads: int
 ) -> Tally:
     """A record for each time that the reference crosses a superbubble, sorted."""
     wanted = writable_rows(nesting)

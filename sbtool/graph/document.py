@@ -1,5 +1,6 @@
 """The GFA text that a graph was read from: the home of its tags and other records."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -19,12 +20,18 @@ class Document:
     final_newline: bool = True  # false where the reader had to add it
     original: "Document | None" = None  # the GFA2 of which these lines are the translation
     untranslated: str = ""  # what of the original they lack, in words
+    origins: Sequence[int] | None = None  # each line's number in the file, if that differs
 
     @classmethod
     def of(cls, text: Bytes, kinds: Bytes | None = None, final_newline: bool = True) -> "Document":
         """From text that ends with a newline. Record types default to each line's first byte."""
         offsets = np.append(0, np.flatnonzero(text == ord("\n")) + 1)
         return cls(text, offsets, text[offsets[:-1]] if kinds is None else kinds, final_newline)
+
+    def line_number(self, kind: str, index: int) -> int:
+        """Where the file has the index-th record of a type."""
+        row = int(self.lines_of(kind)[index])
+        return row + 1 if self.origins is None else self.origins[row]
 
     def lines_of(self, kinds: str) -> Indices:
         """The indices of the lines whose record type is one of these letters."""

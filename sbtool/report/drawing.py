@@ -5,10 +5,6 @@ from itertools import accumulate, pairwise
 from math import log10
 from typing import NamedTuple
 
-import numpy as np
-
-from sbtool.alleles.routes import Support
-from sbtool.bubbles.nesting import Nesting
 from sbtool.graph.arrays import decode
 from sbtool.graph.coverage import FROM_PATHS, NO_COVERAGE
 from sbtool.graph.walks import reverse_complement
@@ -36,13 +32,7 @@ class _Bar(NamedTuple):
     folded: bool
 
 
-def draw_svg(nesting: Nesting, row: int, *, coverage_tag: str | None = None) -> str:
-    """The drawing of one row. For many, share one `Scenery` and call `render`."""
-    support = Support.read(nesting.graph, coverage_tag)
-    return render(Scenery(nesting, np.array([row], np.int32), support), 0, MOST_NODES)
-
-
-def render(scenery: Scenery, site: int, most_nodes: int) -> str:
+def render(scenery: Scenery, site: int, most_nodes: int = MOST_NODES) -> str:
     scene = scenery.scene(site, most_nodes)
     bars, links = _arrange(scenery, scene)
     widths = [0] * (max(bar.column for bar in bars) + 1)

@@ -2,8 +2,6 @@
 
 import numpy as np
 
-from sbtool.alleles.routes import Support
-from sbtool.bubbles.nesting import Nesting
 from sbtool.formats import rows
 from sbtool.formats.rows import Cell, Writable
 from sbtool.graph.coverage import FROM_PATHS
@@ -12,13 +10,11 @@ from sbtool.report.drawing import COLOURS
 from sbtool.report.scene import Scenery
 
 
-def write_excerpt(
-    out: Writable, nesting: Nesting, row: int, *, coverage_tag: str | None = None
-) -> None:
+def write_excerpt(out: Writable, scenery: Scenery) -> None:
     """The S and L lines as they stand, with a colour, and a depth if that comes from paths."""
+    nesting, support, (row,) = scenery.nesting, scenery.support, scenery.rows
     graph, document = nesting.graph, nesting.graph.document
     assert document is not None
-    support = Support.read(graph, coverage_tag)
     positions = np.arange(nesting.firsts[row], nesting.lasts[row] + 1, dtype=np.int32)
     inside = nesting.order.vertices_at(positions)
     roles = np.full(graph.segment_count, -1, np.int8)
@@ -26,7 +22,7 @@ def write_excerpt(
         ("outside", graph.adjacency.children_of(inside[0] ^ 1)),
         ("outside", graph.adjacency.children_of(inside[-1])),
         ("other", inside),
-        ("route", Scenery(nesting, np.array([row], np.int32), support).route(0)),
+        ("route", scenery.route(0)),
         ("end", inside[[0, -1]]),
     ):
         roles[vertices >> 1] = list(COLOURS).index(role)

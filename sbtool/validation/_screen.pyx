@@ -41,7 +41,9 @@ cdef bint is_plain_value(uint8_t kind, const uint8_t* value, int64_t size) noexc
         points += value[at] == c"."
         if not is_digit(value[at]) and value[at] != c".":
             return False
-    return is_digit(value[size - 1]) and (kind == c"i" and not points or kind == c"f" and points < 2)
+    if not is_digit(value[size - 1]):
+        return False
+    return kind == c"i" and not points or kind == c"f" and points < 2
 
 
 cdef bint are_plain_tags(const uint8_t* tags, int64_t size) noexcept nogil:
@@ -54,7 +56,9 @@ cdef bint are_plain_tags(const uint8_t* tags, int64_t size) noexcept nogil:
             end += 1
         if end - tab < 7 or count == 16 or tags[tab + 3] != c":" or tags[tab + 5] != c":":
             return False
-        if not is_letter(tags[tab + 1]) or not (is_letter(tags[tab + 2]) or is_digit(tags[tab + 2])):
+        if not is_letter(tags[tab + 1]):
+            return False
+        if not is_letter(tags[tab + 2]) and not is_digit(tags[tab + 2]):
             return False
         if not is_plain_value(tags[tab + 4], tags + tab + 6, end - tab - 6):
             return False

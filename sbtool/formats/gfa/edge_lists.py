@@ -5,15 +5,26 @@ from array import array
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+import numpy as np
+
 from sbtool.errors import InputError, UsageError, excerpt, warn
 from sbtool.formats.gfa.translation import Translation
 from sbtool.graph.arrays import encode
 
 _GFA_RECORDS = {bytes([letter]) for letter in b"HSLJCPWE"}
+_HEADINGS = ([b"source", b"target"], [b"from", b"to"])
+_SEPARATORS = bytes.maketrans(b",;", b"  ")
 
 
-def _words(line: bytes) -> list[bytes]:
-    return [] if line.lstrip().startswith((b"#", b"%")) else line.replace(b",", b" ").split()
+def _rows(lines: list[bytes]) -> list[tuple[int, list[bytes]]]:
+    """The number and words of each line, less comments and a spreadsheet's headings and quotes."""
+    rows = [
+        (number, words)
+        for number, line in enumerate(lines, 1)
+        if (words := line.translate(_SEPARATORS, b'"').split()) and words[0][0] not in b"#%"
+    ]
+    has_headings = rows and [word.lower() for word in rows[0][1][:2]] in _HEADINGS
+    return rows[1:] if has_headings else rows
 
 
 def _is_edge(words: list[bytes]) -> bool:
@@ -23,7 +34,7 @@ def _is_edge(words: list[bytes]) -> bool:
 
 def is_edge_list(head: bytes) -> bool:
     """Strictly, so that prose and damaged GFA are not taken for one."""
-    rows = list(filter(None, map(_words, head.split(b"\n")[:200])))
+    rows = [words for _, words in _rows(head.split(b"\n"))[:200]]
     counted = bool(rows) and len(rows[0]) == 1 and rows[0][0].isdigit()
     edges = [words for words in rows[counted:] if _is_edge(words)]
     if not edges or b"\0" in head or 2 * len(edges) <= len(rows) - counted:
@@ -36,11 +47,7 @@ def is_edge_list(head: bytes) -> bool:
 
 def translate(text: bytes, file: str) -> Translation:
     """The paper's program puts the number of vertices on the first line; CLSD has edges alone."""
-    rows = [
-        (number, words)
-        for number, line in enumerate(text.split(b"\n"), 1)
-        if (words := _words(line))
-    ]
+    rows = _rows(text.split(b"\n"))
     if len(rows[0][1]) == 1 and rows[0][1][0].isdigit():
         del rows[0]
     elif rows[0][1][0].isdigit() and rows[0][1][1:] == [b"%d" % (len(rows) - 1)]:
@@ -65,11 +72,12 @@ def translate(text: bytes, file: str) -> Translation:
 def gfa_from_edges(
     edges: Iterable[Iterable[object]], sequences: Mapping[Any, str], overlap: int
 ) -> bytes:
-    if not isinstance(overlap, int) or not 0 <= overlap < 2**31:
-        raise UsageError(f"overlap must be a whole number of 0 or more, not {overlap!r}")
+    if not isinstance(overlap, int | np.integer) or not 0 <= overlap < 2**31:
+        raise UsageError(f"overlap must be a whole number from 0 to 2^31 - 1, not {overlap!r}")
     segments = {str(name): str(sequence) for name, sequence in sequences.items()}
     links = []
-    for edge in edges:
+    # A pandas table would iterate as its headings.
+    for edge in np.asarray(edges) if hasattr(edges, "columns") else edges:
         fields = (
             list(map(str, edge)) if isinstance(edge, Iterable) and not isinstance(edge, str) else []
         )
@@ -80,8 +88,8 @@ def gfa_from_edges(
         segments.setdefault(fields[2], "*")
         links.append("\t".join(["L", *fields, f"{overlap}M\n"]))
     for name, sequence in segments.items():
-        if not name or re.search(r"[\t\r\n]", name):
-            raise UsageError(f"a name must not be empty or hold tabs or newlines: {excerpt(name)}")
+        if not name or re.search("[\t\r\n\ud800-\udc7f\udd00-\udfff]", name):
+            raise UsageError(f"a name must be text without tabs or newlines, not {excerpt(name)}")
         if not re.fullmatch(r"\*|[A-Za-z=.]*", sequence):
             raise UsageError(f"the sequence of {excerpt(name)} must be letters, or *")
     lines = (f"S\t{name}\t{sequence}\n" for name, sequence in segments.items())

@@ -70,9 +70,11 @@ def _write_edges(
     lost["unknown overlaps, written as empty"] = int((graph.links.overlaps[:, 0] < 0).sum())
     whole = int(((sizes == spans) & (sizes > 0)).any(axis=1).sum())
     lost["links that overlap a whole segment, which read as containments"] = whole
-    cigars, tags = text.field(lines, 5), text.lines(lines, first_field=6)
-    if not (np.all(cigars.data[cigars.stops - 1] != ord("=")) and not graph.links.gapped.any()):
-        cigars = Spans.of(map(_cigar, cigars.tolist()))
+    tags, gapped = text.lines(lines, first_field=6), np.flatnonzero(graph.links.gapped)
+    cigars = Spans.of([b"*", b"M", *map(_cigar, text.field(lines[gapped], 5).tolist())])
+    cigar_rows = (graph.links.overlaps[:, 0] >= 0).astype(np.int64)
+    cigar_rows[gapped] = 2 + np.arange(len(gapped))
+    matches = np.where(cigar_rows == 1, graph.links.overlaps[:, 0], -1)
     # The overlap lies at the forward end of a `+` source, and of a `-` target.
     starts = np.where(ends & 1 == [0, 1], spans - sizes, 0)
 
@@ -83,8 +85,8 @@ def _write_edges(
             for position in (starts[block, end], starts[block, end] + sizes[block, end]):
                 row.append(rows.integer(b"\t", position))
                 row.append(rows.choice(b"", ("", "$"), position == spans[block, end]))
-        rest = rows.text(b"\t", cigars.take(block)), rows.text(b"", tags.take(block))
-        return [*row, *rest, rows.literal(b"\n")]
+        row += [rows.count(b"\t", matches[block], b"\t"), rows.text(b"", cigars, cigar_rows[block])]
+        return [*row, rows.text(b"", tags.take(block)), rows.literal(b"\n")]
 
     rows.write_rows(out, len(ends), cells, threads)
 

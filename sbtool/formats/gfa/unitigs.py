@@ -30,7 +30,8 @@ def translate(text: bytes, file: str) -> Translation:
     for record in records:
         header, _, rest = record.partition(b"\n")
         name, *words = header.split() or [b""]
-        sequence = sequences[name] = b"".join(rest.split())
+        sequence = b"".join(rest.split())
+        sequences.setdefault(name, sequence)
         tags: list[bytes] = []
         for word in words:
             if link := _LINK.fullmatch(word):

@@ -1,0 +1,133 @@
+"""One fuzzing case, run in the current folder, and what must hold whatever the input."""
+
+import io
+import json
+import shlex
+import warnings
+from contextlib import redirect_stderr, suppress
+from pathlib import Path
+from random import Random
+from unittest.mock import patch
+from xml.etree import ElementTree
+
+import numpy as np
+from fuzz_inputs import damaged, graph_text, reads_text
+
+import sbtool
+from sbtool.cli import main
+from sbtool.formats import reads
+from sbtool.formats.gfa import blocks
+
+
+def run_case(seed: int) -> None:
+    rng = Random(seed)
+    # A small buffer ends close to its last line, where the sanitizer can see a read past it.
+    size = rng.choice([1, 7, 64, 4096, 4096])
+    with (
+        patch.object(blocks, "BLOCK_BYTES", size),
+        patch.object(reads, "_BLOCK_BYTES", size),
+        warnings.catch_warnings(),
+    ):
+        warnings.simplefilter("error", RuntimeWarning)  # NumPy's overflows and bad casts
+        warnings.simplefilter("ignore", sbtool.SbtoolWarning)
+        rng.choices([check_graph, check_reads, check_arrays], [7, 2, 1])[0](rng)
+
+
+def succeeds(command: str) -> bool:
+    """A command may refuse its input, but only with one of our own messages."""
+    with open("commands", "a") as log:
+        print("sbtool", command, file=log)
+    with redirect_stderr(io.StringIO()) as messages:
+        code = main([*shlex.split(command), "--debug", "--quiet"])
+    text = messages.getvalue()
+    assert code in (0, 1) and "a fault in sbtool" not in text, text
+    assert "out of memory" not in text, text
+    return code == 0
+
+
+def same(first: str, second: str) -> bool:
+    return Path(first).read_bytes() == Path(second).read_bytes()
+
+
+def some(rng: Random, *flags: str) -> str:
+    return " ".join(flag for flag in flags if rng.random() < 0.3)
+
+
+def check_graph(rng: Random) -> None:
+    Path("input").write_bytes(damaged(rng, graph_text(rng)))
+    is_valid = succeeds("validate input -o problems" + " --strict" * (rng.random() < 0.05))
+    if not succeeds(f"convert input -o copy.gfa -t {rng.choice([1, 1, 3])}"):
+        assert not is_valid, "validate passes what the reader refuses"
+        succeeds("detect input -o table")
+        return
+    flags = some(rng, "--trivial", "--weak")
+    assert succeeds(f"detect input -o table --interior {flags}")
+    assert succeeds(f"detect copy.gfa -o again --interior {flags} --algorithm onodera -t 1")
+    assert same("table", "again"), "the copy, or the other engine, gives another table"
+    for check in rng.sample([check_variants, check_simplify, check_copies, check_pictures], 2):
+        check(rng)
+
+
+def check_variants(rng: Random) -> None:
+    flags = some(rng, "--trivial", "--weak", "--reference A")
+    succeeds(f"detect input -o out.vcf {flags} {some(rng, '--max-alleles 2')}")
+    succeeds(f"detect input -o out.bed {flags}")
+    succeeds(f"detect input -o out.fa {flags} {some(rng, '--flank 3')}")
+    if succeeds(f"detect input -o out.json --interior {flags}"):
+        json.loads(Path("out.json").read_bytes())
+
+
+def check_simplify(rng: Random) -> None:
+    mode = rng.choice(["", "--all", "--errors-only", "--annotate"])
+    steps = some(rng, "--no-tips", "--no-cross-links", "--no-compact")
+    files = some(rng, "--contigs c.fa", "--ledger l.tsv", "--variants v.vcf", "--csv b.csv")
+    if succeeds(f"simplify input -o clean.gfa {mode} {steps} {files}"):
+        assert succeeds("convert clean.gfa -o again"), "the simplified graph cannot be read"
+
+
+def check_copies(rng: Random) -> None:
+    assert succeeds("stats input -o stats")
+    succeeds("convert input -o segments.fa")
+    assert succeeds("convert input -o copy.gfa2")
+    assert succeeds("stats copy.gfa2 -o stats"), "the GFA2 cannot be read"
+    if rng.random() < 0.2:
+        with suppress(sbtool.InputError):
+            sbtool.Graph.from_gfapy(sbtool.read("input").to_gfapy())
+
+
+def check_pictures(rng: Random) -> None:
+    found = sbtool.detect(sbtool.read("input"), trivial=rng.random() < 0.2, weak=True)
+    assert len(found.columns["id"]) == len(found)
+    for bubble in rng.sample(list(found), min(len(found), 2)):
+        ElementTree.fromstring(bubble._repr_svg_())
+        bubble.draw("excerpt.gfa")
+        assert succeeds("stats excerpt.gfa -o stats"), "the excerpt cannot be read"
+    if rng.random() < 0.05:
+        assert succeeds("report input -o report.html")
+
+
+def check_reads(rng: Random) -> None:
+    Path("input").write_bytes(damaged(rng, reads_text(rng)))
+    k, count = rng.choice([11, 15, 31, 33, 63, 65, 127]), rng.choice([1, 1, 2, "auto"])
+    if succeeds(f"build input -o built.gfa -k {k} --min-count {count} -t {rng.choice([1, 2])}"):
+        assert succeeds("validate built.gfa -o problems"), "the built graph is not valid"
+        assert succeeds("simplify built.gfa -o clean.gfa --variants v.vcf")
+
+
+def check_arrays(rng: Random) -> None:
+    shape = rng.choice([(rng.randint(0, 12), 2)] * 5 + [(), (4,), (3, 4), (2, 2, 2)])
+    values = np.random.default_rng(rng.getrandbits(32)).integers(-3, 4, shape)
+    kind = rng.choice(["i1", "u8", ">i4", "f4", "c8", "?", "O", "U2", "S2", "m8[s]"])
+    edges = np.flip(np.asarray(values << rng.choice([0, 0, 30, 61])).astype(kind))
+    sequences = {n: "ACGT"[: rng.randint(0, 4)] for n in range(-3, rng.choice([-3, 4]))}
+    np.save("edges", edges)
+    with suppress(sbtool.SbtoolError):
+        graph = sbtool.Graph.from_edges(edges, sequences, rng.choice([0, 0, 2, 9, 2**31 - 1]))
+        found = sbtool.detect(graph, trivial=True)
+        for column in (graph.lengths, *found.columns.values()):
+            column.flags.writeable = True
+            column[:] = 2**30
+        assert all(len(bubble.interior) <= len(graph) for bubble in found)
+        mode = rng.choice(["default", "all"])
+        assert len(sbtool.simplify(graph, mode=mode).graph) <= len(graph)
+        found.write("alleles.fa", flank=rng.choice([0, 2, 2**70]))
