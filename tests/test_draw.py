@@ -66,7 +66,7 @@ def test_ways_to_name_a_superbubble(sbtool):
     assert "t+" in bars(
         sbtool("draw", "--bubble", ">s>t", stdin=gfa(*SEGMENTS, *LINKS, link("t+", "s+"))).out
     )
-    assert ".svg or .gfa" in sbtool("draw", "--bubble", "4+", "-o", "x.png", code=2).err
+    assert ".svg or a .gfa" in sbtool("draw", "--bubble", "4+", "-o", "x.png", code=2).err
 
 
 def test_hostile_names_stay_text(sbtool):

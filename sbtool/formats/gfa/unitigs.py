@@ -30,8 +30,9 @@ def translate(text: bytes, file: str) -> Translation:
     for record in records:
         header, _, rest = record.partition(b"\n")
         name, *words = header.split() or [b""]
-        sequence = b"".join(rest.split())
-        sequences.setdefault(name, sequence)
+        if name in sequences:
+            raise InputError(f"the segment name {excerpt(name)} is already used", file, number)
+        sequence = sequences[name] = b"".join(rest.split())
         tags: list[bytes] = []
         for word in words:
             if link := _LINK.fullmatch(word):
