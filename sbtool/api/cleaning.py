@@ -122,11 +122,13 @@ def simplify(
     annotate: bool = False,
     tips: bool = True,
     cross_links: bool = True,
+    loops: bool = True,
     compact: bool = True,
     variants: bool = False,
     coverage_tag: str | None = None,
     max_edits: int = Options.max_edits,
     max_divergence: float = Options.max_divergence,
+    max_repeat_edits: int = Options.max_repeat_edits,
     error_ratio: float = Options.error_ratio,
     max_tip_length: int = Options.max_tip_length,
     tip_ratio: float = Options.tip_ratio,
@@ -140,7 +142,8 @@ def simplify(
     `variants` keeps the dropped alleles, for `Simplified.write`.
     """
     options = Options(
-        *(mode, tips, cross_links, compact, coverage_tag, max_edits, max_divergence, error_ratio),
+        *(mode, tips, cross_links, loops, compact, coverage_tag),
+        *(max_edits, max_divergence, max_repeat_edits, error_ratio),
         *(max_tip_length, tip_ratio, max_cross_link_length, cross_link_ratio),
     )
     if annotate and mode != "default":

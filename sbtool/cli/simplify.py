@@ -17,11 +17,13 @@ _SIDE_FILES = {
 _STEPS = {
     "tips": "clip no tips",
     "cross_links": "cut no cross links",
+    "loops": "unroll no loops",
     "compact": "merge no segments",
 }
 _THRESHOLDS = {
     "max_edits": "a route fewer than N edits from the kept one goes",
     "max_divergence": "as does one whose edits are under this share of its length",
+    "max_repeat_edits": "but between the copies of a repeat, only one under N edits",
     "error_ratio": "a route under this share of the kept one's depth is an error",
     "max_tip_length": "a tip adds at most N bases",
     "tip_ratio": "and has under this share of its sibling's depth",

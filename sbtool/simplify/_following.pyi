@@ -2,7 +2,7 @@ from typing import Self
 
 from typing_extensions import disjoint_base
 
-from sbtool.graph.arrays import Bytes, Int32s, Int64s
+from sbtool.graph.arrays import Bytes, Int32s, Int64s, Mask
 
 @disjoint_base
 class Marker:
@@ -14,7 +14,7 @@ class Marker:
     @property
     def marked_onward(self) -> Int32s: ...
     def mark_from(self, vertices: Int32s, label: int) -> None: ...
-    def mark_over(self, sources: Int32s, targets: Int32s, label: int) -> None: ...
+    def mark_over(self, sources: Int32s, targets: Int32s, label: int) -> Mask: ...
 
 def outermost(parents: Int32s, chosen: Bytes) -> Int32s: ...
 def walks_over(

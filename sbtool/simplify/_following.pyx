@@ -15,6 +15,7 @@ cdef class Marker:
     cdef const int32_t[::1] onward
     cdef uint8_t[::1] walked, segment_view, arc_view
     cdef int32_t[::1] marked_onward_view
+    cdef int64_t labelled  # links
     cdef readonly object segment_labels, arc_labels, marked_onward
 
     def __cinit__(
@@ -35,13 +36,18 @@ cdef class Marker:
                 self.follow(vertices[row], label)
 
     def mark_over(self, const int32_t[:] sources, const int32_t[:] targets, uint8_t label):
-        """Label the best route over each arc."""
-        cdef int64_t row
+        """Label the best route over each arc. Returns whether any of it had no label yet."""
+        result = np.empty(sources.shape[0], np.bool_)
+        cdef uint8_t[::1] fresh = result.view(np.uint8)
+        cdef int64_t row, before
         with nogil:
             for row in range(sources.shape[0]):
+                before = self.labelled
                 self.label_arc(sources[row], targets[row], label)
                 self.follow(targets[row], label)
                 self.follow(sources[row] ^ 1, label)
+                fresh[row] = self.labelled > before
+        return result
 
     cdef inline void follow(self, int32_t vertex, uint8_t label) noexcept nogil:
         while not self.walked[vertex]:
@@ -56,6 +62,7 @@ cdef class Marker:
     cdef inline void label_arc(self, int32_t source, int32_t target, uint8_t label) noexcept nogil:
         cdef int32_t arc = find_arc(self.arcs, source, target)
         if not self.arc_view[arc]:
+            self.labelled += 1
             self.arc_view[arc] = self.arc_view[find_arc(self.arcs, target ^ 1, source ^ 1)] = label
             if self.marked_onward_view[source] < 0:
                 self.marked_onward_view[source] = target

@@ -116,6 +116,7 @@ def move_links(
         for link in range(ends.shape[0]):
             a, b = ends[link, 0], ends[link, 1]
             if alive[link] and joined[a] != b:
+                assert placed[a >> 1] >= 0 and placed[b >> 1] >= 0, "a link outlived its segment"
                 rows[count] = link
                 moved[count, 0] = placed[a >> 1] ^ (a & 1)
                 moved[count, 1] = placed[b >> 1] ^ (b & 1)

@@ -47,7 +47,12 @@ def collapse(work: Work, options: Options) -> Collapse:
     _protect(marker, routes, _stranded(work, routes, marker.segment_labels), Stay.PATH)
 
     labels = marker.arc_labels[arcs.find(sources, targets)]
-    dropped = labels == 0
+    dropped, onward = labels == 0, marker.marked_onward.copy()
+    # A detour whose own arc stays, on the way to something else, still loses the rest of itself.
+    for group in (dropped.copy(), ~dropped):
+        for reason in _REASONS:  # the strong first, since a weak detour may run along a strong one
+            chosen = np.flatnonzero(group & (verdicts == reason))
+            dropped[chosen] |= marker.mark_over(sources[chosen], targets[chosen], reason)
     stays = np.where(nesting.hairpins, np.uint8(Stay.HAIRPIN), np.uint8(0))
     # A detour that should go may still be the only way to something that stays.
     held = np.where(verdicts >= _KEPT, verdicts, np.uint8(Stay.NESTED))
@@ -56,10 +61,6 @@ def collapse(work: Work, options: Options) -> Collapse:
     if not dropped.any():
         return Collapse(routes, dropped, stays, work, None)
 
-    onward = marker.marked_onward.copy()
-    for reason in _REASONS:  # the strong first, since a weak detour may run along a strong one
-        chosen = dropped & (verdicts == reason)
-        marker.mark_over(sources[chosen], targets[chosen], reason)
     reasons, arc_reasons = (x * (x < _KEPT) for x in (marker.segment_labels, marker.arc_labels))
     paths = graph.paths
     offsets, steps, changes = _following.reroute(

@@ -1,6 +1,6 @@
 """Takes segments and links out, and merges the unbranched runs that are left."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,8 +15,7 @@ from sbtool.simplify.work import Removal, Work
 MERGED_KEY = np.uint64(1 << 63)
 
 
-@dataclass(frozen=True, eq=False)
-class Mapping:
+class Mapping(NamedTuple):
     """Where each segment of one graph lies in the next."""
 
     placed: Int32s  # the vertex that holds its forward strand, or -1
@@ -32,8 +31,8 @@ def rebuild(work: Work, removal: Removal | None, merge: bool) -> tuple[Work, Map
     alive = reasons == 0
     links_alive = ~removal.links if removal else np.ones(len(ends), bool)
     joins = graph.links.take(unbranched_links(graph, links_alive) if merge else ends[:0, 0])
-    if len(joins) and not (mergeable := _mergeable(work, joins)).all():
-        joins = joins.take(np.flatnonzero(mergeable))
+    if len(joins) and not (exact := mergeable(work, joins)).all():
+        joins = joins.take(np.flatnonzero(exact))
     if not removal and not len(joins):
         return None
 
@@ -74,7 +73,7 @@ def _sequences(graph: Graph, runs: Runs) -> Spans:
     return spell_walks(graph, runs.offsets, runs.steps, runs.skips)
 
 
-def _mergeable(work: Work, joins: Links) -> Mask:
+def mergeable(work: Work, joins: Links) -> Mask:
     """Which of these unbranched links can vanish without making anything untrue."""
     graph = work.graph
     # A vertex is closed if nothing may be joined on after it.
@@ -89,17 +88,17 @@ def _mergeable(work: Work, joins: Links) -> Mask:
 
     sources, targets = joins.ends[:, 0], joins.ends[:, 1]
     overlaps = joins.overlaps[:, 1]
-    mergeable: Mask = (overlaps >= 0) & ~joins.gapped
+    exact: Mask = (overlaps >= 0) & ~joins.gapped
     if closed.any():
-        mergeable &= ~closed[sources] & ~closed[targets ^ 1]
+        exact &= ~closed[sources] & ~closed[targets ^ 1]
     if overlaps.any() or not graph.has_sequence.all():
         a, b = sources >> 1, targets >> 1
         spelled = graph.has_sequence
         blind = ~spelled[a] & ~spelled[b] & (overlaps <= np.minimum(*graph.lengths[[a, b]]))
-        mergeable &= blind | (spelled[a] & spelled[b] & overlaps_agree(graph, joins))
+        exact &= blind | (spelled[a] & spelled[b] & overlaps_agree(graph, joins))
     if work.stable is not None:
-        mergeable &= _stable_neighbours(work, joins)
-    return mergeable
+        exact &= _stable_neighbours(work, joins)
+    return exact
 
 
 def _stable_neighbours(work: Work, joins: Links) -> Mask:

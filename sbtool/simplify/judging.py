@@ -4,14 +4,15 @@ from enum import IntEnum
 
 import numpy as np
 
-from sbtool.graph.arrays import Bytes, Floats, Mask, sum_pieces
+from sbtool.graph.arrays import Bytes, Floats, Indices, Mask, sum_pieces
 from sbtool.graph.flat import Graph
 from sbtool.simplify.detours import Detours, Routes, spell_between
-from sbtool.simplify.neighbourhood import Neighbourhood
+from sbtool.simplify.neighbourhood import REPEAT_DEPTH, background_depths, typical_depths
 from sbtool.simplify.options import Options
 from sbtool.simplify.work import Reason, Work
 
 _BASES_PER_BATCH = 1 << 23
+_COPY_DEPTH = 0.5  # halfway between no copy and one
 
 
 class Stay(IntEnum):
@@ -36,7 +37,7 @@ def judge(work: Work, routes: Routes, options: Options) -> Bytes:
     errors = find_errors(work, routes, options.error_ratio)
     verdicts[errors] = Reason.ERROR_ROUTE
     if options.mode == "default":
-        verdicts[~errors] = _compare(work.graph, routes, ~errors, options)
+        verdicts[~errors] = _compare(work, routes, ~errors, options)
     return verdicts
 
 
@@ -53,8 +54,7 @@ def find_errors(work: Work, routes: Routes, ratio: float) -> Mask:
     if not weakness[0].any() and not weakness[1].any():
         return weakness[0]
     # In a repeat, one copy's own sequence is far weaker than the others' together.
-    around = Neighbourhood.of(work)
-    background = around.per_segment(around.background)
+    background = background_depths(work)
     for found, group in zip(weakness, groups, strict=True):
         found &= weak(group, background[group["fork"] >> 1])
     carried[carried] = weakness[1]
@@ -62,10 +62,24 @@ def find_errors(work: Work, routes: Routes, ratio: float) -> Mask:
     return errors
 
 
-def _compare(graph: Graph, routes: Routes, chosen: Mask, options: Options) -> Bytes:
-    rows = np.flatnonzero(chosen)
+def _between_copies(work: Work, routes: Routes, rows: Indices) -> Mask:
+    """Whether both routes are as deep as the sequence around them, so that the genome has both."""
+    if not work.has_depths or not len(rows):
+        return np.zeros(len(rows), bool)
+    # A long arm has the depth of one haplotype, and must not pass for that of the genome.
+    outside = np.where(routes.nesting.owners < 0, work.coverage.depths, np.nan)
+    detours = routes.detours[rows]
+    single = np.fmax(background_depths(work), typical_depths(work.graph, outside))
+    single = single[detours["fork"] >> 1]
+    deep: Mask = detours["support"] + detours["rival_support"] > REPEAT_DEPTH * single
+    return deep & (detours["support"] > _COPY_DEPTH * single)
+
+
+def _compare(work: Work, routes: Routes, chosen: Mask, options: Options) -> Bytes:
+    graph, rows = work.graph, np.flatnonzero(chosen)
     own, rival = routes.detours["length"][rows], routes.detours["rival_length"][rows]
     limits = np.ceil(np.maximum(options.max_edits, options.max_divergence * own))
+    limits[_between_copies(work, routes, rows)] = min(options.max_repeat_edits, options.max_edits)
     flanks = np.maximum(-np.minimum(own, rival), 0)
     # The lengths alone bound the edits from both sides, which settles nearly every case.
     verdicts = np.full(len(rows), Stay.UNCOMPARED, np.uint8)

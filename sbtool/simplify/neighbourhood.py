@@ -14,8 +14,9 @@ from sbtool.simplify.runs import string_together, unbranched_links
 from sbtool.simplify.work import Reason, Removal, Work
 
 # A segment this long is no read error, and its depth is no accident of sampling.
-_ANCHOR_LENGTH = 500
+ANCHOR_LENGTH = 500
 _ANCHOR_REACH = 4  # links
+REPEAT_DEPTH = 1.5  # halfway between one copy and two
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,7 +64,7 @@ class Neighbourhood:
         That is the least depth of the long segments nearby, so that neither a repeat nor a
         chromosome next to a low-copy plasmid makes true sequence look weak.
         """
-        level = np.where(self.graph.lengths >= _ANCHOR_LENGTH, self.depths, np.nan)
+        level = np.where(self.graph.lengths >= ANCHOR_LENGTH, self.depths, np.nan)
         for _ in range(_ANCHOR_REACH):
             nearby = self.over_children(np.fmin, level.repeat(2), np.nan)
             level = np.fmin(level, np.fmin(nearby[::2], nearby[1::2]))
@@ -84,6 +85,12 @@ class Neighbourhood:
     def removal(self, work: Work, runs: Mask, reason: Reason) -> Removal:
         gone, ends = self.per_segment(runs), work.graph.links.ends
         return Removal(gone * np.uint8(reason), gone[ends[:, 0] >> 1] | gone[ends[:, 1] >> 1])
+
+
+def background_depths(work: Work) -> Floats:
+    """`Neighbourhood.background` for each segment of the work's own graph."""
+    around = Neighbourhood.of(work)
+    return around.per_segment(around.background)
 
 
 def over_arcs(arcs: Adjacency, how: np.ufunc, values: NDArray[Any], if_none: float) -> NDArray[Any]:

@@ -13,10 +13,12 @@ class Options:
     mode: Mode = "default"
     tips: bool = True
     cross_links: bool = True
+    loops: bool = True
     compact: bool = True
     coverage_tag: str | None = None
     max_edits: int = 50
     max_divergence: float = 0.05
+    max_repeat_edits: int = 10
     error_ratio: float = 0.25
     max_tip_length: int = 150
     tip_ratio: float = 0.75
@@ -26,7 +28,7 @@ class Options:
     def __post_init__(self) -> None:
         if self.mode not in ("default", "errors-only", "all"):
             raise UsageError(f"mode must be default, errors-only or all, not {self.mode!r}")
-        for name in ("max_edits", "max_tip_length", "max_cross_link_length"):
+        for name in ("max_edits", "max_repeat_edits", "max_tip_length", "max_cross_link_length"):
             if not 0 <= getattr(self, name) < 2**62:
                 raise UsageError(f"{name.replace('_', '-')} must be a whole number of 0 or more")
         for name in ("max_divergence", "error_ratio", "tip_ratio", "cross_link_ratio"):

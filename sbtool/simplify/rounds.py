@@ -13,6 +13,7 @@ from sbtool.simplify.compaction import Mapping, rebuild
 from sbtool.simplify.cross_links import find_cross_links
 from sbtool.simplify.dropped import DroppedAlleles, dropped_alleles
 from sbtool.simplify.judging import Stay
+from sbtool.simplify.loops import unroll_loops
 from sbtool.simplify.options import Options
 from sbtool.simplify.tips import find_tips
 from sbtool.simplify.work import Removal, Work, start_work
@@ -41,6 +42,7 @@ class History:
     rounds: int = 0
     tips: int = 0
     cross_links: int = 0
+    loops: int = 0
     collapsed: int = 0
     stayed: Counter[Stay] = field(default_factory=Counter)
 
@@ -61,8 +63,9 @@ def simplify(graph: Graph, options: Options, record_alleles: bool = False) -> Hi
 
     def apply(work: Work, removal: Removal | None, alleles: DroppedAlleles | None = None) -> None:
         if rebuilt := rebuild(work, removal, options.compact):
-            history.work = rebuilt[0]
-            history.steps.append(Step(history.rounds, rebuilt[1], alleles))
+            own = history.work.graph.segment_count  # not the copies that unrolling adds
+            history.work, mapping = rebuilt[0], Mapping(*(column[:own] for column in rebuilt[1]))
+            history.steps.append(Step(history.rounds, mapping, alleles))
 
     def clip_tips() -> bool:
         if found := options.tips and has_depths and find_tips(history.work, options):
@@ -89,13 +92,18 @@ def simplify(graph: Graph, options: Options, record_alleles: bool = False) -> Hi
             history.cross_links += found[1]
         return bool(found)
 
-    # Depth from paths makes nothing weak: what is on no path has none, and the rest must stay.
-    has_depths = history.work.source.coverage_tag in history.work.columns
+    def unroll() -> bool:
+        if found := options.loops and options.compact and has_depths and unroll_loops(history.work):
+            apply(found[0], None)
+            history.loops += found[1]
+        return bool(found)
+
+    has_depths = history.work.has_depths
     apply(history.work, None)
     while True:
         history.rounds += 1
-        # Cross links wait for the others: the longer the segments, the safer the judgement.
-        if not (clip_tips() | collapse_superbubbles() or cut_cross_links()):
+        # The later steps wait for the earlier: the longer the segments, the safer the judgement.
+        if not (clip_tips() | collapse_superbubbles() or cut_cross_links() or unroll()):
             return history
 
 

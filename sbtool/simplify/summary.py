@@ -32,6 +32,7 @@ def describe_cleaning(history: History) -> str:
         "after": _size(work.graph),
         "removed": f"routes of {history.collapsed:,} superbubbles, {history.tips:,} tips and "
         f"{history.cross_links:,} cross links, in {history.rounds:,} rounds",
+        "loops unrolled": f"{history.loops:,}",
         "superbubbles left": "; ".join(stays) or "none",
         "coverage": coverage.get(tag, f"the {tag} tag"),
     }

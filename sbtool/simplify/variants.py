@@ -11,12 +11,11 @@ from sbtool.graph.arrays import Floats, Indices, Mask, Spans
 from sbtool.graph.coverage import FROM_PATHS
 from sbtool.graph.flat import Graph
 from sbtool.graph.walks import common_ends, packed
-from sbtool.simplify.neighbourhood import typical_depths
+from sbtool.simplify.neighbourhood import REPEAT_DEPTH, typical_depths
 from sbtool.simplify.placement import place
 from sbtool.simplify.rounds import History
 
 _FILTERS = ("PASS", "LowDepth", "Repeat", ".")
-_REPEAT_DEPTH = 1.5  # halfway between one copy and two
 _HEADER = f"""##fileformat=VCFv4.2
 ##source=sbtool {__version__} simplify
 ##FILTER=<ID=PASS,Description="Likely a real variant">
@@ -125,7 +124,7 @@ def _filters(history: History, records: np.ndarray) -> Indices:
     filters = np.where(np.isnan(records["depth"]), _FILTERS.index("."), 0)
     if work.coverage.tag != FROM_PATHS:  # a haplotype that carries it is no error, however rare
         depths = work.coverage.depths
-        most = _REPEAT_DEPTH * typical_depths(work.graph, depths)[segments]
+        most = REPEAT_DEPTH * typical_depths(work.graph, depths)[segments]
         deep = (depths[segments] > most) & (records["depth"] + records["kept_depth"] > most)
         filters[deep] = _FILTERS.index("Repeat")
         filters[records["error"]] = _FILTERS.index("LowDepth")

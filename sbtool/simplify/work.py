@@ -70,6 +70,11 @@ class Work:
         values, scale = self.columns[tag], 1 if tag in self.source.whole_tags else 10_000
         return np.where(self.origins < 0, np.rint(values * scale) / scale, values)
 
+    @property
+    def has_depths(self) -> bool:
+        """Whether coverage comes from reads. What paths give makes nothing weak but a route."""
+        return self.source.coverage_tag in self.columns
+
     @cached_property
     def coverage(self) -> Coverage:
         tag = self.source.coverage_tag
