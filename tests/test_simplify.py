@@ -122,7 +122,9 @@ def test_a_tip_hides_its_superbubble(cleaned, tip, extra, flags, goes):
 
 def test_a_true_end_stays_while_its_weak_sibling_goes(cleaned):
     lines = [f"S s {LEFT} DP:f:30", "S end ACG DP:f:12", "S tip TT DP:f:2"]
-    assert only_sequence(cleaned(gfa(*lines, link("s+", "end+"), link("s+", "tip+")))) == LEFT + "ACG"
+    assert (
+        only_sequence(cleaned(gfa(*lines, link("s+", "end+"), link("s+", "tip+")))) == LEFT + "ACG"
+    )
 
 
 def crossed(bridge, depths=(40, 40)):
@@ -216,9 +218,12 @@ def test_rgfa_tags_stay_true(sbtool):
 def test_paths_are_rerouted_marked_and_given_coordinates(sbtool):
     extra = ["W ref 0 c 0 1201 >s>a>t", "W x 1 c 100 1303 <t<b<s xx:i:1", "P p s+,b+,t+ 0M,0M"]
     out = sbtool("simplify", stdin=bubble("A", "CCC", (2, 38), extra)).out
-    assert out.splitlines()[1:] == gfa(
-        "W ref 0 c 0 1201 >1", "W x 1 c 100 1301 <1 xx:i:1 rr:i:1", "P p 1+ * rr:i:1"
-    ).splitlines()
+    assert (
+        out.splitlines()[1:]
+        == gfa(
+            "W ref 0 c 0 1201 >1", "W x 1 c 100 1301 <1 xx:i:1 rr:i:1", "P p 1+ * rr:i:1"
+        ).splitlines()
+    )
     assert only_sequence(Gfa.parse(out)) == LEFT + "A" + RIGHT
     chosen = sbtool("simplify", "--reference", "x", stdin=bubble("A", "CCC", (38, 2), extra)).out
     assert only_sequence(Gfa.parse(chosen)) == reverse_complement(LEFT + "CCC" + RIGHT)
@@ -266,9 +271,16 @@ def test_new_names_avoid_those_of_paths_and_links(cleaned):
 )
 def test_coverage_tags(cleaned, tags, flags, kept):
     flank = tags[0] if "KC" not in tags[0] else "KC:i:27000"
-    lines = [f"S s {LEFT} {flank}", f"S t {RIGHT} {flank}", f"S a A {tags[0]}", f"S b CCCC {tags[1]}"]
+    lines = [
+        f"S s {LEFT} {flank}",
+        f"S t {RIGHT} {flank}",
+        f"S a A {tags[0]}",
+        f"S b CCCC {tags[1]}",
+    ]
     graph = cleaned(gfa(*lines, *DIAMOND), *flags)
-    assert len(graph.sequences) == 4 if kept is None else only_sequence(graph) == LEFT + kept + RIGHT
+    assert (
+        len(graph.sequences) == 4 if kept is None else only_sequence(graph) == LEFT + kept + RIGHT
+    )
 
 
 def test_ravens_read_counts_are_no_depth(sbtool):

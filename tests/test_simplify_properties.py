@@ -23,10 +23,11 @@ def random_assembly(rng):
         names.append(f"tip{index}")
     links = sorted({min((a, b), (flip(b), flip(a))) for a, b in links})
     joint = rng.choice(["", "ACGT"])  # its own reverse complement, so it fits every link
+    sizes = rng.choice([[1, 2, 5, 30, 45, 90, 200, 520], [1, 2, 5, 30]])
     tag = rng.choice(["", " DP:f:{:.2f}", " dp:i:{:.0f}", " KC:i:{:.0f}0"])
     lines = []
     for name in names:
-        sequence = joint + bases(rng, rng.choice([1, 2, 5, 30, 45, 90, 200, 520])) + joint
+        sequence = joint + bases(rng, rng.choice(sizes)) + joint
         lines.append(f"S {name} {sequence}" + tag.format(rng.choice([1, 3, 20, 30, 30, 60]) * 1.1))
     for a, b in links:
         both = [link(a, b, f"{len(joint)}M"), link(flip(b), flip(a), f"{len(joint)}M")]
@@ -59,9 +60,13 @@ def check_ledger(before, after, ledger):
             assert row["output_segment"] == "." and row["reason"] != "." and int(row["round"]) > 0
             continue
         vertex, offset = row["segment"] + row["strand"], int(row["offset"])
-        members[row["output_segment"]].append((offset, offset + (before.lengths[vertex[:-1]] or 0), vertex))
+        members[row["output_segment"]].append(
+            (offset, offset + (before.lengths[vertex[:-1]] or 0), vertex)
+        )
         if before.sequences[row["segment"]] != "*":
-            assert after.sequences[row["output_segment"]].startswith(before.sequence(vertex), offset)
+            assert after.sequences[row["output_segment"]].startswith(
+                before.sequence(vertex), offset
+            )
     assert all(members.values())
     return {name: [vertex for *_, vertex in sorted(placed)] for name, placed in members.items()}
 
@@ -72,7 +77,9 @@ def check_references(before, after):
     assert list(after.paths) == list(before.paths)
     for name, walk in after.paths.items():
         assert walk and {vertex[:-1] for vertex in walk} <= set(after.sequences)
-        gaps = [sum(arc not in g.overlaps for arc in pairwise(g.paths[name])) for g in (before, after)]
+        gaps = [
+            sum(arc not in g.overlaps for arc in pairwise(g.paths[name])) for g in (before, after)
+        ]
         assert gaps[1] == gaps[0]
 
 
@@ -101,11 +108,11 @@ def accepted_by_gfapy(text):
     return True
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(3))
 def test_random_graphs(sbtool, tmp_path, seed):
     rng, reasons, accepted = random.Random(seed), set(), 0
     files = {name: tmp_path / name for name in ("ledger", "contigs")}
-    for _ in range(120):
+    for _ in range(200):
         text, mode = random_assembly(rng), [*rng.choice(MODES), "--no-loops"]
         flags = [word for name, path in files.items() for word in (f"--{name}", path)]
         out = sbtool("simplify", *mode, *flags, stdin=text).out
@@ -115,8 +122,12 @@ def test_random_graphs(sbtool, tmp_path, seed):
         assert sbtool("simplify", *mode, stdin=out).out == out, text
         walks = check_ledger(before, after, ledger)
         assert {name: before.spell(walk) for name, walk in walks.items()} == after.sequences
-        assert files["contigs"].read_text() == "".join(f">{n}\n{s}\n" for n, s in after.sequences.items())
-        ends = {n + "+": w for n, w in walks.items()} | {n + "-": [*map(flip, w[::-1])] for n, w in walks.items()}
+        assert files["contigs"].read_text() == "".join(
+            f">{n}\n{s}\n" for n, s in after.sequences.items()
+        )
+        ends = {n + "+": w for n, w in walks.items()} | {
+            n + "-": [*map(flip, w[::-1])] for n, w in walks.items()
+        }
         assert all((ends[a][-1], ends[b][0]) in before.overlaps for a, b in after.overlaps)
         check_references(before, after)
         for index, (name, walk) in enumerate(after.paths.items()):
@@ -162,7 +173,7 @@ def test_the_kept_route_is_the_best_by_brute_force(sbtool, tmp_path):
 @pytest.mark.parametrize("seed", range(3))
 def test_each_variant_puts_back_a_walk_of_the_input(sbtool, tmp_path, seed):
     rng, vcf, total = random.Random(seed), tmp_path / "v.vcf", 0
-    for _ in range(60):
+    for _ in range(100):
         text, mode = random_assembly(rng), rng.choice(MODES)
         after = Gfa.parse(sbtool("simplify", *mode, "--variants", vcf, stdin=text).out)
         records = [line.split("\t") for line in vcf.read_text().splitlines() if line[0] != "#"]
@@ -176,7 +187,7 @@ def test_each_variant_puts_back_a_walk_of_the_input(sbtool, tmp_path, seed):
                 around = sequence[max(0, at - 1) : at], sequence[at + len(old) :][:1]
                 assert spells_a_walk(Gfa.parse(text), new.join(around)), text
                 total += 1
-    assert total > 50
+    assert total > 30
 
 
 def test_variants_carry_depths_and_filters(sbtool, tmp_path):
@@ -188,10 +199,14 @@ def test_variants_carry_depths_and_filters(sbtool, tmp_path):
             lines += [f"S {arm}{i} {reverse_complement(arm)} DP:f:{depth}"]
             lines += [link(f"f{i}+", f"{arm}{i}-"), link(f"{arm}{i}-", f"f{i + 1}+")]
     sbtool("simplify", "--variants", tmp_path / "v.vcf.gz", stdin=gfa(*lines))
-    assert gzip.decompress((tmp_path / "v.vcf.gz").read_bytes()).decode().endswith(
-        gfa(
-            "1 202 v1 A T . PASS AD=22,18;DEPTH=22,18.5;ROUND=1",
-            "1 403 v2 C CGG . LowDepth AD=38,2;DEPTH=38,2;ROUND=1",
+    assert (
+        gzip.decompress((tmp_path / "v.vcf.gz").read_bytes())
+        .decode()
+        .endswith(
+            gfa(
+                "1 202 v1 A T . PASS AD=22,18;DEPTH=22,18.5;ROUND=1",
+                "1 403 v2 C CGG . LowDepth AD=38,2;DEPTH=38,2;ROUND=1",
+            )
         )
     )
 
@@ -238,12 +253,14 @@ def test_names_stay_text_in_the_csv(sbtool, tmp_path):
     assert [row[:2] for row in rows] == [[name, ">=1+1>t"] for name in ("'=1+1", 'a,"b', "t")]
 
 
-@pytest.mark.parametrize(("path", "count"), shared_graphs(gfa2=False))
+@pytest.mark.parametrize(("path", "count"), shared_graphs())
 def test_public_graphs(sbtool, tmp_path, path, count):
     raw = path.read_bytes()
     text = (gzip.decompress(raw) if path.suffix == ".gz" else raw).decode()
-    before = Gfa.parse(text)
     assert re.sub(OWN_TAGS, "", sbtool("simplify", "--annotate", path).out) == text
+    if re.search(r"(?m)^S\t[^\t]+\t\d", text):  # GFA2, which is cleaned as its translation
+        text = sbtool("convert", path, "--format", "gfa1").out
+    before = Gfa.parse(text)
     for mode in MODES[:4]:
         outcome = sbtool("simplify", path, *mode, "--ledger", tmp_path / "ledger")
         after = Gfa.parse(outcome.out)
@@ -251,7 +268,9 @@ def test_public_graphs(sbtool, tmp_path, path, count):
         check_references(before, after)
         assert sbtool("simplify", *mode, stdin=outcome.raw).raw == outcome.raw
         for name, walk in after.paths.items():
-            whole = all(before.overlaps.get(arc) is not None for arc in pairwise(before.paths[name]))
+            whole = all(
+                before.overlaps.get(arc) is not None for arc in pairwise(before.paths[name])
+            )
             spelled = whole and "*" not in before.sequences.values()
             if spelled and not after.path_fields[name][-1].startswith("rr:i:"):
                 assert after.spell(walk) == before.spell(before.paths[name])

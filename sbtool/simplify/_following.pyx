@@ -43,11 +43,27 @@ cdef class Marker:
         with nogil:
             for row in range(sources.shape[0]):
                 before = self.labelled
-                self.label_arc(sources[row], targets[row], label)
-                self.follow(targets[row], label)
-                self.follow(sources[row] ^ 1, label)
+                self.label_route(sources[row], targets[row], label)
                 fresh[row] = self.labelled > before
         return result
+
+    def complete(self, const int32_t[:] sources, const int32_t[:] targets, uint8_t label):
+        """`mark_over` for those detours whose own arc has a label, or gets one meanwhile.
+
+        One pass does it, as a detour's route holds the arcs only of detours listed after it.
+        """
+        cdef int64_t row
+        with nogil:
+            for row in range(sources.shape[0]):
+                if self.arc_view[find_arc(self.arcs, sources[row], targets[row])]:
+                    self.label_route(sources[row], targets[row], label)
+
+    cdef inline void label_route(
+        self, int32_t source, int32_t target, uint8_t label
+    ) noexcept nogil:
+        self.label_arc(source, target, label)
+        self.follow(target, label)
+        self.follow(source ^ 1, label)
 
     cdef inline void follow(self, int32_t vertex, uint8_t label) noexcept nogil:
         while not self.walked[vertex]:

@@ -45,6 +45,9 @@ def collapse(work: Work, options: Options) -> Collapse:
     for verdict in Stay:
         marker.mark_over(sources[verdicts == verdict], targets[verdicts == verdict], verdict)
     _protect(marker, routes, _stranded(work, routes, marker.segment_labels), Stay.PATH)
+    # Else a path over a similar route would be led over a really different one nested in it.
+    similar = verdicts == Reason.SIMILAR_ROUTE
+    marker.complete(sources[similar], targets[similar], Stay.NESTED)
 
     labels = marker.arc_labels[arcs.find(sources, targets)]
     dropped, onward = labels == 0, marker.marked_onward.copy()

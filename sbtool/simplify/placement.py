@@ -54,7 +54,7 @@ def place(alleles: DroppedAlleles, fates: Fates, final: Graph) -> tuple[list[Pla
     for row in np.flatnonzero(~whole).tolist():
         stretches = _stretches(columns[offsets[row] : offsets[row + 1]].tolist())
         kept, own = alleles.kept_sequences[row].upper(), alleles.sequences[row].upper()
-        found = _divide(kept, own, -int(alleles.before[row]), list(stretches))
+        found = _divide(kept, own, -int(alleles.before[row]), list(stretches), final.lengths)
         parts += [(row, *part) for part in found]
         lost += not found and kept != own
     if not parts:
@@ -86,7 +86,7 @@ def _stretches(steps: list[list[int]]) -> Iterator[_Stretch]:
 
 
 def _divide(
-    kept: bytes, own: bytes, origin: int, stretches: list[_Stretch]
+    kept: bytes, own: bytes, origin: int, stretches: list[_Stretch], lengths: Int64s
 ) -> list[tuple[int, int, int, bytes]]:
     """The change from `kept` to `own` in one stretch if it fits, else shared out among several."""
     end = _common_start(kept[::-1], own[::-1])
@@ -94,6 +94,14 @@ def _divide(
     low, high, new = origin + start, origin + len(kept) - end, own[start : len(own) - end]
     if kept == own:
         return []
+
+    def leads_elsewhere(on: _Stretch) -> bool:
+        """Whether the change meets a place where a later step joined other sequence on."""
+        left = max(low, origin + 1) <= on.start <= high and on.start + on.shift > 0
+        right = low <= on.stop <= min(high, origin + len(kept) - 1)
+        return left or (right and on.stop + on.shift < int(lengths[on.vertex >> 1]))
+
+    stretches = [stretch for stretch in stretches if not leads_elsewhere(stretch)]
 
     def padded(on: _Stretch, low: int, high: int, new: bytes) -> tuple[int, int, int, bytes]:
         left, right = max(low - 1, on.start, origin), min(high + 1, on.stop, origin + len(kept))
