@@ -1,4 +1,4 @@
-"""Checks of k and the threshold. Imports nothing heavy, so that argument parsers can use it."""
+"""The limits of a build's options. Imports nothing heavy, so that argument parsers can use it."""
 
 from typing import Literal
 
@@ -9,6 +9,7 @@ Choice = int | Literal["auto"]
 DEFAULT_K = 31
 LEAST_K, MOST_K = 3, 127
 MOST_SHARDS = 256
+LEAST_MEMORY = 128 << 20
 
 
 def check_k(k: Choice) -> None:

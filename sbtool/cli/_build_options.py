@@ -6,7 +6,7 @@ import sys
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
-from sbtool._kmer_options import Choice, check_k, check_min_count
+from sbtool._kmer_options import LEAST_MEMORY, Choice, check_k, check_min_count
 from sbtool.cli._options import add_out, add_threads, tell
 from sbtool.errors import UsageError
 
@@ -136,4 +136,7 @@ def _size(text: str) -> int:
     match = re.fullmatch(r"(\d{1,15}(?:\.\d+)?) ?([KMGT])(?:I?B)?", text.upper())
     if not match:
         raise argparse.ArgumentTypeError(f"needs a size with a unit, as 500M or 8G, not {text!r}")
-    return int(float(match[1]) * 1024 ** ("KMGT".index(match[2]) + 1))
+    size = int(float(match[1]) * 1024 ** ("KMGT".index(match[2]) + 1))
+    if size < LEAST_MEMORY:
+        raise argparse.ArgumentTypeError(f"needs {LEAST_MEMORY >> 20}M or more, not {text!r}")
+    return size

@@ -53,18 +53,29 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def main(args: argparse.Namespace) -> None:
+    from sbtool._threads import thread_count
+    from sbtool.pipeline import executors
     from sbtool.pipeline.launch import launch
     from sbtool.pipeline.results import SUMMARY
     from sbtool.pipeline.summary import account, read_summary
 
-    outdir = Path(args.outdir)
-    launch(_config(args), outdir, _snakemake_options(args), lambda line: _show(args, line))
+    outdir, config = Path(args.outdir), _config(args)
+    if args.profile:
+        words = [*executors.profile_options(args.profile), *args.passed_on]
+    else:
+        words = args.passed_on
+    if executors.names_executor(words):
+        executors.check_for_job_scripts((row["sample"] for row in config["samples"]), args.outdir)
+    else:
+        config["threads"] = thread_count(args.threads)
+        words = [*executors.local_options(config["threads"]), *words]
+    launch(config, outdir, words, lambda line: _show(args, line))
     if args.passed_on and not _makes_results(args.passed_on, outdir / SUMMARY):
         return
     rows = list(read_summary(str(outdir / SUMMARY)))
     for row in rows[:_MOST_SAMPLES_TOLD]:
         _options.tell(args, account(row))
-    _options.tell(args, f"results are in {outdir}, and every sample's figures in {SUMMARY}")
+    _options.tell(args, f"results are in {outdir}; {SUMMARY} there has a row for each sample")
 
 
 def _config(args: argparse.Namespace) -> dict[str, Any]:
@@ -83,6 +94,11 @@ def _config(args: argparse.Namespace) -> dict[str, Any]:
         rows = sheet_rows(args.samples, args.outdir)
     else:
         rows = [row_for_files(args.inputs, args.name, args.outdir)]
+    if args.reference and not any("gfa" in row for row in rows):
+        raise UsageError(
+            "--reference names a path of a graph, and reads have none; "
+            "for a CRAM's FASTA, use --cram-reference"
+        )
     for row in rows:
         if "reads" in row:
             row["reads"] = [_absolute(path) for path in row["reads"]]
@@ -91,7 +107,7 @@ def _config(args: argparse.Namespace) -> dict[str, Any]:
 
     config = {
         "samples": rows,
-        "k": args.k,
+        "kmer_length": args.k,
         "min_count": args.min_count,
         "shards": args.shards,
         "collapse": args.collapse,
@@ -99,7 +115,7 @@ def _config(args: argparse.Namespace) -> dict[str, Any]:
         "cram_reference": args.cram_reference and _absolute(args.cram_reference),
         "threads": args.threads,
         "memory_mb": args.memory and args.memory >> 20,
-        "tmp_dir": args.tmp_dir and _absolute(args.tmp_dir),
+        "tmp_dir": args.tmp_dir and os.path.realpath(args.tmp_dir),
     }
     return {key: value for key, value in config.items() if value is not None}
 
@@ -107,19 +123,11 @@ def _config(args: argparse.Namespace) -> dict[str, Any]:
 def _absolute(path: str) -> str:
     """Folders are resolved as the system does it, where `..` follows a link."""
     folder, name = os.path.split(path)
-    return os.path.join(os.path.realpath(folder), name)
-
-
-def _snakemake_options(args: argparse.Namespace) -> list[str]:
-    from sbtool._threads import thread_count
-    from sbtool.pipeline.launch import profile_folder
-
-    if args.profile:
-        return ["--profile", profile_folder(args.profile), *args.passed_on]
-    # On a cluster, this machine's cores are no limit for the jobs.
-    if any(re.match(r"--profile|--executor|-e$", word) for word in args.passed_on):
-        return list(args.passed_on)
-    return ["--cores", str(thread_count(args.threads)), *args.passed_on]
+    absolute = os.path.join(os.path.realpath(folder), name)
+    if re.search(r"\{.*\}", absolute):
+        cause = "Snakemake would take the { } for a wildcard; rename it, or give a link to it"
+        raise InputError(cause, absolute)
+    return absolute
 
 
 def _show(args: argparse.Namespace, line: str) -> None:

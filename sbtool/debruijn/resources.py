@@ -2,17 +2,16 @@
 
 import os
 import tempfile
-from contextlib import suppress
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Self
 
+from sbtool._kmer_options import LEAST_MEMORY
+from sbtool._memory import machine_memory
 from sbtool._threads import thread_count
 from sbtool.errors import InputError, UsageError
 from sbtool.formats.source import PathLike
 
 MIB = 1 << 20
-LEAST_MEMORY = 128 * MIB
 
 # Python, NumPy, the reader and its decompressor.
 _FIXED = 56 * MIB
@@ -34,9 +33,9 @@ class Resources:
         cls, memory: int | None, threads: int | None, tmp_dir: PathLike | None, progress: bool
     ) -> Self:
         if memory is None:
-            memory = max(LEAST_MEMORY, _machine_memory() * 3 // 4)
+            memory = max(LEAST_MEMORY, machine_memory() * 3 // 4)
         if memory < LEAST_MEMORY:
-            raise UsageError(f"--memory must be {LEAST_MEMORY // MIB}M or more")
+            raise UsageError(f"the memory must be {LEAST_MEMORY // MIB}M or more")
         folder = tempfile.gettempdir() if tmp_dir is None else os.fspath(tmp_dir)
         if not os.path.isdir(folder) or not os.access(folder, os.W_OK | os.X_OK):
             raise UsageError("not a folder that can be written; give another --tmp-dir", folder)
@@ -71,25 +70,3 @@ class Resources:
 
 def size_text(size: float) -> str:
     return f"{size / MIB:.0f}M" if size < 1000 * MIB else f"{size / MIB / 1024:.1f}G"
-
-
-def _machine_memory() -> int:
-    """The physical memory, or the limit of a container or cluster job if that is lower."""
-    limits = [os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")]
-    for file in _cgroup_limit_files():
-        with suppress(OSError, ValueError):
-            limits.append(int(file.read_text()))
-    return min(limits)
-
-
-def _cgroup_limit_files() -> list[Path]:
-    files = []
-    with suppress(OSError):
-        for line in Path("/proc/self/cgroup").read_text().splitlines():
-            _, controller, group = line.split(":", 2)
-            if name := {"": "memory.max", "memory": "memory.limit_in_bytes"}.get(controller):
-                own = Path(group.lstrip("/"))
-                files += [
-                    Path("/sys/fs/cgroup", controller, up, name) for up in (own, *own.parents)
-                ]
-    return files

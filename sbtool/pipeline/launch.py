@@ -13,18 +13,10 @@ from pathlib import Path
 from typing import Any
 
 from sbtool.errors import OutputError, SbtoolError, warn
-from sbtool.pipeline import SNAKEFILE, WORKFLOW, path_with_sbtool
+from sbtool.pipeline import SNAKEFILE, path_with_sbtool
 
 _STATE_FOLDER = ".sbtool"
 _SECONDS_TO_STOP = 20
-
-
-def profile_folder(profile: str) -> str:
-    """A folder of the user's, else a profile that sbtool ships, else a name for Snakemake."""
-    for folder in (Path(profile), WORKFLOW / "profiles" / profile):
-        if (folder / "config.yaml").is_file():
-            return os.path.abspath(folder)
-    return profile
 
 
 def launch(
@@ -132,5 +124,6 @@ def _failure(said: str, outdir: Path) -> SbtoolError:
         else:
             cause = "it ended without a message, as when it is killed for its memory or time"
         messages.append(f"step {rule} failed: {cause}\n  its log is {log}")
-    last_words = "\n".join(said.strip().splitlines()[-15:])
+    after_banner = re.split(r"^ *Config MD5: .*|^Building DAG of jobs.*", said, flags=re.M)[-1]
+    last_words = "\n".join(after_banner.strip().splitlines()[-15:])
     return SbtoolError("\n".join(messages) or f"Snakemake stopped:\n{last_words}")

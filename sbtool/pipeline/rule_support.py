@@ -1,10 +1,10 @@
-"""The decisions behind the workflow's rules: flags, already quoted, and memory estimates."""
+"""The decisions behind the workflow's rules: flags and memory estimates."""
 
 import mmap
 import os
 import re
 from collections.abc import Callable, Mapping, Sequence
-from shlex import join, quote
+from shlex import quote
 from typing import Any
 
 from sbtool._kmer_options import Choice
@@ -18,6 +18,8 @@ _COMPRESSED_SHARE = 0.25
 _COMPRESSED_ENDINGS = (".gz", ".bgz", ".bz2", ".xz", ".zst", ".bam", ".cram")
 # A build's spools and threads at their largest.
 _BUILD_BASE_MB = 1200
+# A cluster job holds a Snakemake process as well.
+_SNAKEMAKE_MB = 200
 
 
 def graph_memory(wildcards: object, input: Sequence[str], attempt: int) -> int:
@@ -28,7 +30,7 @@ def graph_memory(wildcards: object, input: Sequence[str], attempt: int) -> int:
 def build_memory(config: Config, *, holds_graph: bool) -> Callable[..., int]:
     def estimate(wildcards: object, input: Sequence[str], attempt: int) -> int:
         if "memory_mb" in config:
-            return int(config["memory_mb"])
+            return int(config["memory_mb"]) + _SNAKEMAKE_MB
         size = _plain_megabytes(input) if holds_graph else 0
         # Small inputs may be genomes, all solid; large ones are mostly repeated coverage.
         return attempt * int(_BUILD_BASE_MB + max(min(8 * size, 32_000), size / 4))
@@ -45,14 +47,15 @@ def _plain_megabytes(paths: Sequence[str]) -> float:
     )
 
 
-def limit_flags(config: Config) -> str:
-    memory = [f"--memory={config['memory_mb']}M"] if "memory_mb" in config else []
-    return join(memory + ([f"--tmp-dir={config['tmp_dir']}"] if "tmp_dir" in config else []))
+def limit_flags(config: Config) -> Callable[..., list[str]]:
+    """Limits change no result. Snakemake reruns no job for a parameter that takes `threads`."""
+    forms = {"memory_mb": "--memory={}M", "tmp_dir": "--tmp-dir={}"}
+    flags = [form.format(config[key]) for key, form in forms.items() if key in config]
+    return lambda wildcards, threads: flags
 
 
-def cram_flags(config: Config) -> str:
-    reference = config.get("cram_reference")
-    return quote(f"--cram-reference={reference}") if reference else ""
+def cram_flags(wildcards: object, input: Any) -> list[str]:
+    return [f"--cram-reference={path}" for path in input.cram_reference]
 
 
 def collapse_flag(config: Config) -> str:
@@ -63,11 +66,11 @@ def k_word(k: Choice, survey_file: str) -> str:
     return f'"$(< {quote(survey_file)})"' if k == "auto" else str(k)
 
 
-def sequence_flags(sample: Sample, graph: str, contigs: str, variants: str) -> str:
+def sequence_flags(sample: Sample, graph: str, contigs: str, variants: str) -> list[str]:
     """The flags for the outputs that need sequences, unless a segment of the graph lacks one."""
-    if sample.gfa:
-        # Until the graph is there this raises, and Snakemake asks again when it is.
+    # Until the graph is there this raises, and Snakemake asks again when it is.
+    if sample.gfa and os.path.getsize(graph):
         with open(graph, "rb") as file, mmap.mmap(file.fileno(), 0, prot=mmap.PROT_READ) as text:
             if re.search(rb"\nS\t[^\t]*\t\*", text) or re.match(rb"S\t[^\t]*\t\*", text):
-                return ""
-    return join([f"--contigs={contigs}", f"--variants={variants}"])
+                return []
+    return [f"--contigs={contigs}", f"--variants={variants}"]

@@ -6,7 +6,6 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
 from itertools import takewhile
-from shlex import quote
 from typing import Any
 
 import yaml
@@ -37,9 +36,18 @@ class Sample:
     min_count: Choice
     reference: str | None
 
+    # Snakemake compares a job's parameters as a set of values, so each value names its flag.
     @property
-    def reference_flag(self) -> str:
-        return quote(f"--reference={self.reference}") if self.reference else ""
+    def k_flag(self) -> str:
+        return f"-k {self.k}"
+
+    @property
+    def min_count_flag(self) -> str:
+        return f"--min-count {self.min_count}"
+
+    @property
+    def reference_flags(self) -> list[str]:
+        return [f"--reference={self.reference}"] if self.reference else []
 
 
 def configured_samples(config: Mapping[str, Any]) -> dict[str, Sample]:
@@ -53,7 +61,7 @@ def configured_samples(config: Mapping[str, Any]) -> dict[str, Sample]:
         row["sample"]: Sample(
             reads=row.get("reads", []),
             gfa=row.get("gfa"),
-            k=row.get("k", config["k"]),
+            k=row.get("k", config["kmer_length"]),
             min_count=row.get("min_count", config["min_count"]),
             reference=row.get("reference", config.get("reference") if "gfa" in row else None),
         )

@@ -6,7 +6,7 @@ import os
 import re
 from collections.abc import Iterable, Iterator
 
-from sbtool.errors import InputError
+from sbtool.errors import InputError, counted
 from sbtool.formats.source import open_source
 
 Summary = dict[str, str]
@@ -79,15 +79,18 @@ def summary_table(rows: Iterable[Summary], *, multiqc: bool = False) -> bytes:
 
 def account(row: Summary) -> str:
     """A sample's row in words."""
-    figure = {name: f"{int(cell):,}" if cell.isdecimal() else cell for name, cell in row.items()}
+
+    def size(prefix: str) -> str:
+        segments, bases, n50 = (int(row[prefix + name]) for name in ("segments", "bases", "n50"))
+        return f"{counted(segments, 'segment')}, {counted(bases, 'base')}, N50 {n50:,}"
+
     built = f" (k = {row['k']}, minimum count {row['min_count']})" if row["k"] != UNKNOWN else ""
-    variants = f"{figure['variants']} variants"
     if row["variants"] == UNKNOWN:
-        variants = "no sequences, so contigs.fa and variants.vcf are empty"
+        variants = "sequences are missing, so contigs.fa and variants.vcf are empty"
+    else:
+        variants = counted(int(row["variants"]), "variant")
     return (
         f"{row['sample']}{built}\n"
-        f"  graph    {figure['segments']} segments, {figure['bases']} bases, "
-        f"N50 {figure['n50']}, {figure['superbubbles']} superbubbles\n"
-        f"  cleaned  {figure['clean_segments']} segments, {figure['clean_bases']} bases, "
-        f"N50 {figure['clean_n50']}, {variants}"
+        f"  graph    {size('')}, {counted(int(row['superbubbles']), 'superbubble')}\n"
+        f"  cleaned  {size('clean_')}, {variants}"
     )

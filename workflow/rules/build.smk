@@ -1,7 +1,5 @@
 # Three ways lead to a sample's graph.gfa: `load` for a graph, `build` for reads, and with
 # `shards` above 1, `partition`, `count` and `join`, after `survey` if k is auto.
-#
-# Limits are a resource and not a parameter, since changing them changes no result.
 
 
 rule load:
@@ -17,7 +15,7 @@ rule load:
         sample=samples_where(lambda sample: sample.gfa),
     conda:
         "../envs/shell.yaml"
-    threads: config["threads"]
+    threads: GRAPH_THREADS
     resources:
         mem_mb=support.graph_memory,
     shell:
@@ -27,7 +25,7 @@ rule load:
 rule build:
     input:
         reads=of_sample("reads"),
-        cram_reference=config.get("cram_reference", []),
+        cram_reference=CRAM_REFERENCE,
     output:
         result("graph.gfa"),
     log:
@@ -41,20 +39,20 @@ rule build:
     threads: config["threads"]
     resources:
         mem_mb=support.build_memory(config, holds_graph=True),
-        limits=support.limit_flags(config),
     params:
-        k=of_sample("k"),
-        min_count=of_sample("min_count"),
-        flags=support.cram_flags(config),
+        limits=support.limit_flags(config),
+        k=of_sample("k_flag"),
+        min_count=of_sample("min_count_flag"),
+        cram=support.cram_flags,
     shell:
-        "sbtool build {input.reads:q} -k {params.k} --min-count {params.min_count} "
-        "{params.flags} {resources.limits} --threads {threads} --out {output:q} 2> {log:q}"
+        "sbtool build {input.reads:q} {params.k} {params.min_count} {params.cram:q} "
+        "{params.limits:q} --threads {threads} --out {output:q} 2> {log:q}"
 
 
 rule survey:
     input:
         reads=of_sample("reads"),
-        cram_reference=config.get("cram_reference", []),
+        cram_reference=CRAM_REFERENCE,
     output:
         result("shards/k.txt"),
     log:
@@ -66,11 +64,11 @@ rule survey:
     threads: config["threads"]
     resources:
         mem_mb=support.build_memory(config, holds_graph=False),
-        limits=support.limit_flags(config),
     params:
-        flags=support.cram_flags(config),
+        limits=support.limit_flags(config),
+        cram=support.cram_flags,
     shell:
-        "sbtool survey {input.reads:q} {params.flags} {resources.limits} "
+        "sbtool survey {input.reads:q} {params.cram:q} {params.limits:q} "
         "--threads {threads} --out {output:q} 2> {log:q}"
 
 
@@ -81,7 +79,7 @@ rule partition:
             lambda wildcards: SAMPLES[wildcards.sample].k == "auto",
             then=result("shards/k.txt"),
         ),
-        cram_reference=config.get("cram_reference", []),
+        cram_reference=CRAM_REFERENCE,
     output:
         temp(result("shards/{file}.partition")),
     log:
@@ -93,12 +91,12 @@ rule partition:
     threads: config["threads"]
     resources:
         mem_mb=support.build_memory(config, holds_graph=False),
-        limits=support.limit_flags(config),
     params:
+        limits=support.limit_flags(config),
         k=lambda wildcards, input: support.k_word(SAMPLES[wildcards.sample].k, input.k),
-        flags=support.cram_flags(config),
+        cram=support.cram_flags,
     shell:
-        "sbtool partition {input.reads:q} -k {params.k} {params.flags} {resources.limits} "
+        "sbtool partition {input.reads:q} -k {params.k} {params.cram:q} {params.limits:q} "
         "--threads {threads} --out {output:q} 2> {log:q}"
 
 
@@ -120,14 +118,14 @@ rule count:
     threads: config["threads"]
     resources:
         mem_mb=support.build_memory(config, holds_graph=False),
-        limits=support.limit_flags(config),
     params:
+        limits=support.limit_flags(config),
         shards=config["shards"],
         # The partitions are deleted, so what they were made from is remembered here.
-        k=of_sample("k"),
+        k=of_sample("k_flag"),
         reads=of_sample("reads"),
     shell:
-        "sbtool count {input:q} --shard {wildcards.shard}/{params.shards} {resources.limits} "
+        "sbtool count {input:q} --shard {wildcards.shard}/{params.shards} {params.limits:q} "
         "--threads {threads} --out {output:q} 2> {log:q}"
 
 
@@ -151,9 +149,9 @@ rule join:
     threads: config["threads"]
     resources:
         mem_mb=support.build_memory(config, holds_graph=True),
-        limits=support.limit_flags(config),
     params:
-        min_count=of_sample("min_count"),
+        limits=support.limit_flags(config),
+        min_count=of_sample("min_count_flag"),
     shell:
-        "sbtool join {input:q} --min-count {params.min_count} {resources.limits} "
+        "sbtool join {input:q} {params.min_count} {params.limits:q} "
         "--threads {threads} --out {output:q} 2> {log:q}"

@@ -9,13 +9,13 @@ rule detect:
         result("benchmarks/detect.tsv")
     conda:
         "../envs/shell.yaml"
-    threads: config["threads"]
+    threads: GRAPH_THREADS
     resources:
         mem_mb=support.graph_memory,
     params:
-        reference=of_sample("reference_flag"),
+        reference=of_sample("reference_flags"),
     shell:
-        "sbtool detect {input:q} {params.reference} --threads {threads} "
+        "sbtool detect {input:q} {params.reference:q} --threads {threads} "
         "--out {output:q} 2> {log:q}"
 
 
@@ -30,13 +30,13 @@ rule annotate:
         result("benchmarks/annotate.tsv")
     conda:
         "../envs/shell.yaml"
-    threads: config["threads"]
+    threads: GRAPH_THREADS
     resources:
         mem_mb=support.graph_memory,
     params:
-        reference=of_sample("reference_flag"),
+        reference=of_sample("reference_flags"),
     shell:
-        "sbtool simplify {input:q} --annotate {params.reference} --threads {threads} "
+        "sbtool simplify {input:q} --annotate {params.reference:q} --threads {threads} "
         "--out {output:q} 2> {log:q}"
 
 
@@ -53,18 +53,20 @@ rule simplify:
         result("logs/simplify.log"),
     benchmark:
         result("benchmarks/simplify.tsv")
+    # The report waits for it.
+    priority: 1
     conda:
         "../envs/shell.yaml"
-    threads: config["threads"]
+    threads: GRAPH_THREADS
     resources:
         mem_mb=support.graph_memory,
     params:
         sequence_outputs=lambda wildcards, input, output: support.sequence_flags(
             SAMPLES[wildcards.sample], input.graph, output.contigs, output.variants
         ),
-        reference=of_sample("reference_flag"),
+        reference=of_sample("reference_flags"),
         collapse=support.collapse_flag(config),
     shell:
-        "sbtool simplify {input.graph:q} {params.collapse} {params.reference} "
+        "sbtool simplify {input.graph:q} {params.collapse} {params.reference:q} "
         "--threads {threads} --out {output.clean:q} --ledger {output.ledger:q} "
-        "{params.sequence_outputs} 2> {log:q}"
+        "{params.sequence_outputs:q} 2> {log:q}"

@@ -10,13 +10,13 @@ rule report:
         result("benchmarks/report.tsv")
     conda:
         "../envs/shell.yaml"
-    threads: config["threads"]
+    threads: GRAPH_THREADS
     resources:
         mem_mb=support.graph_memory,
     params:
-        reference=of_sample("reference_flag"),
+        reference=of_sample("reference_flags"),
     shell:
-        "sbtool report {input.graph:q} --cleaned {input.clean:q} {params.reference} "
+        "sbtool report {input.graph:q} --cleaned {input.clean:q} {params.reference:q} "
         "--threads {threads} --out {output:q} 2> {log:q}"
 
 
@@ -31,7 +31,7 @@ rule summarize_sample:
         result("benchmarks/summarize.tsv")
     conda:
         "../envs/shell.yaml"
-    threads: config["threads"]
+    threads: GRAPH_THREADS
     resources:
         mem_mb=support.graph_memory,
     params:

@@ -15,7 +15,8 @@ properties:
     type: string
     minLength: 1
     default: results
-  k:
+  # Not `k`, since Snakemake's --config takes no key of one letter.
+  kmer_length:
     description: auto, or an odd number from 3 to 127
     anyOf:
       - const: auto
@@ -44,12 +45,12 @@ properties:
     description: the FASTA that CRAM files were made with
     type: string
   threads:
-    description: the most threads for one job
+    description: the threads of a job on reads or k-mers; a job on a graph gets half
     type: integer
     minimum: 1
     default: 8
   memory_mb:
-    description: the MiB of memory that each job that builds a graph asks for and stays within
+    description: the MiB of memory that each job on reads or k-mers stays within
     type: integer
     minimum: 128
   tmp_dir:

@@ -1,9 +1,10 @@
 # Each description completes the message "... must be", with which a bad row is refused.
 $schema: "https://json-schema.org/draft/2020-12/schema"
-description: a name with either reads or a gfa, and optionally k, min_count or reference
+description: a name with either reads or a gfa, and a reference only with a gfa
 type: object
 additionalProperties: false
 required: [sample]
+dependentRequired: {reference: [gfa]}
 oneOf:
   - required: [reads]
   - required: [gfa]

@@ -1,0 +1,47 @@
+"""Where the jobs of `sbtool run` go: to this machine's cores, or to a profile's executor."""
+
+import os
+import re
+from collections.abc import Iterable, Sequence
+from importlib.util import find_spec
+from pathlib import Path
+
+from sbtool._memory import machine_memory
+from sbtool.errors import UsageError, excerpt
+from sbtool.pipeline import WORKFLOW
+
+_PLUGIN = "snakemake-executor-plugin-cluster-generic"
+
+
+def names_executor(options: Sequence[str]) -> bool:
+    return any(re.match(r"--profile|--executor|-e$", word) for word in options)
+
+
+def local_options(cores: int) -> list[str]:
+    """Jobs run side by side only while their memory estimates fit."""
+    return ["--resources", f"mem_mb={machine_memory() >> 20}", "--cores", str(cores)]
+
+
+def profile_options(profile: str) -> list[str]:
+    """A folder of the user's, else a profile that sbtool ships, else a name for Snakemake."""
+    shipped = WORKFLOW / "profiles" / profile
+    if (Path(profile) / "config.yaml").is_file():
+        profile = os.path.abspath(profile)
+    elif (shipped / "config.yaml").is_file():
+        if not find_spec(_PLUGIN.replace("-", "_")):
+            raise UsageError(f"--profile {profile} needs a plugin; run `pip install {_PLUGIN}`")
+        profile = str(shipped)
+    return ["--profile", profile]
+
+
+def check_for_job_scripts(samples: Iterable[str], outdir: str) -> None:
+    """Snakemake's executors write these into shell scripts, and quote only plain text soundly."""
+    for name in samples:
+        if re.search(r"['\",]", name):
+            raise UsageError(
+                f"sample {excerpt(name)}: on a cluster, a name can hold no quote or comma; "
+                "rename it"
+            )
+    if re.search(r"['\"$`\\]", os.path.realpath(outdir)):
+        cause = "on a cluster, the path can hold none of ' \" $ ` \\; give another --outdir"
+        raise UsageError(cause, os.path.realpath(outdir))

@@ -1,0 +1,167 @@
+"""The workflow, through real Snakemake. Each start takes seconds, so a test checks much at once."""
+
+import os
+import re
+import shutil
+import signal
+import subprocess
+import sys
+import time
+
+import pytest
+from conftest import ROOT
+
+from sbtool.pipeline import WORKFLOW
+from sbtool.pipeline.results import RESULTS
+from sbtool.pipeline.summary import read_summary
+
+DATA = ROOT / "test_data"
+MATES = [DATA / "diploid_1.fq.gz", DATA / "diploid_2.fq.gz"]
+FIGURE = DATA / "cases" / "paper-figure.gfa"
+AWKWARD = 'it\'s a "name" $(touch ran) `touch ran` *[é]'
+# As in a shell where the environment was never activated.
+BARE = {**os.environ, "PATH": os.defpath}
+AFTER_SIMPLIFY = {"simplify", "report", "summarize_sample", "summarize", "all"}
+AFTER_GRAPH = {"detect", "annotate", *AFTER_SIMPLIFY}
+
+
+def command(module, *words):
+    return [sys.executable, "-m", module, *map(str, words)]
+
+
+def call(folder, module, *words, code=0):
+    done = subprocess.run(
+        command(module, *words), cwd=folder, env=BARE, capture_output=True, text=True, timeout=600
+    )
+    assert done.returncode == code, done.stdout + done.stderr
+    return done.stdout + done.stderr
+
+
+def run(folder, *words, code=0):
+    return call(folder, "sbtool", "run", "--outdir", "out", *words, code=code)
+
+
+def planned_rules(folder, *words):
+    return set(re.findall(r"^(?:local)?rule (\w+):", run(folder, *words, "--", "-n"), re.M))
+
+
+def change_times(outdir):
+    return {path: path.stat().st_mtime_ns for path in outdir.glob("[!.]*/**/*")}
+
+
+def without_sequences(gfa):
+    return re.sub(r"^(S\t\w+\t)\w+", r"\1*", gfa, flags=re.M)
+
+
+@pytest.fixture
+def by_hand(sbtool, tmp_path, monkeypatch):
+    """The results that the commands give one by one, for the read pairs."""
+    folder = tmp_path / "by hand"
+    folder.mkdir()
+    with monkeypatch.context() as patch:
+        patch.chdir(folder)
+        sbtool("build", *MATES, "-k", "auto", "-o", "graph.gfa")
+        sbtool("detect", "graph.gfa", "-o", "bubbles.tsv")
+        sbtool("simplify", "graph.gfa", "--annotate", "-o", "annotated.gfa")
+        sbtool(
+            *("simplify", "graph.gfa", "-o", "clean.gfa", "--contigs", "contigs.fa"),
+            *("--ledger", "ledger.tsv", "--variants", "variants.vcf"),
+        )
+    return {path.name: path.read_bytes() for path in folder.iterdir()}
+
+
+def results_in(folder):
+    assert "<html" in (folder / "report.html").read_text()
+    return {name: (folder / name).read_bytes() for name in RESULTS if name != "report.html"}
+
+
+def test_a_sheet_of_reads_and_graphs(tmp_path, by_hand):
+    (tmp_path / "stars.gfa").write_text(without_sequences(FIGURE.read_text()))
+    (tmp_path / "samples.csv").write_text(
+        "sample,reads_1,reads_2,gfa,reference\n"
+        f"diploid,{MATES[0]},{MATES[1]}\n"
+        f"paths,,,{DATA / 'haplotypes.gfa'}\n"
+        "stars,,,stars.gfa\n"
+    )
+    sheet, out = ("--samples", "samples.csv"), tmp_path / "out"
+    said = run(tmp_path, *sheet)
+
+    assert results_in(out / "diploid") == by_hand
+    assert all(results_in(out / "paths").values())
+    empty = [name for name, text in results_in(out / "stars").items() if not text]
+    assert empty == ["contigs.fa", "variants.vcf"] and "sequences are missing" in said
+    diploid, paths, stars = read_summary(str(out / "summary.tsv"))
+    assert int(diploid["superbubbles"]) == by_hand["bubbles.tsv"].count(b"\n") - 1
+    assert int(diploid["clean_segments"]) == by_hand["contigs.fa"].count(b">")
+    assert int(diploid["variants"]) == by_hand["variants.vcf"].count(b"\tPASS\t") > 30
+    assert f"diploid (k = {diploid['k']}, minimum count {diploid['min_count']})" in said
+    assert (paths["k"], stars["superbubbles"], stars["variants"]) == (".", "4", ".")
+    assert "\nstars\t\t\t15\t" in (out / "sbtool_mqc.tsv").read_text()
+    steps = {"build", "detect", "annotate", "simplify", "report", "summarize"}
+    for kind in ("logs", "benchmarks"):
+        assert {path.stem for path in (out / "diploid" / kind).iterdir()} == steps
+
+    before = change_times(out)
+    assert run(tmp_path, *sheet, "--memory", "200M", "--threads", 1) == said
+    assert change_times(out) == before
+    assert planned_rules(tmp_path, *sheet, "--errors-only") == AFTER_SIMPLIFY
+
+    shutil.copy(FIGURE, tmp_path / "stars.gfa")
+    run(tmp_path, *sheet)
+    changed = {path for path, then in before.items() if path.stat().st_mtime_ns != then}
+    assert {path.relative_to(out).parts[0] for path in changed} == {"stars", "logs", "benchmarks"}
+    assert all(results_in(out / "stars").values())
+
+
+def test_shards_and_awkward_paths(tmp_path, by_hand):
+    folder = tmp_path / AWKWARD
+    folder.mkdir()
+    reads = [shutil.copy(path, folder / f"{AWKWARD}_{n}.fq.gz") for n, path in enumerate(MATES, 1)]
+    words = (*reads, "--shards", 3, "--tmp-dir", folder)
+    run(folder, *words)
+
+    sample = folder / "out" / AWKWARD
+    assert results_in(sample) == by_hand
+    assert sorted(os.listdir(sample / "shards")) == ["1.counts", "2.counts", "3.counts", "k.txt"]
+    assert not list(tmp_path.rglob("ran"))
+    assert planned_rules(folder, *words) == set()
+    assert planned_rules(folder, *words, "--min-count", 2) == {"join", *AFTER_GRAPH}
+    assert planned_rules(folder, *words, "-k", 31) == {"partition", "count", "join", *AFTER_GRAPH}
+
+
+def test_a_killed_run_resumes(tmp_path, by_hand):
+    sample = tmp_path / "out" / "diploid"
+    words = command("sbtool", "run", "--outdir", "out", *MATES)
+    with subprocess.Popen(words, cwd=tmp_path, env=BARE, start_new_session=True) as process:
+        while not list(sample.glob(".sbtool-*.tmp")) or not (sample / "clean.gfa").exists():
+            assert process.poll() is None
+            time.sleep(0.005)
+        os.killpg(process.pid, signal.SIGKILL)
+    built = (sample / "graph.gfa").stat().st_mtime_ns
+    assert not (tmp_path / "out" / "summary.tsv").exists()
+
+    run(tmp_path, *MATES)
+    assert results_in(sample) == by_hand
+    assert (sample / "graph.gfa").stat().st_mtime_ns == built
+    assert not list(sample.glob(".*"))
+
+
+def test_a_failure_gives_the_message_of_its_step(tmp_path):
+    (tmp_path / "cut.fq").write_text("@a\nACGT\n+\nIIII\n@b\nACGT\n+\nII\n")
+    message, log = run(tmp_path, "cut.fq", code=1).splitlines()
+    assert re.match(r"sbtool: error: step build failed: .*cut.fq, line 8: record 2: ", message)
+    assert log == "  its log is out/cut/logs/build.log"
+
+
+def test_a_wrong_config_starts_no_job(tmp_path):
+    config = ("--config", f"samples={DATA / 'samples.tsv'}", "kmer_length=32")
+    said = call(tmp_path, "snakemake", "-s", WORKFLOW / "Snakefile", "-c", 1, *config, code=1)
+    assert "auto, or an odd number" in said and not (tmp_path / "results").exists()
+
+
+def test_the_rules_as_a_module(tmp_path, by_hand):
+    for path in MATES:
+        shutil.copy(path, tmp_path)
+    said = call(tmp_path, "snakemake", "-s", WORKFLOW / "examples" / "module.smk", "-c", 2)
+    assert int((tmp_path / "contig_count.txt").read_text()) == by_hand["contigs.fa"].count(b">")
+    assert "mem_mb=1000" in said and not (tmp_path / "graphs/diploid/bubbles.tsv").exists()
