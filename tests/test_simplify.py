@@ -176,6 +176,19 @@ def test_a_loop_gone_round_once_is_unrolled(cleaned, loop, repeat, unrolls):
     assert len(cleaned(text, "--no-loops").sequences) == 4
 
 
+@pytest.mark.parametrize(("depth", "unrolls"), [(85, True), (40, False), (160, False)])
+def test_a_palindrome_passed_once_is_unrolled(cleaned, depth, unrolls):
+    lines = [f"S a {LEFT} DP:f:40", f"S b {RIGHT} DP:f:40", f"S r AACC DP:f:{depth}"]
+    lines += [link("a+", "r+"), link("r+", "r-"), link("r+", "r-"), link("r-", "b+")]
+    for _ in range(10):
+        RNG.shuffle(lines)
+        graph = cleaned(gfa(*lines))
+        if unrolls:
+            assert only_sequence(graph) == LEFT + "AACCGGTT" + RIGHT and not graph.overlaps
+        else:
+            assert set(graph.sequences) == set("abr")
+
+
 def test_compaction_across_strands_recomputes_length_and_coverage(sbtool):
     lines = ["S a AACCG LN:i:5 KC:i:30 km:f:10 xx:Z:y", "S b TTTTACG LN:i:7 KC:i:10 km:f:2"]
     out = sbtool("simplify", stdin=gfa(*lines, link("a+", "b-", "2M"))).out

@@ -72,7 +72,8 @@ def _between_copies(work: Work, routes: Routes, rows: Indices) -> Mask:
     single = np.fmax(background_depths(work), typical_depths(work.graph, outside))
     single = single[detours["fork"] >> 1]
     deep: Mask = detours["support"] + detours["rival_support"] > REPEAT_DEPTH * single
-    return deep & (detours["support"] > _COPY_DEPTH * single)
+    deep &= detours["support"] > _COPY_DEPTH * single
+    return deep
 
 
 def _compare(work: Work, routes: Routes, chosen: Mask, options: Options) -> Bytes:

@@ -1,7 +1,8 @@
-"""Unrolls short loops that the depths say are gone round exactly once.
+"""Unrolls short repeats that the depths say are passed exactly twice, in the only order possible.
 
-A repeat r that lies twice in `a r x r b` leaves a loop r -> x -> r, which is no superbubble and
-ends two contigs. Giving r its second copy removes nothing and lets all five merge.
+A repeat r that lies twice in `a r x r b` leaves a loop r -> x -> r, and a palindrome `a r r' b`
+a link from r to its other strand. Neither is a superbubble, and each ends two contigs. Giving r
+its second copy removes nothing and lets the whole walk merge.
 """
 
 from dataclasses import replace
@@ -23,54 +24,80 @@ _FLANKS_DIFFER = 1.5
 
 def unroll_loops(work: Work) -> tuple[Work, int] | None:
     """The graph with the second copies added after all other segments, and how many they are."""
-    graph, depths = work.graph, work.coverage.depths
-    walks = _loops(graph)
-    before, repeat, loop, _, after = depths[walks >> 1].T
-    flank = (before + after) / 2
-    once: Mask = np.maximum(before, after) < _FLANKS_DIFFER * np.minimum(before, after)
-    once &= loop + repeat < _MOST_TOGETHER * flank
-    for depth, (least, most) in ((loop, _LOOP_DEPTH), (repeat, _REPEAT_DEPTH)):
-        once &= (least * flank < depth) & (depth < most * flank)
-    walks = walks[once]
-    if len(walks):
-        arcs = graph.adjacency.find(walks[:, :-1].reshape(-1), walks[:, 1:].reshape(-1))
-        exact = mergeable(work, graph.links.take(graph.arc_links[arcs] >> 1)).reshape(-1, 4)
-        walks = walks[exact.all(axis=1) & ~work.on_paths()[walks[:, 1:3] >> 1].any(axis=1)]
-    return (_with_copies(work, walks), len(walks)) if len(walks) else None
+    walks = [_trusted(work, find(work.graph)) for find in (_loops, _palindromes)]
+    # The second passage of each: what comes before it, the repeat, and what comes after.
+    passages = np.concatenate([rows[:, -3:] for rows in walks])
+    return (_with_copies(work, passages), len(passages)) if len(passages) else None
+
+
+def _child(graph: Graph, vertices: Int32s, which: int = 0) -> Int32s:
+    return graph.adjacency.children[graph.adjacency.offsets[vertices] + which]
 
 
 def _loops(graph: Graph) -> Int32s:
-    """Rows `a r x r b`, where a and b are long, r and x are short, and nothing else branches."""
-    arcs, degrees = graph.adjacency, graph.adjacency.degrees
-
-    def child(vertices: Int32s, which: int = 0) -> Int32s:
-        return arcs.children[arcs.offsets[vertices] + which]
-
+    """Rows `a r x r b`, where r and x have no other links."""
+    degrees = graph.adjacency.degrees
     loop = 2 * np.flatnonzero((degrees[::2] == 1) & (degrees[1::2] == 1)).astype(np.int32)
-    repeat = child(loop)
-    shaped = (repeat == child(loop ^ 1) ^ 1) & (degrees[repeat] == 2) & (degrees[repeat ^ 1] == 2)
+    repeat = _child(graph, loop)
+    shaped = repeat == _child(graph, loop ^ 1) ^ 1
+    shaped &= (degrees[repeat] == 2) & (degrees[repeat ^ 1] == 2)
     loop, repeat = loop[shaped], repeat[shaped]
-    after = child(repeat) ^ child(repeat, 1) ^ loop
-    before = child(repeat ^ 1) ^ child(repeat ^ 1, 1) ^ loop
-    walks = np.column_stack([before, repeat, loop, repeat, after])
+    after = _child(graph, repeat) ^ _child(graph, repeat, 1) ^ loop
+    before = _child(graph, repeat ^ 1) ^ _child(graph, repeat ^ 1, 1) ^ loop
+    return np.column_stack([before, repeat, loop, repeat, after])
+
+
+def _palindromes(graph: Graph) -> Int32s:
+    """Rows `a r r' b`, where r has no other links."""
+    degrees = graph.adjacency.degrees
+    repeat = np.flatnonzero(degrees == 1).astype(np.int32)
+    repeat = repeat[(_child(graph, repeat) == repeat ^ 1) & (degrees[repeat ^ 1] == 2)]
+    flanks = _child(graph, repeat ^ 1), _child(graph, repeat ^ 1, 1)
+    in_order = graph.name_keys[flanks[0] >> 1] <= graph.name_keys[flanks[1] >> 1]
+    first, second = np.where(in_order, flanks, flanks[::-1])
+    return np.column_stack([first ^ 1, repeat, repeat ^ 1, second])
+
+
+def _trusted(work: Work, walks: Int32s) -> Int32s:
+    """Those that are short, between long flanks that lead nowhere else, and have fitting depths."""
+    graph, degrees = work.graph, work.graph.adjacency.degrees
     long = graph.lengths[walks >> 1] >= ANCHOR_LENGTH
-    wanted = (long == [True, False, False, False, True]).all(axis=1)
-    found: Int32s = walks[wanted & (degrees[before] == 1) & (degrees[after ^ 1] == 1)]
-    return found
+    framed = long[:, 0] & long[:, -1] & ~long[:, 1:-1].any(axis=1)
+    framed &= (degrees[walks[:, 0]] == 1) & (degrees[walks[:, -1] ^ 1] == 1)
+    walks = walks[framed & _passed_twice(work, walks)]
+    if not len(walks):
+        return walks
+    arcs = graph.adjacency.find(walks[:, :-1].reshape(-1), walks[:, 1:].reshape(-1))
+    exact = mergeable(work, graph.links.take(graph.arc_links[arcs] >> 1)).reshape(len(walks), -1)
+    free: Int32s = walks[exact.all(axis=1) & ~work.on_paths()[walks[:, 1:-1] >> 1].any(axis=1)]
+    return free
 
 
-def _with_copies(work: Work, walks: Int32s) -> Work:
+def _passed_twice(work: Work, walks: Int32s) -> Mask:
+    before, repeat, *loops, _, after = work.coverage.depths[walks >> 1].T
+    flank = (before + after) / 2
+    fits: Mask = np.maximum(before, after) < _FLANKS_DIFFER * np.minimum(before, after)
+    fits &= (_REPEAT_DEPTH[0] * flank < repeat) & (repeat < _REPEAT_DEPTH[1] * flank)
+    for loop in loops:
+        fits &= (_LOOP_DEPTH[0] * flank < loop) & (loop < _LOOP_DEPTH[1] * flank)
+        fits &= loop + repeat < _MOST_TOGETHER * flank
+    return fits
+
+
+def _with_copies(work: Work, passages: Int32s) -> Work:
     graph, count = work.graph, work.graph.segment_count
-    _, repeat, loop, _, after = walks.T
-    copies = 2 * np.arange(count, count + len(walks), dtype=np.int32) + (repeat & 1)
-    # The arcs x -> r and r -> b move to the copy.
+    before, repeat, after = passages.T
+    copies = 2 * np.arange(count, count + len(passages), dtype=np.int32) + (repeat & 1)
+    # Per vertex: the parent whose arc moves to a copy, and that copy.
     moves_from, moves_to = np.full((2, 2 * count), -1, np.int32)
-    moves_from[repeat], moves_to[repeat] = loop, copies
+    moves_from[repeat], moves_to[repeat] = before, copies
     moves_from[repeat ^ 1], moves_to[repeat ^ 1] = after ^ 1, copies ^ 1
     sources, targets = graph.links.ends.T
+    # A link that is its own mirror image keeps one end on the original.
+    source_moves = (moves_from[sources ^ 1] == targets ^ 1) & (sources != targets ^ 1)
     ends = np.column_stack(
         [
-            np.where(moves_from[sources ^ 1] == targets ^ 1, moves_to[sources ^ 1] ^ 1, sources),
+            np.where(source_moves, moves_to[sources ^ 1] ^ 1, sources),
             np.where(moves_from[targets] == sources, moves_to[targets], targets),
         ]
     )

@@ -64,7 +64,7 @@ def simplify(graph: Graph, options: Options, record_alleles: bool = False) -> Hi
     def apply(work: Work, removal: Removal | None, alleles: DroppedAlleles | None = None) -> None:
         if rebuilt := rebuild(work, removal, options.compact):
             own = history.work.graph.segment_count  # not the copies that unrolling adds
-            history.work, mapping = rebuilt[0], Mapping(*(column[:own] for column in rebuilt[1]))
+            history.work, mapping = rebuilt[0], Mapping._make(part[:own] for part in rebuilt[1])
             history.steps.append(Step(history.rounds, mapping, alleles))
 
     def clip_tips() -> bool:
