@@ -192,18 +192,31 @@ def test_edge_lists_against_the_definition(sbtool):
     rng = random.Random(0)
     for _ in range(100):
         edges = [tuple(rng.sample(range(7), 2)) for _ in range(rng.randint(2, 8))]
-        first = rng.choice(["", "7\n", "# a comment\n", "source,target\n", '"From";"To"\n'])
         form = rng.choice(
             ["{} {}", "{}\t{}", "{},{}", "{};{}", '"{}","{}"', "{} {} 0.5", "{} {} {{}}"]
         )
+        headings = form.format("source", "target"), form.format("From", "To")
+        first = rng.choice(["", "7", "# a comment", "sep=,", *headings]) + "\n"
         text = first + "".join(form.format(*edge) + "\n" for edge in edges)
         rows = sbtool("detect", "--trivial", stdin=text).rows
         expected = plain.superbubbles({(f"{a}+", f"{b}+") for a, b in edges})
         assert sorted((row["entrance"], row["exit"]) for row in rows) == sorted(expected), text
 
 
+@pytest.mark.parametrize(
+    "row", ["{t},{s}", "x y,{s},,{t},", '"{s}";"1;2";"{t}"', "\t{t}\tx, y\t{s}", "x {t}  {s}"]
+)
+def test_headings_choose_the_columns_of_an_edge_list(sbtool, row):
+    pairs = [("Source", "Target"), "ab", "ac", "bd", "cd"]
+    text = "".join(row.format(s=source, t=target) + "\n" for source, target in pairs)
+    assert [row["id"] for row in sbtool("detect", stdin=text).rows] == [">a>d"]
+    assert sbtool("detect", stdin=text.splitlines()[0]).rows == []
+    assert "line 6: an edge list has two" in sbtool("detect", stdin=text + "z\n", code=1).err
+
+
 def test_edge_lists_with_names_and_faults(sbtool):
     assert sbtool("detect", stdin="S a\nS b\na L\nb L\n").rows[0]["id"] == ">S>L"
+    assert sbtool("detect", stdin="n 1,a\nn 1,n 2\na,n 2\n").rows[0]["id"] == ">n 1>n 2"
     assert "line 3: an edge list has two" in sbtool("detect", stdin="1 2\n2 3\n4\n", code=1).err
     assert "line 1: this is read as an edge" in sbtool("detect", stdin="3 2\n0 1\n1 2\n").err
     message = sbtool("detect", "--format", "fasta", stdin="#\n0 1\n0 2\n1 2\n", code=1).err

@@ -6,7 +6,7 @@ import numpy as np
 
 from sbtool.errors import excerpt
 from sbtool.formats.gfa import _names
-from sbtool.formats.gfa.paths import PATH_NEEDS, explain_step, path_name, split_path_line
+from sbtool.formats.gfa.paths import PATH_NEEDS, explain_step, path_name, split_path_lines
 from sbtool.formats.gfa.reader import disputed_links
 from sbtool.formats.gfa.scanning import Scan
 from sbtool.graph.arrays import Bytes, Indices, Int32s, Spans
@@ -63,8 +63,9 @@ class Structure:
 
     def _path_problems(self, graph: Graph) -> Problems:
         seen: dict[bytes, int] = {}
-        for row in self._text.lines_of("PW").tolist():
-            before, text, after = split_path_line(self._text, row)
+        rows = self._text.lines_of("PW")
+        parts = split_path_lines(self._text, rows)
+        for row, (before, text, after) in zip(rows.tolist(), parts, strict=True):
             is_walk, fields = before.startswith(b"W"), before.split(b"\t")
             if path_name(before) is None:
                 yield error(row, PATH_NEEDS["W" if is_walk else "P"])

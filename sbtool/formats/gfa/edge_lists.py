@@ -1,5 +1,6 @@
 """Plain directed graphs as GFA 1: from a file with an edge to a line, or from edges in memory."""
 
+import csv
 import re
 from array import array
 from collections.abc import Iterable, Mapping
@@ -9,64 +10,89 @@ import numpy as np
 
 from sbtool.errors import InputError, UsageError, excerpt, warn
 from sbtool.formats.gfa.translation import Translation
-from sbtool.graph.arrays import encode
+from sbtool.graph.arrays import decode, encode
 
 _GFA_RECORDS = {bytes([letter]) for letter in b"HSLJCPWE"}
-_HEADINGS = ([b"source", b"target"], [b"from", b"to"])
-_SEPARATORS = bytes.maketrans(b",;", b"  ")
+_HEADINGS = ((b"source", b"target"), (b"from", b"to"))
+_COMMENTS = (b"#", b"%", b"sep=")  # the last is a spreadsheet's note of its separator
+
+Row = tuple[int, list[bytes]]  # a line's number and cells
 
 
-def _rows(lines: list[bytes]) -> list[tuple[int, list[bytes]]]:
-    """The number and words of each line, less comments and a spreadsheet's headings and quotes."""
-    rows = [
-        (number, words)
-        for number, line in enumerate(lines, 1)
-        if (words := line.translate(_SEPARATORS, b'"').split()) and words[0][0] not in b"#%"
+def _rows(text: bytes) -> tuple[list[Row], bool]:
+    """The lines that are no comments; and whether headings named the two columns to keep."""
+    lines = [
+        (number, line)
+        for number, line in enumerate(text.split(b"\n"), 1)
+        if line.strip() and not line.lstrip().startswith(_COMMENTS)
     ]
-    has_headings = rows and [word.lower() for word in rows[0][1][:2]] in _HEADINGS
-    return rows[1:] if has_headings else rows
+    start = b"".join(line for _, line in lines[:2])
+    separator = next((mark for mark in (b",", b";") if mark in start), None)
+    for mark in (b"\t", separator) if lines else ():
+        headings = [cell.lower() for cell in _cells(lines[0][1], mark)]
+        for pair in _HEADINGS:
+            if set(pair) <= set(headings):
+                a, b = map(headings.index, pair)
+                rows = ((number, _cells(line, mark)) for number, line in lines[1:])
+                return [(n, row[a : a + 1] + row[b : b + 1]) for n, row in rows if any(row)], True
+    rows = ((number, list(filter(None, _cells(line, separator)))) for number, line in lines)
+    return [row for row in rows if row[1]], False
 
 
-def _is_edge(words: list[bytes]) -> bool:
+def _cells(line: bytes, separator: bytes | None) -> list[bytes]:
+    if b'"' not in line:
+        return list(map(bytes.strip, line.split(separator))) if separator else line.split()
+    text = decode(line if separator else b" ".join(line.split()))
+    try:
+        (cells,) = csv.reader([text], delimiter=decode(separator or b" "), skipinitialspace=True)
+    except csv.Error:
+        return [line]
+    return [encode(cell).strip() for cell in cells]
+
+
+def _is_edge(cells: list[bytes]) -> bool:
     """Two names, and maybe a weight or NetworkX's empty attributes."""
-    return len(words) == 2 or (len(words) == 3 and bool(re.fullmatch(rb"[-+.\de]+|{}", words[2])))
+    if len(cells) != 2 and not (len(cells) == 3 and re.fullmatch(rb"[-+.\de]+|{}", cells[2])):
+        return False
+    return all(cells) and b"\t" not in cells[0] + cells[1]
 
 
 def is_edge_list(head: bytes) -> bool:
     """Strictly, so that prose and damaged GFA are not taken for one."""
-    rows = [words for _, words in _rows(head.split(b"\n"))[:200]]
+    numbered, has_headings = _rows(head)
+    if has_headings:
+        return True
+    rows = [cells for _, cells in numbered[:200]]
     counted = bool(rows) and len(rows[0]) == 1 and rows[0][0].isdigit()
-    edges = [words for words in rows[counted:] if _is_edge(words)]
+    edges = [cells for cells in rows[counted:] if _is_edge(cells)]
     if not edges or b"\0" in head or 2 * len(edges) <= len(rows) - counted:
         return False
-    names = [name for words in edges for name in words[:2]]
+    names = [name for cells in edges for name in cells[:2]]
     if all(name.isdigit() for name in names):
         return True
-    return len(set(names)) < len(names) and not {words[0] for words in edges} <= _GFA_RECORDS
+    return len(set(names)) < len(names) and not {cells[0] for cells in edges} <= _GFA_RECORDS
 
 
 def translate(text: bytes, file: str) -> Translation:
     """The paper's program puts the number of vertices on the first line; CLSD has edges alone."""
-    rows = _rows(text.split(b"\n"))
-    if len(rows[0][1]) == 1 and rows[0][1][0].isdigit():
+    rows, has_headings = _rows(text)
+    number, first = rows[0] if rows and not has_headings else (0, [b""])
+    if len(first) == 1 and first[0].isdigit():
         del rows[0]
-    elif rows[0][1][0].isdigit() and rows[0][1][1:] == [b"%d" % (len(rows) - 1)]:
+    elif first[0].isdigit() and first[1:] == [b"%d" % (len(rows) - 1)]:
         cause = "this is read as an edge; if it counts the vertices and edges, keep only the first"
-        warn(cause, file, rows[0][0])
+        warn(cause, file, number)
     first_seen: dict[bytes, int] = {}
-    for number, words in rows:
-        if not _is_edge(words):
-            cause = (
-                f"an edge list has two names to a line, but this reads {excerpt(b' '.join(words))}"
-            )
-            raise InputError(cause, file, number)
-        first_seen.setdefault(words[0], number)
-        first_seen.setdefault(words[1], number)
+    for number, cells in rows:
+        if not _is_edge(cells):
+            found = excerpt(b" ".join(cells))
+            raise InputError(f"an edge list has two names to a line, not {found}", file, number)
+        first_seen.setdefault(cells[0], number)
+        first_seen.setdefault(cells[1], number)
     lines = [b"S\t%s\t*\n" % name for name in first_seen]
-    lines += [b"L\t%s\t+\t%s\t+\t*\n" % (words[0], words[1]) for _, words in rows]
-    return Translation(
-        b"".join(lines), array("q", [*first_seen.values(), *(row[0] for row in rows)])
-    )
+    lines += [b"L\t%s\t+\t%s\t+\t*\n" % (cells[0], cells[1]) for _, cells in rows]
+    origins = array("q", [*first_seen.values(), *(number for number, _ in rows)])
+    return Translation(b"".join(lines), origins)
 
 
 def gfa_from_edges(

@@ -8,7 +8,7 @@ import numpy as np
 from sbtool.errors import warn
 from sbtool.formats import rows
 from sbtool.formats.gfa._names import NameIndex
-from sbtool.formats.gfa.paths import split_path_line
+from sbtool.formats.gfa.paths import split_path_lines
 from sbtool.formats.rows import SIGNED, Cell, Writable
 from sbtool.graph.arrays import Int32s, Int64s, Spans, encode
 from sbtool.graph.document import Document
@@ -131,8 +131,7 @@ def _write_groups(out: Writable, graph: Graph, text: Document, lost: Counter[str
     if len(paths) and np.any(graph.names.data == ord(" ")):
         lost["paths, since segment names hold spaces"] = len(paths)
         return
-    for path, row in enumerate(text.lines_of("PW").tolist()):
-        before, _, after = split_path_line(text, row)
+    for path, (before, _, after) in enumerate(split_path_lines(text, text.lines_of("PW"))):
         name, fields = encode(paths.names[path].name), after.split(b"\t")[1:]
         if before.startswith(b"W"):
             start, end = before.split(b"\t")[4:6]

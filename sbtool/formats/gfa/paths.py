@@ -1,6 +1,6 @@
 """Parses P and W lines."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -35,13 +35,22 @@ def path_name(line: bytes) -> PathName | None:
     return PathName(f"{sample}#{haplotype}#{contig}", sample, haplotype, contig, offset)
 
 
-def split_path_line(lines: Document, row: int) -> tuple[bytes, Bytes, bytes]:
+def split_path_lines(lines: Document, rows: Indices) -> Iterator[tuple[bytes, Bytes, bytes]]:
     """What comes before the steps (with its last tab), the steps, and what comes after them."""
-    field = STEPS_FIELD[chr(lines.kinds[row])]
-    rows = np.array([row])
-    steps, after = lines.field(rows, field), lines.lines(rows, field + 1)
-    before = lines.text[lines.line_offsets[row] : steps.starts[0]].tobytes()
-    return before, lines.text[steps.starts[0] : steps.stops[0]], after[0]
+    bounds = np.empty((len(rows), 4), np.int64)
+    for kind, field in STEPS_FIELD.items():
+        own = lines.kinds[rows] == ord(kind)
+        after = lines.lines(rows[own], field + 1)
+        steps = np.minimum(lines.lines(rows[own], field).starts + 1, after.starts)
+        bounds[own] = np.column_stack([lines.line_offsets[rows[own]], steps, *after.arrays[1:]])
+    text = lines.text
+    for start, steps_start, steps_stop, stop in bounds.tolist():
+        before, rest = text[start:steps_start].tobytes(), text[steps_stop:stop].tobytes()
+        yield before, text[steps_start:steps_stop], rest
+
+
+def split_path_line(lines: Document, row: int) -> tuple[bytes, Bytes, bytes]:
+    return next(split_path_lines(lines, np.array([row])))
 
 
 def parse_paths(
@@ -53,8 +62,7 @@ def parse_paths(
     threads: int,
 ) -> Paths:
     names, texts = [], []
-    for row, number in zip(rows.tolist(), line_numbers, strict=True):
-        before, text, _ = split_path_line(lines, row)
+    for (before, text, _), number in zip(split_path_lines(lines, rows), line_numbers, strict=True):
         if (name := path_name(before)) is None:
             raise InputError(PATH_NEEDS[decode(before[:1])], file, number)
         names.append(name)

@@ -8,7 +8,7 @@ import gfapy
 import numpy as np
 
 from sbtool.errors import InputError, warn
-from sbtool.formats.gfa.paths import split_path_line
+from sbtool.formats.gfa.paths import split_path_lines
 from sbtool.graph.arrays import decode
 from sbtool.graph.flat import Graph
 
@@ -20,13 +20,12 @@ def to_gfapy(graph: Graph) -> gfapy.Gfa:
         lines = text.original.lines(np.arange(len(text.original.kinds))).tolist()
         return _load([decode(line) for line in lines if line], "gfa2", graph.source)
     known = []
-    paths = iter(range(len(graph.paths)))
-    every = np.flatnonzero(text.kinds)
-    for row, line in zip(every.tolist(), map(decode, text.lines(every).tolist()), strict=True):
+    paths = enumerate(split_path_lines(text, text.lines_of("PW")))
+    for line in map(decode, text.lines(np.flatnonzero(text.kinds)).tolist()):
         kind = line[0]
-        path = next(paths) if kind in "PW" else -1
+        if kind in "PW":
+            path, (before, _, tags) = next(paths)
         if kind == "W":
-            before, _, tags = map(bytes, split_path_line(text, row))
             start, end = decode(before).split("\t")[4:6]
             name = graph.paths.names[path].name + (f":{start}-{end}" if start != "*" else "")
             steps = ",".join(map(graph.vertex_name, graph.paths[path].tolist()))
