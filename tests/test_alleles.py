@@ -11,7 +11,6 @@ from plain import Gfa
 from plain_alleles import backwards, crossings, random_pangenome, spell, steps_of, vcf_records
 
 from sbtool.alleles import _distinct
-from sbtool.alleles import crossings as crossings_module
 from sbtool.alleles.routes import Routes, Support, best_routes
 from sbtool.bubbles.nesting import find_superbubbles
 from sbtool.formats import rows as rows_module
@@ -199,7 +198,9 @@ def test_best_routes_are_those_with_the_strongest_weakest_point(seed, tmp_path):
             return min([*links, *support.segments[steps[1:-1] >> 1]])
 
         rows = np.arange(len(nesting), dtype=np.int32)
-        found, capped = best_routes(nesting, rows, support, Routes.none(len(rows)), most)
+        found, capped = best_routes(
+            nesting, rows, support, Routes.copied(np.zeros(len(rows) + 1, np.int64)), most
+        )
         for row in rows:
             ends = (graph.vertex_name(end[row]) for end in (nesting.entrances, nesting.exits))
             every = {tuple(map(vertex.get, route)) for route in plain.routes(arcs, *ends)}
@@ -229,5 +230,4 @@ def test_blocks_and_threads_change_nothing(sbtool, monkeypatch, form):
     texts = [random_pangenome(rng) for _ in range(20)]
     expected = [sbtool("detect", "--format", form, "-t", 1, stdin=text).raw for text in texts]
     monkeypatch.setattr(rows_module, "_ROWS_PER_BLOCK", 2)
-    monkeypatch.setattr(crossings_module, "_STEPS_PER_TASK", 7)
     assert [sbtool("detect", "--format", form, "-t", 3, stdin=t).raw for t in texts] == expected

@@ -109,6 +109,9 @@ def test_odd_arrays_are_just_names(edges):
     "call",
     [
         lambda g: api.Graph.from_edges(np.arange(4)),
+        lambda g: api.Graph.from_edges(np.int8(4)),
+        lambda g: api.Graph.from_edges(np.array(4)),
+        lambda g: api.Graph.from_edges([np.array(4)]),
         lambda g: api.Graph.from_edges(np.zeros((2, 3), int)),
         lambda g: api.Graph.from_edges(np.zeros((2, 4), int)),
         lambda g: api.Graph.from_edges(["ab"]),

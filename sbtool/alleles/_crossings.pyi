@@ -10,12 +10,5 @@ def scan(
     path_offsets: Int64s,
     steps: Int32s,
     jumps: Int64s,
-) -> tuple[Int32s, Int64s, Int32s]: ...
-def distribute(
-    rows: Int32s,
-    places: Int64s,
-    spans: Int32s,
-    cursors: Int64s,
-    places_out: Int64s,
-    spans_out: Int32s,
-) -> None: ...
+    by_row: bool,
+) -> tuple[Int64s, Int64s, Int32s]: ...

@@ -28,21 +28,28 @@ def scan(
     const int64_t[::1] path_offsets,
     const int32_t[::1] steps,
     const int64_t[::1] jumps,
+    bint by_row,
 ):
-    """The row, step on the entrance, and steps from there to the exit, of each crossing.
+    """Offsets by group, and each crossing's step on the entrance and steps from there to the exit.
 
-    They come in order of their first step. `opens` is per vertex: -1, or twice the row that a
-    path enters there, plus 1 if backwards.
+    There is a group for each row, or one for all; within it, crossings are in order of their first
+    step. `opens` is per vertex: -1, or twice the row that a path enters there, plus 1 if backwards.
     """
-    cdef int64_t paths = path_offsets.shape[0] - 1, room = path_offsets[paths] - path_offsets[0]
-    cdef int32_t[::1] rows = np.empty(room, np.int32), spans = np.empty(room, np.int32)
+    cdef int64_t[::1] ends = np.zeros((entrances.shape[0] if by_row else 1) + 2, np.int64)
+    cdef int32_t vertex, code, group_bits = -1 if by_row else 0
+    cdef int64_t path, step, group, slot, depth, jump = 0
+    with nogil:  # a counting sort: make room for every time that a path enters
+        for step in range(steps.shape[0]):
+            if opens[steps[step]] >= 0:
+                ends[(opens[steps[step]] >> 1 & group_bits) + 2] += 1
+        for group in range(1, ends.shape[0]):
+            ends[group] += ends[group - 1]
+    cdef int64_t room = ends[ends.shape[0] - 1]
     cdef int64_t[::1] places = np.empty(room, np.int64), unclosed = np.empty(room, np.int64)
+    cdef int32_t[::1] spans = np.zeros(room, np.int32)
     cdef Arcs arcs = arcs_of(offsets, children)
-    cdef int64_t path, step, last, depth, count = 0, kept = 0
-    cdef int64_t jump = np.searchsorted(jumps, path_offsets[0])
-    cdef int32_t vertex, row
     with nogil:
-        for path in range(paths):
+        for path in range(path_offsets.shape[0] - 1):
             depth = 0
             for step in range(path_offsets[path], path_offsets[path + 1]):
                 vertex = steps[step]
@@ -51,34 +58,28 @@ def scan(
                 if depth and find_arc(arcs, steps[step - 1], vertex) < 0:
                     depth = 0
                 if depth:
-                    last = unclosed[depth - 1]
-                    row = rows[last] >> 1
-                    if rows[last] & 1 and vertex == entrances[row] ^ 1:
-                        spans[last], places[last], depth = places[last] - step, step, depth - 1
-                    elif not rows[last] & 1 and vertex == exits[row]:
-                        spans[last], depth = step - places[last], depth - 1
+                    slot = unclosed[depth - 1]
+                    code = opens[steps[places[slot]]]
+                    if code & 1 and vertex == entrances[code >> 1] ^ 1:
+                        spans[slot], places[slot], depth = places[slot] - step, step, depth - 1
+                    elif not code & 1 and vertex == exits[code >> 1]:
+                        spans[slot], depth = step - places[slot], depth - 1
                 if opens[vertex] >= 0:
-                    rows[count], places[count], spans[count] = opens[vertex], step, 0
-                    unclosed[depth] = count
-                    count, depth = count + 1, depth + 1
-        for last in range(count):
-            rows[kept], places[kept], spans[kept] = rows[last] >> 1, places[last], spans[last]
-            kept += spans[last] != 0
-    return np.asarray(rows)[:kept], np.asarray(places)[:kept], np.asarray(spans)[:kept]
+                    group = opens[vertex] >> 1 & group_bits
+                    slot = unclosed[depth] = ends[group + 1]
+                    places[slot], ends[group + 1], depth = step, slot + 1, depth + 1
+        room = drop_unclosed(ends, places, spans)
+    return np.asarray(ends)[: len(ends) - 1], np.asarray(places)[:room], np.asarray(spans)[:room]
 
 
-def distribute(
-    const int32_t[::1] rows,
-    const int64_t[::1] places,
-    const int32_t[::1] spans,
-    int64_t[::1] cursors,
-    int64_t[::1] places_out,
-    int32_t[::1] spans_out,
-):
-    """One batch of a counting sort by row."""
-    cdef int64_t crossing, at
-    with nogil:
-        for crossing in range(rows.shape[0]):
-            at = cursors[rows[crossing]]
-            cursors[rows[crossing]] = at + 1
-            places_out[at], spans_out[at] = places[crossing], spans[crossing]
+cdef int64_t drop_unclosed(
+    int64_t[::1] offsets, int64_t[::1] places, int32_t[::1] spans
+) noexcept nogil:
+    cdef int64_t group, slot = 0, kept = 0
+    for group in range(1, offsets.shape[0] - 1):
+        while slot < offsets[group]:
+            places[kept], spans[kept] = places[slot], spans[slot]
+            kept += spans[slot] != 0
+            slot += 1
+        offsets[group] = kept
+    return kept

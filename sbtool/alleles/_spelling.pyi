@@ -1,8 +1,5 @@
 from sbtool.graph.arrays import Bytes, Int32s, Int64s
 
-def copy_steps(
-    steps: Int32s, places: Int64s, spans: Int32s, targets: Int64s, out: Int32s
-) -> None: ...
 def spell(
     data: Bytes,
     starts: Int64s,

@@ -1,25 +1,8 @@
-"""Copies routes out of paths, and spells them."""
+"""Spells routes."""
 
 from libc.stdint cimport int32_t, int64_t, uint8_t
 
 import numpy as np
-
-
-def copy_steps(
-    const int32_t[::1] steps,
-    const int64_t[::1] places,
-    const int32_t[::1] spans,
-    const int64_t[::1] targets,
-    int32_t[::1] out,
-):
-    """Copy each `steps[place]` to `steps[place + span]`, on the other strand if that is back."""
-    cdef int64_t route, at
-    cdef bint back
-    with nogil:
-        for route in range(places.shape[0]):
-            back = spans[route] < 0
-            for at in range(max(spans[route], -spans[route]) + 1):
-                out[targets[route] + at] = steps[places[route] + (-at if back else at)] ^ back
 
 
 cdef struct Sequences:

@@ -1,17 +1,21 @@
 """Chooses each site's alleles, and notes which paths carry them."""
 
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
-from sbtool._threads import ordered_map
 from sbtool.alleles import _distinct
 from sbtool.alleles.crossings import MOST_LEVELS, Crossings, crossings_by_row, shallow_rows
-from sbtool.alleles.routes import Routes, Support, best_routes, ranges
+from sbtool.alleles.routes import Routes, Support, best_routes, ranges, routes_taken
 from sbtool.alleles.spelling import spell_routes
 from sbtool.bubbles.nesting import Nesting
 from sbtool.errors import warn
-from sbtool.graph.arrays import Indices, Int32s, Int64s, Mask, Spans, offsets_of
+from sbtool.graph.arrays import Int32s, Int64s, Mask, Spans, offsets_of
+from sbtool.graph.flat import Graph
 
 
 @dataclass(frozen=True)
@@ -21,7 +25,6 @@ class Tally:
     records: int
     off_reference: int = 0
     capped: int = 0
-    too_deep: int = 0
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,8 +34,8 @@ class Alleles:
     sequences: Spans
     routes: Routes  # the first that spells each allele
     capped: Mask  # per site
-    call_sites: Int64s
-    call_paths: Indices
+    calls: Int64s  # by site: the offsets of its crossings in the next two
+    call_places: Int64s  # among the steps of all paths
     call_alleles: Int32s  # numbered within the site
 
 
@@ -47,28 +50,28 @@ def writable_rows(nesting: Nesting) -> Mask:
     return wanted
 
 
+@contextmanager
+def weighing(graph: Graph, tag: str | None, threads: int) -> Iterator[Callable[[], Support]]:
+    """Gives a call that returns the graph's support, which a spare thread reads meanwhile."""
+    with ThreadPoolExecutor(1) as pool:
+        read = partial(Support.read, graph, tag)
+        yield pool.submit(read).result if threads > 1 else read
+
+
 class Caller:
     """Gives the alleles of any block of sites. Threads may share one."""
 
     def __init__(
-        self, nesting: Nesting, rows: Mask, max_alleles: int, coverage_tag: str | None, threads: int
+        self, nesting: Nesting, rows: Mask, max_alleles: int, support: Callable[[], Support]
     ) -> None:
         self._nesting, self._most = nesting, max_alleles
-        graph = nesting.graph
-
-        def weigh() -> None:
-            self.support = Support.read(graph, coverage_tag)
-
-        def follow_paths() -> None:
-            self._offsets, self._crossings = crossings_by_row(nesting, graph.paths, rows, threads)
-
-        for _ in ordered_map(lambda job: job(), (weigh, follow_paths), threads):
-            pass
+        self._offsets, self._crossings = crossings_by_row(nesting, nesting.graph.paths, rows)
+        self._support = support()
 
     def effort(self, rows: Int32s) -> Int64s:
         """Roughly the bytes that each site takes to work out."""
         widths = self._nesting.lasts[rows] - self._nesting.firsts[rows]
-        effort: Int64s = (np.diff(self._offsets)[rows] + 4) * widths * 4
+        effort: Int64s = (self._offsets[rows + 1] - self._offsets[rows] + 4) * widths * 4
         return effort
 
     def alleles(
@@ -81,23 +84,15 @@ class Caller:
         flank: int = 0,
     ) -> Alleles:
         """`reference` has a crossing for each site that is `placed`."""
-        graph = self._nesting.graph
         firsts = self._offsets[rows]
         counts = self._offsets[rows + 1] - firsts
-        crossings = self._crossings.take(ranges(firsts, counts))
-        sites = offsets_of(counts + placed)
-        calls = ranges(sites[:-1] + placed, counts)
-        taken = Routes.copied(sites, (reference, sites[:-1][placed]), (crossings, calls))
-        routes, route_numbers = taken.distinct()
-        routes, capped = best_routes(self._nesting, rows, self.support, routes, self._most)
+        crossings, calls = self._crossings.take(ranges(firsts, counts)), offsets_of(counts)
+        routes, called = routes_taken(reference, placed, crossings, calls)
+        routes, capped = best_routes(self._nesting, rows, self._support, routes, self._most)
         routes = routes.flipped(backwards)
-        spelled = spell_routes(graph, routes, alphabet, flank)
-        numbers, kept, sites = _distinct.distinct(
-            spelled.data, spelled.starts, spelled.stops, routes.sites
-        )
-        call_sites = np.repeat(np.arange(len(rows)), counts)
-        call_alleles = numbers[routes.sites[call_sites] + route_numbers[calls]]
-        call_paths = np.searchsorted(graph.paths.offsets, crossings.places, side="right") - 1
-        if len(kept) < len(spelled):
+        spelled = spell_routes(self._nesting.graph, routes, alphabet, flank)
+        numbers, kept, sites = _distinct.distinct(*spelled.arrays, routes.sites)
+        if len(kept) < len(spelled):  # some routes spell the same
+            called = numbers[np.repeat(routes.sites[:-1], counts) + called]
             spelled, routes = spelled.take(kept), routes.take(sites, kept)
-        return Alleles(spelled, routes, capped, call_sites, call_paths, call_alleles)
+        return Alleles(spelled, routes, capped, calls, crossings.places, called)

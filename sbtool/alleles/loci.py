@@ -92,7 +92,7 @@ class Loci:
         return crossed
 
 
-def locate(nesting: Nesting, wanted: Mask, threads: int, purpose: str) -> Loci:
+def locate(nesting: Nesting, wanted: Mask, purpose: str) -> Loci:
     graph = nesting.graph
     if graph.reference is None:
         raise InputError(
@@ -104,8 +104,8 @@ def locate(nesting: Nesting, wanted: Mask, threads: int, purpose: str) -> Loci:
     cause = f"is on the reference and has no length, which {purpose} needs; give it an LN tag"
     refuse_any(graph, unmeasured_on_reference(graph), cause)
     axis = Axis(graph, paths)
-    rows, crossings = crossings_along(nesting, paths, wanted, threads)
-    firsts = crossings.places + np.minimum(crossings.spans, 0)
+    rows, crossings = crossings_along(nesting, paths, wanted)
+    firsts = crossings.first_steps
     lasts = np.sort(firsts + np.abs(crossings.spans))
     levels = np.arange(len(rows)) - np.searchsorted(lasts, firsts, side="right")
     owners = np.searchsorted(paths.offsets, firsts, side="right") - 1

@@ -6,7 +6,7 @@ from typing import NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from sbtool.alleles import _distinct, _search, _spelling
+from sbtool.alleles import _distinct, _search
 from sbtool.alleles.crossings import Crossings
 from sbtool.bubbles.nesting import Nesting
 from sbtool.errors import InputError, excerpt
@@ -40,10 +40,6 @@ class Routes:
     steps: Int32s  # entrance and exit included
 
     @classmethod
-    def none(cls, site_count: int) -> Self:
-        return cls(np.zeros(site_count + 1, np.int64), np.zeros(1, np.int64), np.zeros(0, np.int32))
-
-    @classmethod
     def copied(cls, sites: Int64s, *parts: tuple[Crossings, Indices | Mask | slice]) -> Self:
         """Each part is some crossings, and which of the routes they become."""
         sizes = np.empty(sites[-1], np.int64)
@@ -52,7 +48,7 @@ class Routes:
         offsets = offsets_of(sizes)
         steps = np.empty(offsets[-1], np.int32)
         for part, routes in parts:
-            _spelling.copy_steps(part.steps, part.places, part.spans, offsets[:-1][routes], steps)
+            _distinct.copy_routes(part.steps, part.places, part.spans, offsets[:-1][routes], steps)
         return cls(sites, offsets, steps)
 
     def take(self, sites: Int64s, routes: Indices) -> "Routes":
@@ -67,17 +63,24 @@ class Routes:
         spans = np.where(turned, -routes.spans, routes.spans)
         return Routes.copied(self.sites, (Crossings(self.steps, places, spans), slice(None)))
 
-    def distinct(self) -> tuple["Routes", Int32s]:
-        """Each site's routes once, and the number that each route has among them."""
-        bounds = self.offsets * self.steps.itemsize
-        numbers, firsts, sites = _distinct.distinct(
-            self.steps.view(np.uint8), bounds[:-1], bounds[1:], self.sites
-        )
-        return self.take(sites, firsts), numbers
-
     def _as_crossings(self) -> Crossings:
         spans = (np.diff(self.offsets) - 1).astype(np.int32)
         return Crossings(self.steps, self.offsets[:-1], spans)
+
+
+def routes_taken(
+    reference: Crossings, placed: Mask, others: Crossings, offsets: Int64s
+) -> tuple[Routes, Int32s]:
+    """Each site's routes once, the reference's first; and the number of each other crossing's.
+
+    `reference` has a crossing for each site that is `placed`. `offsets` are the others', by site.
+    """
+    places, spans = np.zeros(len(placed), np.int64), np.zeros(len(placed), np.int32)
+    places[placed], spans[placed] = reference.places, reference.spans
+    routes, numbers = _distinct.routes_taken(
+        reference.steps, places, spans, others.steps, others.places, others.spans, offsets
+    )
+    return Routes(*routes), numbers
 
 
 def best_routes(

@@ -2,16 +2,24 @@
 
 from collections import defaultdict
 from dataclasses import dataclass
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
+from sbtool.alleles import _genotypes
 from sbtool.alleles.calling import Alleles
 from sbtool.graph.arrays import Indices, Int32s, Int64s
 from sbtool.graph.flat import Graph
 
 # Haplotypes numbered up to here keep their place in a genotype when a lower one is absent.
 _NUMBERED = [str(number) for number in range(1, 9)]
+
+
+class Genotypes(NamedTuple):
+    table: Int32s  # per site and column: the allele of its first crossing, or -1
+    conflicts: Int64s  # each `site * samples + sample` where one haplotype has different alleles
+    carriers: Int64s  # per allele
+    totals: Int64s  # per site: the haplotypes that cross it
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,6 +30,7 @@ class Samples:
     sample_of: Int64s  # per column
     column_of: Int64s  # per path, or -1
     reference_columns: Int64s  # per path of the reference, or -1
+    path_offsets: Int64s
 
     @classmethod
     def of(cls, graph: Graph) -> Self:
@@ -42,26 +51,17 @@ class Samples:
             reference_columns = column_of[reference.rows]
         else:
             reference_columns = np.full(len(reference.paths) if reference else 0, -1)
-        return cls(names, np.array(sample_of, np.int64), column_of, reference_columns)
+        samples = np.array(sample_of, np.int64)
+        return cls(names, samples, column_of, reference_columns, graph.paths.offsets)
 
-    def genotypes(self, alleles: Alleles, reference_paths: Indices) -> tuple[Int32s, Int64s]:
-        """Per site and column: the allele of its first crossing, or -1.
-
-        Also gives each `site * samples + sample` where one haplotype has different alleles.
-        """
-        width = len(self.sample_of)
-        columns = self.column_of[alleles.call_paths]
-        called = columns >= 0
-        cells = (alleles.call_sites * width + columns)[called]
-        calls = alleles.call_alleles[called]
-        table = np.full((len(reference_paths), width), -1, np.int32)
-        flat = table.reshape(-1)
-        flat[cells[::-1]] = calls[::-1]  # of repeated indices, the last one assigned stays
-        torn = cells[flat[cells] != calls]
-        conflicts = np.unique(torn // width * len(self.names) + self.sample_of[torn % width])
-        own = self.reference_columns[reference_paths]
-        table[own >= 0, own[own >= 0]] = 0
-        return table, conflicts
+    def genotypes(self, alleles: Alleles, reference_paths: Indices) -> Genotypes:
+        calls = alleles.calls, alleles.call_places, alleles.call_alleles
+        columns = self.column_of, self.sample_of, self.reference_columns[reference_paths]
+        return Genotypes(
+            *_genotypes.genotype(
+                *calls, self.path_offsets, *columns, alleles.routes.sites, len(self.names)
+            )
+        )
 
 
 def _in_order(haplotypes: set[str]) -> list[str]:

@@ -180,7 +180,7 @@ class Superbubble:
 
         nesting = self._found._nesting
         support = Support.read(nesting.graph, coverage_tag)
-        return Scenery(nesting, np.array([self._row], np.int32), support, self._found._threads)
+        return Scenery(nesting, np.array([self._row], np.int32), support)
 
     def _name(self, vertex: SupportsIndex) -> str:
         return self._found._nesting.graph.vertex_name(int(vertex))

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sbtool.alleles.calling import Caller, Tally, writable_rows
+from sbtool.alleles.calling import Caller, Tally, weighing, writable_rows
 from sbtool.alleles.crossings import crossings_by_row
 from sbtool.alleles.routes import ranges
 from sbtool.alleles.spelling import AS_WRITTEN, require_sequences, warn_of_unknown_overlaps
@@ -28,9 +28,10 @@ def write_fasta(
     graph, wanted = nesting.graph, writable_rows(nesting)
     require_sequences(nesting, wanted, "allele FASTA")
     warn_of_unknown_overlaps(graph)
-    caller = Caller(nesting, wanted, max_alleles, coverage_tag, threads)
     reference = graph.reference.paths if graph.reference else Paths.none()
-    by_row, crossings = crossings_by_row(nesting, reference, wanted, threads)
+    with weighing(graph, coverage_tag, threads) as support:
+        by_row, crossings = crossings_by_row(nesting, reference, wanted)
+        caller = Caller(nesting, wanted, max_alleles, support)
     written, names = np.flatnonzero(wanted).astype(np.int32), vcf_names(graph.names)
     tallies: list[tuple[int, int]] = []
 
@@ -61,4 +62,4 @@ def write_fasta(
     flanks = sum(np.minimum(graph.lengths[end >> 1], flank) for end in ends)
     rows.write_rows(out, len(written), cells, threads, caller.effort(written) + 2 * flanks)
     records, capped = (sum(tally[side] for tally in tallies) for side in (0, 1))
-    return Tally(records, capped=capped, too_deep=len(nesting) - len(written))
+    return Tally(records, capped=capped)

@@ -19,7 +19,7 @@ from sbtool.graph.walks import step_overlaps
 def write_bed(out: Writable, nesting: Nesting, threads: int) -> Tally:
     """A line for each time that the reference crosses a superbubble, sorted."""
     graph, wanted = nesting.graph, writable_rows(nesting)
-    loci = locate(nesting, wanted, threads, "BED")
+    loci = locate(nesting, wanted, "BED")
     crossed = loci.row_mask(len(nesting))
     if (unknown := graph.lengths < 0).any():
         cause = "has no length, which BED needs; give it a sequence or an LN tag"
@@ -56,7 +56,7 @@ def write_bed(out: Writable, nesting: Nesting, threads: int) -> Tally:
 
     sizes = (ends - starts + 16 * (nesting.lasts - nesting.firsts)[loci.rows].astype(int))[order]
     rows.write_rows(out, len(loci), cells, threads, sizes)
-    return Tally(len(loci), int((wanted & ~crossed).sum()), too_deep=int((~wanted).sum()))
+    return Tally(len(loci), int((wanted & ~crossed).sum()))
 
 
 def _listed_segments(nesting: Nesting, sites: Int32s, backwards: Mask) -> tuple[Int64s, Int32s]:

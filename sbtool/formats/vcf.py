@@ -3,9 +3,9 @@
 import numpy as np
 
 from sbtool import __version__
-from sbtool.alleles.calling import Alleles, Caller, Tally, writable_rows
+from sbtool.alleles.calling import Alleles, Caller, Tally, weighing, writable_rows
 from sbtool.alleles.loci import Loci, locate
-from sbtool.alleles.samples import Samples
+from sbtool.alleles.samples import Genotypes, Samples
 from sbtool.alleles.spelling import require_sequences, warn_of_unknown_overlaps
 from sbtool.bubbles.nesting import Nesting
 from sbtool.formats import rows
@@ -31,17 +31,17 @@ def write_vcf(
 ) -> Tally:
     """A record for each time that the reference crosses a superbubble, sorted."""
     wanted = writable_rows(nesting)
-    loci = locate(nesting, wanted, threads, "VCF")
-    crossed = loci.row_mask(len(nesting))
-    require_sequences(nesting, crossed, "VCF")
-    warn_of_unknown_overlaps(nesting.graph)
-    caller = Caller(nesting, crossed, max_alleles, coverage_tag, threads)
+    with weighing(nesting.graph, coverage_tag, threads) as support:
+        loci = locate(nesting, wanted, "VCF")
+        crossed = loci.row_mask(len(nesting))
+        require_sequences(nesting, crossed, "VCF")
+        warn_of_unknown_overlaps(nesting.graph)
+        caller = Caller(nesting, crossed, max_alleles, support)
     records = _Records(nesting, loci, caller)
     out.write(records.header(max_alleles))
     sizes = caller.effort(loci.rows) + 4 * len(records.samples.sample_of)
     rows.write_rows(out, len(loci), records.cells, threads, sizes)
-    off_reference, too_deep = int((wanted & ~crossed).sum()), int((~wanted).sum())
-    return Tally(len(loci), off_reference, sum(records.capped), too_deep)
+    return Tally(len(loci), int((wanted & ~crossed).sum()), sum(records.capped))
 
 
 class _Records:
@@ -88,9 +88,9 @@ class _Records:
         counts: list[Cell] = []
         calls: list[Cell] = []
         if self.samples.names:
-            table, conflicts = self.samples.genotypes(alleles, loci.paths[block])
-            counts = _count_cells(table, routes.sites, alts, alt_offsets)
-            calls = self._genotype_cells(table, conflicts)
+            genotypes = self.samples.genotypes(alleles, loci.paths[block])
+            counts = _count_cells(genotypes, alts, alt_offsets)
+            calls = self._genotype_cells(genotypes.table, genotypes.conflicts)
         return [
             rows.text(b"", self._contigs, loci.contigs[block]),
             rows.integer(b"\t", loci.starts[block] + 1 - moved_back),
@@ -141,18 +141,18 @@ class _Records:
         ]
 
 
-def _count_cells(table: Int32s, sites: Int64s, alts: Int64s, alt_offsets: Int64s) -> list[Cell]:
+def _count_cells(genotypes: Genotypes, alts: Int64s, alt_offsets: Int64s) -> list[Cell]:
     """AC, AF and AN, each with the semicolon that follows it."""
-    carriers = np.bincount((table + sites[:-1, None])[table >= 0], minlength=sites[-1])
-    totals, alt_counts = np.add.reduceat(carriers, sites[:-1]), np.diff(alt_offsets)
-    alt_carriers, alt_totals = carriers[alts], np.repeat(totals, alt_counts)
+    totals, alt_counts = genotypes.totals, np.diff(alt_offsets)
+    alt_carriers, alt_totals = genotypes.carriers[alts], np.repeat(totals, alt_counts)
     numbers = Spans.of(b"%d" % number for number in range(alt_carriers.max(initial=0) + 1))
-    shares, which = np.unique(alt_carriers / np.maximum(alt_totals, 1), return_inverse=True)
+    each_share = (alt_carriers / np.maximum(alt_totals, 1))[alt_totals > 0]
+    shares = np.unique(each_share)
     fractions = Spans.of(b"%.6g" % share for share in shares.tolist())
     with_shares = offsets_of(alt_counts * (totals > 0))
     return [
         joined(b"AC=", numbers, alt_offsets, alt_carriers),
-        joined(b";AF=", fractions, with_shares, which[alt_totals > 0]),
+        joined(b";AF=", fractions, with_shares, np.searchsorted(shares, each_share)),
         rows.choice(b"", ["", ";"], alt_counts > 0),
         rows.integer(b"AN=", totals),
         rows.literal(b";"),

@@ -46,9 +46,9 @@ def choose_rows(survey: Survey) -> Int32s:
     return np.array(list(by_turns)[:count], np.int32)
 
 
-def list_superbubbles(survey: Survey, threads: int) -> Listing:
+def list_superbubbles(survey: Survey) -> Listing:
     chosen = choose_rows(survey)
-    scenery = Scenery(survey.nesting, chosen, survey.support, threads)
+    scenery = Scenery(survey.nesting, chosen, survey.support)
     first_locus = np.full(len(survey.nesting), -1)
     if survey.loci:
         first_locus[survey.loci.rows[::-1]] = np.arange(len(survey.loci))[::-1]

@@ -43,7 +43,7 @@ def write_report(
     stages = {"before": nesting, "after": cleaned} if cleaned is not None else {"graph": nesting}
     figures = [(*graph_stats(stage.graph), len(stage)) for stage in stages.values()]
     plots, absent = _charts(survey, stages, threads)
-    listing = list_superbubbles(survey, threads)
+    listing = list_superbubbles(survey)
     environment = Environment(
         loader=PackageLoader("sbtool.report"),
         autoescape=True,

@@ -40,13 +40,13 @@ class Scene:
 class Scenery:
     """Makes the scenes of some rows, after one pass over the graph."""
 
-    def __init__(self, nesting: Nesting, rows: Int32s, support: Support, threads: int = 1) -> None:
+    def __init__(self, nesting: Nesting, rows: Int32s, support: Support) -> None:
         self.nesting, self.support, self.rows = nesting, support, rows
         graph = nesting.graph
         wanted = np.zeros(len(nesting), bool)
         wanted[rows] = True
         reference = graph.reference.paths if graph.reference else Paths.none()
-        offsets, crossings = crossings_by_row(nesting, reference, wanted, threads)
+        offsets, crossings = crossings_by_row(nesting, reference, wanted)
         self._placed: Mask = offsets[rows + 1] > offsets[rows]
         # Simplification chooses no route through a hairpin; the search then does.
         chosen = ~self._placed & ~nesting.hairpins[rows]

@@ -26,7 +26,7 @@ class Survey:
         graph, loci = nesting.graph, None
         support = Support.read(graph, coverage_tag)
         if graph.reference and not unmeasured_on_reference(graph).any():
-            loci = locate(nesting, np.ones(len(nesting), bool), threads, "the report")
+            loci = locate(nesting, np.ones(len(nesting), bool), "the report")
         return cls(nesting, measure(nesting, threads), support, balances(nesting, support), loci)
 
 

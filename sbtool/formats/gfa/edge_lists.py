@@ -103,10 +103,8 @@ def gfa_from_edges(
     segments = {str(name): str(sequence) for name, sequence in sequences.items()}
     links = []
     # A pandas table would iterate as its headings.
-    for edge in np.asarray(edges) if hasattr(edges, "columns") else edges:
-        fields = (
-            list(map(str, edge)) if isinstance(edge, Iterable) and not isinstance(edge, str) else []
-        )
+    for edge in _items(np.asarray(edges) if hasattr(edges, "columns") else edges):
+        fields = list(map(str, _items(edge)))
         fields = [fields[0], "+", fields[1], "+"] if len(fields) == 2 else fields
         if len(fields) != 4 or not {fields[1], fields[3]} <= {"+", "-"}:
             raise UsageError(f"an edge is (a, b) or (a, '+', b, '-'), not {excerpt(repr(edge))}")
@@ -120,3 +118,9 @@ def gfa_from_edges(
             raise UsageError(f"the sequence of {excerpt(name)} must be letters, or *")
     lines = (f"S\t{name}\t{sequence}\n" for name, sequence in segments.items())
     return encode("".join(["H\tVN:Z:1.0\n", *lines, *links]))
+
+
+def _items(values: Any) -> Iterable[object]:
+    """A lone value, text included, is its own only item."""
+    items: Iterable[object] = values
+    return items if np.iterable(values) and not isinstance(values, str | bytes) else [values]
