@@ -17,6 +17,11 @@ import sbtool
 from sbtool.cli import main
 from sbtool.formats import reads
 from sbtool.formats.gfa import blocks
+from sbtool.formats.graphs import Detail, read_graph
+from sbtool.formats.reads_format import reads_format
+from sbtool.formats.source import open_source
+
+PARSER_INPUTS = 20
 
 
 def run_case(seed: int) -> None:
@@ -30,7 +35,8 @@ def run_case(seed: int) -> None:
     ):
         warnings.simplefilter("error", RuntimeWarning)  # NumPy's overflows and bad casts
         warnings.simplefilter("ignore", sbtool.SbtoolWarning)
-        rng.choices([check_graph, check_reads, check_arrays], [7, 2, 1])[0](rng)
+        checks = [check_parsers, check_graph, check_reads, check_arrays]
+        rng.choices(checks, [3, 5, 1, 1])[0](rng)
 
 
 def succeeds(command: str) -> bool:
@@ -51,6 +57,19 @@ def same(first: str, second: str) -> bool:
 
 def some(rng: Random, *flags: str) -> str:
     return " ".join(flag for flag in flags if rng.random() < 0.3)
+
+
+def check_parsers(rng: Random) -> None:
+    """Many inputs, since without the commands behind them each takes little time."""
+    graph, sequences = graph_text(rng), reads_text(rng)
+    for _ in range(PARSER_INPUTS):
+        Path("input").write_bytes(damaged(rng, damaged(rng, graph)))
+        with suppress(sbtool.InputError):
+            read_graph("input", rng.choice(list(Detail)))
+        Path("input").write_bytes(damaged(rng, damaged(rng, sequences)))
+        with suppress(sbtool.InputError), open_source("input") as source:
+            if reads_format(source.head) in ("fasta", "fastq"):  # the others are libraries' work
+                list(reads.read_sequences("input", source, reads.Census(), None, int))
 
 
 def check_graph(rng: Random) -> None:
