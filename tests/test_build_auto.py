@@ -23,9 +23,11 @@ def simulated(depth, length=150, errors=0.003):
 @pytest.mark.parametrize(
     ("bins", "expected"),
     [
-        pytest.param([900, 80, 9, 4, 30, 200, 400, 200], 4, id="valley"),
-        pytest.param([9000, 80, 9, 10, 7, 30, 200, 400], 5, id="noise before the valley"),
-        pytest.param([900, 20, 9, 90, 200, 90, 2, 300, 900], 3, id="diploid"),
+        pytest.param([900, 80, 9, 4, *[5] * 5, *[6] * 20, 4000, 9000], 4, id="valley"),
+        pytest.param([9000, 80, 9, 10, 7, *[8] * 4, *[9] * 30, 4000], 5, id="noise before it"),
+        pytest.param([900, 200, 9, 90, 200, 90, 2, 300, 900], 3, id="diploid"),
+        pytest.param([900, 20, 9, 4, 30, 200, 400, 200], 2, id="the peak reaches the valley"),
+        pytest.param([900, 80, 9, 4, 30, 200, 400, 200], 3, id="but errors are many"),
         pytest.param([3, 9, 80, 400, 90], 1, id="no errors"),
         pytest.param([900, 500, 200, 50, 4, 0, 2], 2, id="shallow"),
         pytest.param([900, 50, 2], 1, id="mostly seen once"),
@@ -41,7 +43,7 @@ def test_threshold_from_spectrum(bins, expected):
 @pytest.mark.parametrize("written", [as_fastq, as_fasta])
 def test_reads_lose_their_errors(sbtool, written):
     built = sbtool("build", stdin=written(simulated(40)))
-    assert "the valley of the spectrum" in built.err and chosen(built)[1] > 1
+    assert "the valley of the spectrum" in built.err and chosen(built)[1] > 2
     assert built.out.count("\nS\t") == 1
 
 

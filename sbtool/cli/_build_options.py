@@ -54,7 +54,7 @@ def add_min_count(parser: argparse.ArgumentParser) -> None:
         default="auto",
         metavar="N|auto",
         help="keep k-mers seen this often or more; auto takes the valley of the spectrum for "
-        "reads, and 1 for assembled genomes (default: auto)",
+        "reads (less where that would cut true k-mers), and 1 for genomes (default: auto)",
     )
 
 

@@ -4,12 +4,10 @@ A longer k resolves more repeats, but leaves fewer sound k-mers in each read, so
 open in the coverage. The choice is the k at which the two together break the fewest contigs.
 """
 
-from math import exp, lgamma, log, sqrt
-
-import numpy as np
+from math import exp, log
 
 from sbtool._kmer_options import DEFAULT_K, MOST_K
-from sbtool.debruijn.spectrum import Spectrum
+from sbtool.debruijn.spectrum import Spectrum, poisson
 from sbtool.formats.reads import Census
 
 PROBE_K = 21
@@ -18,8 +16,6 @@ PROBE_K = 21
 # power below of k.
 _REPEAT_SPACING = 20_000
 _REPEAT_POWER = 1.5
-# Depth is judged where it is thin, so that uneven coverage and heterozygous sites are allowed for.
-_THIN_SHARE, _THIN_DEVIATIONS = 0.02, 2.05
 
 
 def choose_k(census: Census, spectrum: Spectrum) -> tuple[int, str]:
@@ -32,7 +28,7 @@ def choose_k(census: Census, spectrum: Spectrum) -> tuple[int, str]:
     if short_k < PROBE_K or valley is None:
         return min(short_k, PROBE_K), f"reads of {length} bases, with no peak in the spectrum"
 
-    depth = _thin_depth(spectrum, valley)
+    depth = spectrum.thin_depth(valley)
     errors = -log(spectrum.occurrences(valley) / spectrum.occurrences()) / PROBE_K
 
     def breaks_per_base(k: int) -> float:
@@ -40,28 +36,17 @@ def choose_k(census: Census, spectrum: Spectrum) -> tuple[int, str]:
         depth_at_k = depth * kmers / census.kmers(PROBE_K) * exp(-errors * (k - PROBE_K))
         # How often a read stops covering the next k-mer: at its end, or at an error.
         turnover = (kmers - census.kmers(k + 1)) / kmers + errors
-        gaps = turnover * depth_at_k * _poisson(_valley(depth_at_k, errors, k) - 1, depth_at_k)
+        gaps = turnover * depth_at_k * poisson(_valley(depth_at_k, errors, k) - 1, depth_at_k)
         return gaps + float((DEFAULT_K / k) ** _REPEAT_POWER) / _REPEAT_SPACING
 
     k = min(range(PROBE_K, min(MOST_K, 5 * length // 6) + 1, 2), key=breaks_per_base)
     return k, f"reads of {length} bases, {PROBE_K}-mer depth {depth:.0f}, {errors:.2%} errors"
 
 
-def _thin_depth(spectrum: Spectrum, valley: int) -> float:
-    """The mean of the Poisson distribution that has the same low tail as the solid k-mers."""
-    solid = np.cumsum(spectrum.kmers[valley:])
-    low = valley + float(np.interp(_THIN_SHARE * solid[-1], solid, np.arange(len(solid))))
-    return (_THIN_DEVIATIONS / 2 + sqrt(low + _THIN_DEVIATIONS**2 / 4)) ** 2
-
-
 def _valley(depth: float, errors: float, k: int) -> int:
     """Where the spectrum's valley will lie: each true k-mer has 3k neighbours one error away."""
 
     def height(count: int) -> float:
-        return _poisson(count, depth) + 3 * k * _poisson(count, depth * errors / 3)
+        return poisson(count, depth) + 3 * k * poisson(count, depth * errors / 3)
 
     return min(range(2, max(3, min(int(depth), 50))), key=height)
-
-
-def _poisson(count: int, mean: float) -> float:
-    return exp(count * log(mean) - mean - lgamma(count + 1)) if mean else 0.0

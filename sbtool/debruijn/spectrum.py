@@ -1,6 +1,7 @@
 """The k-mer spectrum, and the threshold that it suggests."""
 
 from dataclasses import dataclass
+from math import exp, lgamma, log, sqrt
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,6 +10,11 @@ SPECTRUM_BINS = 10_000
 
 # A rise must hold this share of all k-mer occurrences to be a peak, rather than noise or a repeat.
 _LEAST_PEAK_SHARE = 0.02
+# Depth is judged where it is thin, so that uneven coverage and heterozygous sites are allowed for.
+_THIN_SHARE, _THIN_DEVIATIONS = 0.02, 2.05
+# Cleaning can remove an error but cannot close a gap. So a threshold that would lose more than the
+# first share of the true k-mers is lowered, while the errors let in stay under the second.
+_MOST_LOST, _MOST_ERRORS = 1e-6, 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,12 +46,32 @@ class Spectrum:
         risen = np.flatnonzero(np.cumsum(rise) > _LEAST_PEAK_SHARE * self.occurrences())
         return int(np.argmin(kmers[: risen[0]])) + 1 if len(risen) else None
 
+    def thin_depth(self, valley: int) -> float:
+        """The mean of the Poisson distribution that has the same low tail as the solid k-mers."""
+        solid = np.cumsum(self.kmers[valley:])
+        low = valley + float(np.interp(_THIN_SHARE * solid[-1], solid, np.arange(len(solid))))
+        return (_THIN_DEVIATIONS / 2 + sqrt(low + _THIN_DEVIATIONS**2 / 4)) ** 2
+
+
+def poisson(count: int, mean: float) -> float:
+    return exp(count * log(mean) - mean - lgamma(count + 1)) if mean else 0.0
+
 
 def choose_min_count(spectrum: Spectrum, assembled: bool) -> tuple[int, str]:
     """The threshold for `--min-count auto`, and the reason for it."""
     if assembled:
         return 1, "the input looks assembled"
     if valley := spectrum.valley():
+        least, depth = valley, spectrum.thin_depth(valley)
+        most_kept = (1 + _MOST_ERRORS) * spectrum.at_least(valley)
+        while (
+            least > 2
+            and poisson(least - 1, depth) > _MOST_LOST
+            and spectrum.at_least(least - 1) <= most_kept
+        ):
+            least -= 1
+        if least < valley:
+            return least, f"the valley of the spectrum is at {valley}, but true k-mers lie below it"
         return valley, "the valley of the spectrum"
     if 2 * spectrum.occurrences(2) > spectrum.occurrences():
         return 2, "the spectrum has no valley"
