@@ -2,14 +2,13 @@ from sbtool.graph.arrays import Bytes, Int32s, Keys, Mask
 
 def intervals(exits: Int32s, trivial: bool) -> tuple[Int32s, Int32s]: ...
 def nest(firsts: Int32s, lasts: Int32s) -> tuple[Int32s, Int32s]: ...
-def chains(
-    entrances: Int32s, exits: Int32s, vertex_count: int, through_hairpins: bool
-) -> Int32s: ...
+def chains(starts: Int32s, lasts: Int32s, position_count: int) -> Int32s: ...
 def choose_strands(
     firsts: Int32s,
     lasts: Int32s,
     entrances: Int32s,
     exits: Int32s,
+    chain: Int32s,
     vertices: Int32s,
     on_reference: Bytes,
     name_keys: Keys,

@@ -31,39 +31,35 @@ def nest(const int32_t[::1] firsts, const int32_t[::1] lasts):
     return result[0], result[1]
 
 
-def chains(
-    const int32_t[::1] entrances,
-    const int32_t[::1] exits,
-    int32_t vertex_count,
-    bint through_hairpins,
-):
-    """Number the chains from 1, in order of their first row."""
-    cdef int32_t count = entrances.shape[0]
+def chains(const int32_t[::1] starts, const int32_t[::1] lasts, int32_t position_count):
+    """Number the chains from 1, in order of their first row. A start of -1 stands alone.
+
+    `starts` are the positions of the entrances; of a root that stands twice, the later one.
+    """
+    cdef int32_t count = starts.shape[0]
     result = np.zeros(count, np.int32)
     cdef int32_t[::1] numbers = result
-    cdef int32_t[::1] row_from = np.zeros(vertex_count, np.int32)  # plus 1
+    cdef int32_t[::1] row_from = np.zeros(position_count, np.int32)  # plus 1
     cdef int32_t row, member, number, total = 0
     with nogil:
         for row in range(count):
-            if through_hairpins or entrances[row] != exits[row] ^ 1:
-                row_from[entrances[row]] = row + 1
+            if starts[row] >= 0:
+                row_from[starts[row]] = row + 1
         for row in range(count):
             if numbers[row]:
                 continue
             # Follow the chain to its end, or to a part that was met before and has its number.
-            member = row
+            member, number = row, total + 1
             while member >= 0 and not numbers[member]:
-                numbers[member] = -1
-                member = row_from[exits[member]] - 1 if row_from[entrances[member]] else -1
-            if member >= 0 and numbers[member] > 0:
-                number = numbers[member]
-            else:
-                total += 1
-                number = total
-            member = row
-            while member >= 0 and numbers[member] < 0:
                 numbers[member] = number
-                member = row_from[exits[member]] - 1
+                member = row_from[lasts[member]] - 1 if starts[member] >= 0 else -1
+            if member < 0 or numbers[member] == number:
+                total += 1
+                continue
+            number, member = numbers[member], row
+            while numbers[member] > total:
+                numbers[member] = number
+                member = row_from[lasts[member]] - 1
     return result
 
 
@@ -85,6 +81,7 @@ def choose_strands(
     const int32_t[::1] lasts,
     const int32_t[::1] entrances,
     const int32_t[::1] exits,
+    const int32_t[::1] chain,
     const int32_t[::1] vertices,
     const uint8_t[::1] on_reference,
     const uint64_t[::1] name_keys,
@@ -92,7 +89,6 @@ def choose_strands(
     """Which superbubbles to keep. The mirror image of a chain casts exactly the opposite votes."""
     cdef int32_t count = firsts.shape[0]
     cdef const int32_t[::1] parents = nest(firsts, lasts)[0]
-    cdef const int32_t[::1] chain = chains(entrances, exits, 2 * name_keys.shape[0], False)
     cdef int32_t chain_count = np.max(chain, initial=0) + 1
     cdef uint8_t[::1] memory = np.empty(chain_count * sizeof(Ballot), np.uint8)
     cdef Ballot* ballots = <Ballot*>&memory[0]

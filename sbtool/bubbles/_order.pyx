@@ -1,31 +1,41 @@
 """Depth-first search from roots that lie inside no superbubble."""
 
-from libc.stdint cimport int32_t, int64_t, uint8_t
+from libc.stdint cimport int32_t
 
-from sbtool.graph.arcs cimport Arcs, arcs_of, in_degree
+from sbtool.graph.arcs cimport AHEAD, Arcs, arcs_of, in_degree, prefetch
 
 import numpy as np
 
 cdef enum:
-    UNVISITED = 0
-    ON_STACK = -1
+    ON_STACK = 0
 
 
 cdef class Search:
-    """Places vertices as they finish, from the back of `vertices` to the front."""
+    """Places vertices as they finish, from the back of `vertices` to the front.
+
+    Until it is visited, a vertex's place is negative: the complement of its first child. In a
+    graph of shuffled lines each step misses the cache, and so the next miss can start at once.
+    """
 
     cdef Arcs arcs
     cdef int32_t[::1] vertices, places, stack
-    cdef int32_t front  # the last place filled; never 0, which means UNVISITED
+    cdef int32_t front  # the last place filled; never 0
 
     def __cinit__(self, const int32_t[::1] offsets, const int32_t[::1] children):
-        cdef int64_t count = offsets.shape[0] - 1
+        cdef int32_t vertex, count = offsets.shape[0] - 1, last_arc = children.shape[0] - 1
         self.arcs = arcs_of(offsets, children)
         # Room for every vertex to stand twice. Pages that stay untouched cost nothing.
         self.front = 2 * count + 1
         self.vertices = np.empty(self.front, np.int32)
-        self.places = np.zeros(count, np.int32)
         self.stack = np.empty(2 * count, np.int32)
+        self.places = np.empty(count, np.int32)
+        cdef int32_t* places = &self.places[0]
+        with nogil:
+            for vertex in range(count):
+                places[vertex] = ~children[min(offsets[vertex], last_arc)] if last_arc >= 0 else -1
+
+    cdef inline bint is_unvisited(self, int32_t vertex) noexcept nogil:
+        return self.places[vertex] < ON_STACK
 
     cdef void descend(self, int32_t root, bint split_root) noexcept nogil:
         """RecursiveTopologicalSort, with a stack in place of recursion."""
@@ -42,7 +52,12 @@ cdef class Search:
             if arc < offsets[vertex + 1]:
                 child = children[arc]
                 arc += 1
-                if places[child] == UNVISITED:
+                if arc < offsets[vertex + 1]:
+                    prefetch(places + children[arc])
+                    prefetch(offsets + children[arc])
+                if places[child] < ON_STACK:
+                    prefetch(places + ~places[child])
+                    prefetch(offsets + ~places[child])
                     places[child] = ON_STACK
                     top[0], top[1] = vertex, arc
                     top += 2
@@ -57,6 +72,10 @@ cdef class Search:
                 break
             top -= 2
             vertex, arc = top[0], top[1]
+            if top - bottom >= 2 * AHEAD:
+                prefetch(offsets + top[-2 * AHEAD])
+                prefetch(places + top[-2 * AHEAD])
+                prefetch(children + top[1 - 2 * AHEAD])
         if twin:
             places[root] = twin
         self.front = front
@@ -87,27 +106,17 @@ cdef class Search:
         return self.vertices[chosen]
 
 
-cdef int32_t[::1] cover_the_rest(Search search, int32_t step):
+cdef int32_t[::1] cover_the_rest(Search search, Search scout, int32_t step):
     """Vertices from which all unvisited ones can be reached, none reaching a later one."""
-    cdef int32_t count = search.places.shape[0]
-    cdef uint8_t[::1] seen = np.zeros(count, np.uint8)
+    cdef int32_t start = 0, found = 0, count = search.places.shape[0]
     cdef int32_t[::1] starts = np.empty(count, np.int32)
-    cdef int32_t start, vertex, arc, child, waiting, found = 0
+    scout.places[:] = search.places
     with nogil:
-        start = 0
         while start < count:
-            if search.places[start] == UNVISITED and not seen[start]:
+            if scout.is_unvisited(start):
                 starts[found] = start
                 found += 1
-                seen[start], search.stack[0], waiting = True, start, 1
-                while waiting:
-                    waiting -= 1
-                    vertex = search.stack[waiting]
-                    for arc in range(search.arcs.offsets[vertex], search.arcs.offsets[vertex + 1]):
-                        child = search.arcs.children[arc]
-                        if not seen[child] and search.places[child] == UNVISITED:
-                            seen[child], search.stack[waiting] = True, child
-                            waiting += 1
+                scout.descend(start, False)
             start += step
     return starts[:found]
 
@@ -124,12 +133,13 @@ def topological_sort(const int32_t[::1] offsets, const int32_t[::1] children, bi
             vertex -= step
 
     if search.vertices.shape[0] - search.front < count // step:
-        starts, trial = cover_the_rest(search, step), Search(offsets, children)
+        starts = cover_the_rest(search, Search(offsets, children), step)
+        trial = Search(offsets, children)
         with nogil:
             for index in range(starts.shape[0] - 1, -1, -1):
                 # Taken last first, an unvisited start is in a component that nothing enters,
                 # so nothing leaves the mirror image of that component.
-                if search.places[starts[index]] == UNVISITED:
+                if search.is_unvisited(starts[index]):
                     search.descend(trial.vertex_outside_superbubbles(starts[index] ^ 1) ^ 1, True)
 
     positions = np.asarray(search.places)

@@ -47,7 +47,8 @@ class Nesting:
 
     @cached_property
     def chains(self) -> Int32s:
-        return _nesting.chains(self.entrances, self.exits, 2 * self.graph.segment_count, True)
+        starts = self.order.positions.take(self.entrances)
+        return _nesting.chains(starts, self.lasts, len(self.order.vertices))
 
     @cached_property
     def _owned(self) -> tuple[Int32s, Int32s]:
@@ -100,8 +101,11 @@ def find_superbubbles(
     if not forward_only:
         on_reference = np.zeros(2 * graph.segment_count if len(reference) else 0, np.uint8)
         on_reference[reference] = 1
+        # A hairpin would join a chain to its own mirror image.
+        starts = np.where(entrances == exits ^ 1, np.int32(-1), order.positions.take(entrances))
+        chains = _nesting.chains(starts, lasts, len(order.vertices))
         chosen = _nesting.choose_strands(
-            firsts, lasts, entrances, exits, order.vertices, on_reference, graph.name_keys
+            firsts, lasts, entrances, exits, chains, order.vertices, on_reference, graph.name_keys
         )
         keep(chosen if trivial else chosen & (lasts - firsts > 1))
     return Nesting(graph, order, firsts, lasts, entrances, exits, *_nesting.nest(firsts, lasts))

@@ -5,6 +5,7 @@ when called, and imports NumPy and the stages only inside `main`, so that help i
 """
 
 import argparse
+import gc
 import os
 import signal
 import sys
@@ -72,7 +73,10 @@ def run() -> NoReturn:
     for stop in (signal.SIGTERM, signal.SIGHUP):
         if signal.getsignal(stop) == signal.SIG_DFL:  # else nohup asked to ignore it
             signal.signal(stop, lambda number, _: sys.exit(128 + number))
+    # Data lives in arrays; the collector would only walk the modules, again and again.
+    gc.set_threshold(200_000)
     code = main()
+    gc.freeze()
     try:
         sys.stdout.flush()
     except OSError:

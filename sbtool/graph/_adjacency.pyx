@@ -3,7 +3,7 @@
 from libc.stdint cimport int32_t, int64_t
 from libc.stdlib cimport qsort
 
-from sbtool.graph.arcs cimport Arcs, arcs_of, find_arc
+from sbtool.graph.arcs cimport AHEAD, Arcs, arcs_of, find_arc, prefetch
 
 import numpy as np
 
@@ -42,6 +42,11 @@ def build(const int32_t[:, ::1] ends, int32_t vertex_count):
         for vertex in range(2, vertex_count + 2):
             offsets[vertex] += offsets[vertex - 1]
         for link in range(ends.shape[0]):
+            if link + 2 * AHEAD < ends.shape[0]:
+                prefetch(offsets + flat[2 * (link + 2 * AHEAD)] + 1)
+                prefetch(offsets + (flat[2 * (link + 2 * AHEAD) + 1] ^ 1) + 1)
+                prefetch(children + offsets[flat[2 * (link + AHEAD)] + 1])
+                prefetch(children + offsets[(flat[2 * (link + AHEAD) + 1] ^ 1) + 1])
             vertex, child = flat[2 * link], flat[2 * link + 1]
             children[offsets[vertex + 1]] = child
             offsets[vertex + 1] += 1
@@ -49,7 +54,11 @@ def build(const int32_t[:, ::1] ends, int32_t vertex_count):
             offsets[(child ^ 1) + 1] += 1
         for vertex in range(vertex_count):
             stop = offsets[vertex + 1]
-            sort(children + start, stop - start)
+            if stop - start == 2:  # common, and cheap to order without a branch
+                child, previous = children[start], children[start + 1]
+                children[start], children[start + 1] = min(child, previous), max(child, previous)
+            else:
+                sort(children + start, stop - start)
             previous = -1
             for arc in range(start, stop):
                 child = children[arc]

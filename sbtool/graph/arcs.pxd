@@ -2,6 +2,12 @@
 
 from libc.stdint cimport int32_t
 
+cdef extern from *:
+    void prefetch "__builtin_prefetch"(const void*) noexcept nogil
+
+cdef enum:
+    AHEAD = 16  # steps between asking for memory and needing it
+
 cdef struct Arcs:
     const int32_t* offsets
     const int32_t* children

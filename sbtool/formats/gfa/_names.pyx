@@ -4,15 +4,9 @@ from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t
 from libc.string cimport memchr, memcmp
 
 from sbtool.formats.gfa.keys cimport NUMBER_BIT, STRAND_BIT, bit, is_long, name_key, scramble
+from sbtool.graph.arcs cimport AHEAD, prefetch
 
 import numpy as np
-
-cdef extern from *:
-    void prefetch "__builtin_prefetch"(const void*) noexcept nogil
-
-cdef enum:
-    AHEAD = 16  # lookups between asking for a slot and needing it
-
 
 cdef struct Table:
     const uint64_t* keys
@@ -144,7 +138,10 @@ cdef class NameIndex:
         cdef int32_t segment = 0
         with nogil:
             for end in range(count):
-                prefetch(first_slot(&table, link_keys[min(end + AHEAD, count - 1)] & name_bits))
+                prefetch(first_slot(&table, link_keys[min(end + 2 * AHEAD, count - 1)] & name_bits))
+                key = link_keys[min(end + AHEAD, count - 1)] & name_bits
+                if key - table.lowest >= table.spread:
+                    prefetch(table.keys + first_slot(&table, key)[0] - 1)
                 key = link_keys[end] & name_bits
                 if is_long(key):
                     tab = <const uint8_t*>memchr(name, c"\t", pool_end - name)
