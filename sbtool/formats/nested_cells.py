@@ -7,10 +7,10 @@ from sbtool.formats.rows import Cell
 from sbtool.graph.arrays import Indices, Spans
 
 
-def rendered(cells: list[Cell], count: int) -> Spans:
-    """The text of each row, which must hold no tab."""
-    data = np.frombuffer(rows.render([*cells, rows.literal(b"\t")], count), np.uint8)
-    stops = np.flatnonzero(data == ord("\t"))
+def rendered(cells: list[Cell], count: int, end: bytes = b"\t") -> Spans:
+    """The text of each row, which must not hold the byte `end`."""
+    data = np.frombuffer(rows.render([*cells, rows.literal(end)], count), np.uint8)
+    stops = np.flatnonzero(data == end[0])
     return Spans(data, np.concatenate([[0], stops + 1])[:-1], stops)
 
 
@@ -23,4 +23,5 @@ def joined(
     missing: bytes = b"",
 ) -> Cell:
     """Row i lists the texts `items[offsets[i]:offsets[i + 1]]`. An empty list is no value."""
-    return rows.steps(prefix, texts, offsets, 2 * items, (b"", b"", b"", b""), separator, missing)
+    listed, bare = 2 * items[offsets[0] : offsets[-1]], (b"", b"", b"", b"")
+    return rows.steps(prefix, texts, offsets - offsets[0], listed, bare, separator, missing)

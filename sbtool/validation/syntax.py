@@ -9,9 +9,10 @@ import numpy as np
 from sbtool.errors import excerpt
 from sbtool.formats.gfa import _scan
 from sbtool.formats.gfa.blocks import BLOCK_BYTES
+from sbtool.formats.gfa.fields import is_star
 from sbtool.formats.gfa.reader import KNOWN_RECORDS
 from sbtool.formats.gfa.scanning import explain_fault
-from sbtool.graph.arrays import Bytes, Indices, Spans
+from sbtool.graph.arrays import Bytes, Indices
 from sbtool.graph.document import Document, tag_numbers, tag_values
 from sbtool.validation import _screen
 from sbtool.validation.problems import Problem, Problems, error, warning
@@ -125,10 +126,10 @@ def _segment_problems(text: Document) -> Problems:
     rows = text.lines_of("S")
     names, sequences = text.field(rows, 1), text.field(rows, 2)
     odd = _screen.has_other_bytes(*names.arrays, bytes(range(33, 127)).translate(None, b",;<>"))
-    for index in np.flatnonzero(odd | _start_with(names, b"*=")):
+    for index in np.flatnonzero(odd | np.isin(names.data[names.starts], list(b"*="))):
         if not re.fullmatch(rb"(?!.*[+-][,;])[!-)+-;?-~][!-;=?-~]*", names[index]):
             yield warning(rows[index], f"other tools may refuse the name {excerpt(names[index])}")
-    absent = (sequences.sizes == 1) & _start_with(sequences, b"*")
+    absent = is_star(sequences)
     letters = string.ascii_letters.encode() + b"=."
     for index in np.flatnonzero(_screen.has_other_bytes(*sequences.arrays, letters) & ~absent):
         if other := sequences[index].translate(None, letters + b" \r"):
@@ -139,7 +140,3 @@ def _segment_problems(text: Document) -> Problems:
     sizes = sequences.sizes
     for i in np.flatnonzero(~absent & (sizes > 0) & (abs(declared - sizes) > 0)):
         yield error(rows[i], f"LN is {declared[i]:.0f}, but the sequence has {sizes[i]} bases")
-
-
-def _start_with(texts: Spans, letters: bytes) -> np.ndarray:
-    return np.isin(texts.data[texts.starts], list(letters))

@@ -3,7 +3,7 @@
 import codecs
 import re
 
-_TAG = re.compile(rb"[A-Za-z][A-Za-z0-9]:[A-Za-z]:")
+TAG = re.compile(rb"[A-Za-z][A-Za-z0-9]:[A-Za-z]:")
 
 
 def tidy(text: bytes) -> bytes:
@@ -20,7 +20,7 @@ def tidy_line(line: bytes) -> bytes:
     fields: list[bytes] = []
     in_text_tag = False
     for word in line.split():
-        if _TAG.match(word):
+        if TAG.match(word):
             in_text_tag = word[3:4] in b"ZzJ"
         elif in_text_tag:  # only these tags can hold a space
             fields[-1] += b" " + word
