@@ -19,7 +19,11 @@ from makers import (
     shared_graphs,
 )
 from plain import Gfa, canonical
+from plain_debruijn import plain_gfa, reads_from
 from xopen import xopen
+
+from sbtool.formats import rows as rows_module
+from sbtool.formats.gfa import gfa2_in
 
 DATA = HAPLOTYPES.parent
 PAIR = ("S a 10 *", "S b 6 *")
@@ -118,7 +122,8 @@ def test_gfa2_faults(sbtool, line, cause):
     assert "line 3: " in message and cause in message
 
 
-def test_through_gfa2_and_back(sbtool):
+def test_through_gfa2_and_back(sbtool, monkeypatch):
+    monkeypatch.setattr(gfa2_in, "_EDGES_PER_BLOCK", 7)
     rng = random.Random(0)
     for _ in range(60):
         text = re.sub(r"\t\*\n", "\t*\tLN:i:9\n", random_gfa(rng).replace("+\t*", "+\t0M"))
@@ -157,6 +162,21 @@ def test_unitigs(sbtool):
     assert graph.spell(["0+", "2-", "3+"]) == "GGATTACAGCCTTGCGAA"
     assert graph.tags["1"] == {"LN": "9", "KC": "60", "km": "12.0"}
     assert [row["id"] for row in sbtool("detect", DATA / "unitigs.fa").rows] == [">0>3"]
+
+
+def test_unitigs_give_the_graph_that_they_were_written_from(sbtool, monkeypatch):
+    monkeypatch.setattr(rows_module, "_ROWS_PER_BLOCK", 5)
+    rng = random.Random(0)
+    reads = reads_from(rng, bases(rng, 400), 6, 70, 0.02)
+    graph, lines = Gfa.parse(plain_gfa(reads, 15, 1)), []
+    for name, sequence in graph.sequences.items():
+        links = [f"L:{a[-1]}:{b[:-1]}:{b[-1]}" for a, b in graph.overlaps if a[:-1] == name]
+        header = " ".join([f">{name}", "x", f"LN:i:{len(sequence)}", f"ab:Z:{name} 7  8", *links])
+        lines += [header, *re.findall(".{1,9}", sequence)]
+    text = sbtool("convert", stdin="\n".join(lines)).out
+    back = Gfa.parse(text)
+    assert (back.sequences, back.overlaps) == (graph.sequences, graph.overlaps)
+    assert len(back.tags) > 20 and all(t["ab"] == f"{n} 7 8" for n, t in back.tags.items())
 
 
 @pytest.mark.parametrize(

@@ -79,14 +79,13 @@ class Source(io.RawIOBase):
 
     def read_all(self) -> bytes:
         """The rest of the stream. A failure names the line that it cut short."""
-        pieces = []
+        text = io.BytesIO()
         try:
             while piece := self.read(1 << 22):
-                pieces.append(piece)
+                text.write(piece)
         except InputError as error:
-            line = 1 + sum(piece.count(b"\n") for piece in pieces)
-            raise InputError(error.cause, self.name, line) from error
-        return b"".join(pieces)
+            raise InputError(error.cause, self.name, 1 + text.getvalue().count(b"\n")) from error
+        return text.getvalue()
 
     def skip(self, count: int) -> None:
         """Drop `count` bytes of the head, before anything is read."""

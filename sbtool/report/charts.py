@@ -1,6 +1,7 @@
 """The report's plots, as inline SVG."""
 
 import io
+import itertools
 import warnings
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -32,7 +33,7 @@ _STYLE: dict[str, Any] = {
     "ytick.color": _MUTED,
     "legend.frameon": False,
 }
-_WINDOWS = 200
+_MOST_WINDOWS = 300
 
 
 def as_svg(plot: Callable[[Axes], None], wide: bool = False) -> str:
@@ -123,7 +124,7 @@ def density(axes: Axes, loci: Loci) -> None:
     np.minimum.at(origins, axis.contig_of, axis.path_offsets[:-1] + axis.shifts)
     bounds = offsets_of(axis.contig_ends - origins)
     single = len(axis.contigs) == 1
-    start, window = origins[0] if single else 0, max(1, -(-int(bounds[-1]) // _WINDOWS))
+    start, window = origins[0] if single else 0, _round_window(int(bounds[-1]))
     places = loci.starts - origins[loci.contigs] + bounds[loci.contigs]
     counts = np.bincount(places // window, minlength=-(-bounds[-1] // window))
     axes.stairs(counts, start + window * np.arange(len(counts) + 1.0), fill=True, color=_MAIN)
@@ -135,6 +136,11 @@ def density(axes: Axes, loci: Loci) -> None:
         axes.xaxis.set_major_formatter("{x:,.0f}")
     else:
         _name_contigs(axes, axis.contigs, bounds)
+
+
+def _round_window(bases: int) -> int:
+    sizes = (digit * 10**power for power in itertools.count() for digit in (1, 2, 5))
+    return next(size for size in sizes if size * _MOST_WINDOWS >= bases)
 
 
 def _name_contigs(axes: Axes, names: Sequence[str], bounds: Int64s) -> None:
