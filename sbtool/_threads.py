@@ -49,3 +49,31 @@ def ordered_map(
             yield pending.popleft().result()
     finally:
         pool.shutdown(cancel_futures=True)
+
+
+def map_then(
+    work: Callable[[Item], Result],
+    then: Callable[[Result], None],
+    items: Iterable[Item],
+    threads: int,
+) -> None:
+    """Call `then` on each result, in order and one at a time, but on the working threads.
+
+    That leaves the calling thread free to make the items, and finds each result still in cache.
+    """
+    from threading import Lock
+
+    lock, turn = Lock(), 0
+    waiting: dict[int, Result] = {}
+
+    def both(numbered: tuple[int, Item]) -> None:
+        nonlocal turn
+        result = work(numbered[1])
+        with lock:
+            waiting[numbered[0]] = result
+            while turn in waiting:
+                then(waiting.pop(turn))
+                turn += 1
+
+    for _ in ordered_map(both, enumerate(items), threads):
+        pass

@@ -120,6 +120,23 @@ def test_a_tip_hides_its_superbubble(cleaned, tip, extra, flags, goes):
     assert len(graph.sequences) == (1 if goes else 5)
 
 
+@pytest.mark.parametrize(
+    ("lines", "flags", "goes"),
+    [
+        (["S e ACGTACGTA DP:f:2"], [], True),
+        (["S e ACGTACGTA DP:f:2"], ["--no-tips"], False),
+        (["S e ACGTACGTAC DP:f:2"], [], False),
+        (["S e ACGTACGTA DP:f:12"], [], False),
+        (["S e ACGTACGTA DP:f:2", "P p e+ *"], [], False),
+        (["S e ACGTAACGT DP:f:2", link("e+", "e+", "4M")], [], False),
+    ],
+    ids=range(6),
+)
+def test_an_unlinked_fragment_of_one_read_error_goes(cleaned, lines, flags, goes):
+    circle = [f"S c ACGT{LEFT}ACGT DP:f:40", link("c+", "c+", "4M")]
+    assert ("e" not in cleaned(gfa(*circle, *lines), *flags).sequences) == goes
+
+
 def test_a_true_end_stays_while_its_weak_sibling_goes(cleaned):
     lines = [f"S s {LEFT} DP:f:30", "S end ACG DP:f:12", "S tip TT DP:f:2"]
     assert (

@@ -15,7 +15,7 @@ _SIDE_FILES = {
     "csv": ("FILE", "labels and colours of the output's superbubbles, for Bandage"),
 }
 _STEPS = {
-    "tips": "clip no tips",
+    "tips": "clip no tips, and drop no unlinked fragments",
     "cross_links": "cut no cross links",
     "loops": "unroll no loops",
     "compact": "merge no segments",

@@ -76,9 +76,14 @@ def depths_from(graph: Graph, tag: str, values: Floats | None) -> Floats:
 
 def kmer_counts(graph: Graph) -> Floats:
     """Per segment: its length less the overlap that all links share, if they do; at least 1."""
+    return np.maximum(graph.lengths - shared_overlap(graph), 1.0)
+
+
+def shared_overlap(graph: Graph) -> int:
+    """The overlap that every link has, as in a de Bruijn graph; else 0."""
     overlaps = graph.links.overlaps
     shared = len(overlaps) and (is_uniform(overlaps) or overlaps.min() == overlaps.max())
-    return np.maximum(graph.lengths - (max(int(overlaps[0].min()), 0) if shared else 0), 1.0)
+    return max(int(overlaps[0].min()), 0) if shared else 0
 
 
 def link_counts(graph: Graph) -> Floats | None:
@@ -99,6 +104,8 @@ def arc_support(
     """
     if coverage.tag == FROM_PATHS:
         counts = (traversal or traverse(graph, graph.paths)).counts
-        return np.where(counts > 0, counts, np.float32(np.nan))
+        counts = counts.copy() if traversal else counts
+        counts[counts == 0] = np.nan
+        return counts
     arcs = graph.adjacency
     return _walks.estimate_support(arcs.offsets, arcs.children, coverage.depths)

@@ -21,6 +21,7 @@ class Document:
     original: "Document | None" = None  # the GFA2 of which these lines are the translation
     untranslated: str = ""  # what of the original they lack, in words
     origins: Sequence[int] | None = None  # each line's number in the file, if that differs
+    has_segment_tags: bool = True  # false if known to have none
 
     @classmethod
     def of(cls, text: Bytes, kinds: Bytes | None = None, final_newline: bool = True) -> "Document":
@@ -54,11 +55,14 @@ class Document:
     @cached_property
     def segment_tags(self) -> Spans:
         """Each S line's tags, every one after its tab."""
+        if not self.has_segment_tags:
+            nowhere = np.zeros(np.count_nonzero(self.kinds == ord("S")), np.int64)
+            return Spans(self.text, nowhere, nowhere)
         return self.lines(self.lines_of("S"), first_field=3)
 
     @cached_property
     def segment_tag_types(self) -> dict[str, str]:
-        return tag_types(self.segment_tags)
+        return tag_types(self.segment_tags) if self.has_segment_tags else {}
 
     @cached_property
     def header(self) -> dict[str, str]:

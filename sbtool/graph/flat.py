@@ -58,6 +58,11 @@ class Adjacency:
     def degrees(self) -> Int32s:
         return np.diff(self.offsets)
 
+    @cached_property
+    def parents(self) -> Int32s:
+        """Per arc: the vertex that it leaves."""
+        return np.arange(len(self.degrees), dtype=np.int32).repeat(self.degrees)
+
     def children_of(self, vertex: int) -> Int32s:
         return self.children[self.offsets[vertex] : self.offsets[vertex + 1]]
 

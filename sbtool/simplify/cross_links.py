@@ -3,7 +3,7 @@
 import numpy as np
 
 from sbtool.graph.arrays import Mask
-from sbtool.simplify.neighbourhood import Neighbourhood, over_arcs
+from sbtool.simplify.neighbourhood import Neighbourhood, any_arc, over_arcs
 from sbtool.simplify.options import Options
 from sbtool.simplify.work import Reason, Removal, Work
 
@@ -27,9 +27,9 @@ def _weak_segments(around: Neighbourhood, options: Options) -> Mask:
     arcs = graph.adjacency
     # An arc is outdone if its target has a much stronger parent. Errors also come in tangles,
     # so an arc to another weak segment may go as well.
-    outdone = depths.repeat(2).repeat(arcs.degrees) < ratio * around.strongest_parent[arcs.children]
-    spare = over_arcs(arcs, np.logical_and, outdone | weak[arcs.children >> 1], False)
-    witnessed = over_arcs(arcs, np.logical_or, outdone, False)
+    outdone = depths[arcs.parents >> 1] < ratio * around.strongest_parent[arcs.children]
+    spare = (arcs.degrees > 0) & ~any_arc(arcs, ~outdone & ~weak[arcs.children >> 1])
+    witnessed = any_arc(arcs, outdone)
     cut: Mask = weak & spare[::2] & spare[1::2] & (witnessed[::2] | witnessed[1::2])
 
     # What the cuts leave of a tangle goes with them, if all of it is weak.

@@ -8,6 +8,7 @@ from sbtool.graph.arrays import Floats, Int64s, Mask, Spans
 from sbtool.simplify.collapse import Collapse
 from sbtool.simplify.detours import Walks, spell_between, step_starts
 from sbtool.simplify.judging import find_errors
+from sbtool.simplify.neighbourhood import background_depths
 from sbtool.simplify.options import Options
 from sbtool.simplify.work import Work
 
@@ -43,6 +44,7 @@ def dropped_alleles(work: Work, outcome: Collapse, options: Options) -> DroppedA
     # Enough to cover what overlaps hide, and one base more to pad an indel.
     flanks = 1 + np.maximum(-np.minimum(own_length, kept_starts[kept.offsets[1:] - 1]), 0)
     depths, kept_depths = (detours[field].astype(float) for field in ("support", "rival_support"))
+    errors = find_errors(routes, lambda: background_depths(work), options.error_ratio)
     return DroppedAlleles(
         kept=kept,
         kept_starts=kept_starts,
@@ -52,5 +54,5 @@ def dropped_alleles(work: Work, outcome: Collapse, options: Options) -> DroppedA
         kept_sequences=spell_between(graph, kept, flanks),
         depths=np.where(depths < 0, np.nan, depths),
         kept_depths=np.where(kept_depths < 0, np.nan, kept_depths),
-        errors=find_errors(work, routes, options.error_ratio)[outcome.dropped],
+        errors=errors[outcome.dropped],
     )

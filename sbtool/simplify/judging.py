@@ -1,6 +1,8 @@
 """Decides which detours go."""
 
+from collections.abc import Callable
 from enum import IntEnum
+from functools import cache, partial
 
 import numpy as np
 
@@ -34,14 +36,17 @@ def judge(work: Work, routes: Routes, options: Options) -> Bytes:
     if options.mode == "all":
         verdicts[:] = Reason.OTHER_ROUTE
         return verdicts
-    errors = find_errors(work, routes, options.error_ratio)
+    background = cache(partial(background_depths, work))
+    errors = find_errors(routes, background, options.error_ratio)
     verdicts[errors] = Reason.ERROR_ROUTE
     if options.mode == "default":
-        verdicts[~errors] = _compare(work, routes, ~errors, options)
+        rows = np.flatnonzero(~errors)
+        repeats = _between_copies(work, routes, background, rows)
+        verdicts[rows] = _compare(work.graph, routes, rows, repeats, options)
     return verdicts
 
 
-def find_errors(work: Work, routes: Routes, ratio: float) -> Mask:
+def find_errors(routes: Routes, background: Callable[[], Floats], ratio: float) -> Mask:
     """The detours that are weak, or lie inside a weak one."""
 
     def weak(detours: Detours, rivals: Floats) -> Mask:
@@ -54,33 +59,34 @@ def find_errors(work: Work, routes: Routes, ratio: float) -> Mask:
     if not weakness[0].any() and not weakness[1].any():
         return weakness[0]
     # In a repeat, one copy's own sequence is far weaker than the others' together.
-    background = background_depths(work)
+    depths = background()
     for found, group in zip(weakness, groups, strict=True):
-        found &= weak(group, background[group["fork"] >> 1])
+        found &= weak(group, depths[group["fork"] >> 1])
     carried[carried] = weakness[1]
     errors: Mask = weakness[0] | (routes.outermost(carried)[routes.detours["row"]] >= 0)
     return errors
 
 
-def _between_copies(work: Work, routes: Routes, rows: Indices) -> Mask:
+def _between_copies(
+    work: Work, routes: Routes, background: Callable[[], Floats], rows: Indices
+) -> Mask:
     """Whether both routes are as deep as the sequence around them, so that the genome has both."""
     if not work.has_depths or not len(rows):
         return np.zeros(len(rows), bool)
     # A long arm has the depth of one haplotype, and must not pass for that of the genome.
     outside = np.where(routes.nesting.owners < 0, work.coverage.depths, np.nan)
     detours = routes.detours[rows]
-    single = np.fmax(background_depths(work), typical_depths(work.graph, outside))
+    single = np.fmax(background(), typical_depths(work.graph, outside))
     single = single[detours["fork"] >> 1]
     deep: Mask = detours["support"] + detours["rival_support"] > REPEAT_DEPTH * single
     deep &= detours["support"] > _COPY_DEPTH * single
     return deep
 
 
-def _compare(work: Work, routes: Routes, chosen: Mask, options: Options) -> Bytes:
-    graph, rows = work.graph, np.flatnonzero(chosen)
+def _compare(graph: Graph, routes: Routes, rows: Indices, repeats: Mask, options: Options) -> Bytes:
     own, rival = routes.detours["length"][rows], routes.detours["rival_length"][rows]
     limits = np.ceil(np.maximum(options.max_edits, options.max_divergence * own))
-    limits[_between_copies(work, routes, rows)] = min(options.max_repeat_edits, options.max_edits)
+    limits[repeats] = min(options.max_repeat_edits, options.max_edits)
     flanks = np.maximum(-np.minimum(own, rival), 0)
     # The lengths alone bound the edits from both sides, which settles nearly every case.
     verdicts = np.full(len(rows), Stay.UNCOMPARED, np.uint8)

@@ -64,13 +64,13 @@ def _trusted(work: Work, walks: Int32s) -> Int32s:
     long = graph.lengths[walks >> 1] >= ANCHOR_LENGTH
     framed = long[:, 0] & long[:, -1] & ~long[:, 1:-1].any(axis=1)
     framed &= (degrees[walks[:, 0]] == 1) & (degrees[walks[:, -1] ^ 1] == 1)
-    walks = walks[framed & _passed_twice(work, walks)]
+    walks = walks.compress(framed & _passed_twice(work, walks), axis=0)
     if not len(walks):
         return walks
     arcs = graph.adjacency.find(walks[:, :-1].reshape(-1), walks[:, 1:].reshape(-1))
     exact = mergeable(work, graph.links.take(graph.arc_links[arcs] >> 1)).reshape(len(walks), -1)
-    free: Int32s = walks[exact.all(axis=1) & ~work.on_paths()[walks[:, 1:-1] >> 1].any(axis=1)]
-    return free
+    free: Mask = exact.all(axis=1) & ~work.on_paths()[walks[:, 1:-1] >> 1].any(axis=1)
+    return walks[free]
 
 
 def _passed_twice(work: Work, walks: Int32s) -> Mask:

@@ -46,10 +46,10 @@ class Neighbourhood:
             runs.placed >> 1,
         )
 
-    def over_children(self, how: np.ufunc, values: NDArray[Any], if_none: float) -> NDArray[Any]:
-        """Per vertex: its children's `values` (one per vertex) combined."""
+    def over_children(self, how: np.ufunc, values: NDArray[Any], start: float) -> NDArray[Any]:
+        """Per vertex: `start` and its children's `values` (one per vertex) combined."""
         arcs = self.graph.adjacency
-        return over_arcs(arcs, how, values.take(arcs.children), if_none)
+        return over_arcs(arcs, how, values.take(arcs.children), start)
 
     @cached_property
     def strongest_parent(self) -> Floats:
@@ -65,17 +65,17 @@ class Neighbourhood:
         chromosome next to a low-copy plasmid makes true sequence look weak.
         """
         level = np.where(self.graph.lengths >= ANCHOR_LENGTH, self.depths, np.nan)
+        arcs = self.graph.adjacency
+        segments, neighbours = arcs.parents >> 1, arcs.children >> 1
         for _ in range(_ANCHOR_REACH):
-            nearby = self.over_children(np.fmin, level.repeat(2), np.nan)
-            level = np.fmin(level, np.fmin(nearby[::2], nearby[1::2]))
+            np.fmin.at(level, segments, level.take(neighbours))
         unknown = np.isnan(level)
         return np.where(unknown, typical_depths(self.graph, self.depths), level)
 
     def is_short(self, longest: int) -> Mask:
         """Whether a segment adds at most this many bases to a neighbour, and is on no path."""
-        overlaps = self.graph.arc_overlaps
-        widest = over_arcs(self.graph.adjacency, np.maximum, overlaps, 0).reshape(-1, 2)
-        added = self.graph.lengths - np.maximum(np.maximum(widest[:, 0], widest[:, 1]), 0)
+        widest = over_arcs(self.graph.adjacency, np.maximum, self.graph.arc_overlaps, 0)
+        added = self.graph.lengths - np.maximum(widest[::2], widest[1::2])
         short: Mask = (self.graph.lengths >= 0) & (added <= longest) & ~self.on_path
         return short
 
@@ -93,18 +93,28 @@ def background_depths(work: Work) -> Floats:
     return around.per_segment(around.background)
 
 
-def over_arcs(arcs: Adjacency, how: np.ufunc, values: NDArray[Any], if_none: float) -> NDArray[Any]:
-    """Per vertex: the `values` of its arcs combined."""
-    result = np.full(len(arcs.degrees), if_none, values.dtype)
-    linked = np.flatnonzero(arcs.degrees)
-    if len(linked):
-        result[linked] = how.reduceat(values, arcs.offsets[linked])
+def over_arcs(arcs: Adjacency, how: np.ufunc, values: NDArray[Any], start: float) -> NDArray[Any]:
+    """Per vertex: `start` and the `values` of its arcs combined."""
+    result = np.full(len(arcs.degrees), start, values.dtype)
+    with np.errstate(invalid="ignore"):  # an unknown depth is NaN
+        how.at(result, arcs.parents, values)
+    return result
+
+
+def any_arc(arcs: Adjacency, chosen: Mask) -> Mask:
+    """Per vertex: whether one of its arcs is chosen."""
+    result = np.zeros(len(arcs.degrees), bool)
+    result[arcs.parents[chosen]] = True
     return result
 
 
 def typical_depths(graph: Graph, depths: Floats) -> Floats:
     """Per segment: the median depth of the sequenced bases in its connected component."""
-    components = graph.links.components(graph.segment_count)
+    return median_depths(graph, depths, graph.links.components(graph.segment_count))
+
+
+def median_depths(graph: Graph, depths: Floats, components: Int32s) -> Floats:
+    """Per segment: the median depth of the sequenced bases of all that share its component."""
     order = np.lexsort((depths, components))
     totals = np.cumsum(np.nan_to_num(depths * kmer_counts(graph))[order])
     firsts = np.flatnonzero(np.diff(components[order], prepend=-1))

@@ -1,6 +1,7 @@
 """Repeats the steps of simplification until none changes anything."""
 
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -15,8 +16,10 @@ from sbtool.simplify.dropped import DroppedAlleles, dropped_alleles
 from sbtool.simplify.judging import Stay
 from sbtool.simplify.loops import unroll_loops
 from sbtool.simplify.options import Options
-from sbtool.simplify.tips import find_tips
-from sbtool.simplify.work import Removal, Work, start_work
+from sbtool.simplify.tips import find_fragments, find_tips
+from sbtool.simplify.work import Reason, Removal, Work, start_work
+
+Finder = Callable[[Work, Options], tuple[Removal, int] | None]
 
 
 class Step(NamedTuple):
@@ -40,8 +43,7 @@ class History:
     work: Work
     steps: list[Step] = field(default_factory=list)
     rounds: int = 0
-    tips: int = 0
-    cross_links: int = 0
+    removed: Counter[Reason] = field(default_factory=Counter)  # other than routes
     loops: int = 0
     collapsed: int = 0
     stayed: Counter[Stay] = field(default_factory=Counter)
@@ -67,10 +69,10 @@ def simplify(graph: Graph, options: Options, record_alleles: bool = False) -> Hi
             history.work, mapping = rebuilt[0], Mapping._make(part[:own] for part in rebuilt[1])
             history.steps.append(Step(history.rounds, mapping, alleles))
 
-    def clip_tips() -> bool:
-        if found := options.tips and has_depths and find_tips(history.work, options):
+    def remove(find: Finder, wanted: bool, reason: Reason) -> bool:
+        if found := wanted and has_depths and find(history.work, options):
             apply(history.work, found[0])
-            history.tips += found[1]
+            history.removed[reason] += found[1]
         return bool(found)
 
     def collapse_superbubbles() -> bool:
@@ -86,12 +88,6 @@ def simplify(graph: Graph, options: Options, record_alleles: bool = False) -> Hi
             return True
         return False
 
-    def cut_cross_links() -> bool:
-        if found := options.cross_links and has_depths and find_cross_links(history.work, options):
-            apply(history.work, found[0])
-            history.cross_links += found[1]
-        return bool(found)
-
     def unroll() -> bool:
         if found := options.loops and options.compact and has_depths and unroll_loops(history.work):
             apply(found[0], None)
@@ -102,8 +98,12 @@ def simplify(graph: Graph, options: Options, record_alleles: bool = False) -> Hi
     apply(history.work, None)
     while True:
         history.rounds += 1
+        changed = remove(find_fragments, options.tips, Reason.FRAGMENT)
+        changed |= remove(find_tips, options.tips, Reason.TIP)
+        changed |= collapse_superbubbles()
         # The later steps wait for the earlier: the longer the segments, the safer the judgement.
-        if not (clip_tips() | collapse_superbubbles() or cut_cross_links() or unroll()):
+        changed = changed or remove(find_cross_links, options.cross_links, Reason.CROSS_LINK)
+        if not changed and not unroll():
             return history
 
 

@@ -2,12 +2,14 @@
 
 import numpy as np
 
+from sbtool.errors import counted
 from sbtool.graph.coverage import FROM_PATHS, NO_COVERAGE
 from sbtool.graph.flat import Graph
 from sbtool.graph.stats import distinct_links, n50
 from sbtool.simplify.annotation import Annotation
 from sbtool.simplify.judging import Stay
 from sbtool.simplify.rounds import History
+from sbtool.simplify.work import Reason
 
 _STAYS = {
     Stay.DIFFERENT: "with routes that really differ",
@@ -27,11 +29,14 @@ def describe_cleaning(history: History) -> str:
     stays = [
         f"{history.stayed[why]:,} {text}" for why, text in _STAYS.items() if history.stayed[why]
     ]
+    removed = [f"routes of {counted(history.collapsed, 'superbubble')}"] + [
+        counted(history.removed[why], why.name.lower().replace("_", " "))
+        for why in (Reason.TIP, Reason.CROSS_LINK, Reason.FRAGMENT)
+    ]
     lines = {
         "before": _size(source.graph),
         "after": _size(work.graph),
-        "removed": f"routes of {history.collapsed:,} superbubbles, {history.tips:,} tips and "
-        f"{history.cross_links:,} cross links, in {history.rounds:,} rounds",
+        "removed": f"{', '.join(removed)}, in {counted(history.rounds, 'round')}",
         "loops unrolled": f"{history.loops:,}",
         "superbubbles left": "; ".join(stays) or "none",
         "coverage": coverage.get(tag, f"the {tag} tag"),
@@ -46,10 +51,12 @@ def describe_cleaning(history: History) -> str:
 
 
 def describe_annotation(marks: Annotation) -> str:
-    return f"annotated {np.count_nonzero(marks.roles >= 0):,} of {len(marks.roles):,} segments"
+    marked = np.count_nonzero(marks.roles >= 0)
+    return f"annotated {marked:,} of {counted(len(marks.roles), 'segment')}"
 
 
 def _size(graph: Graph) -> str:
     lengths = np.maximum(graph.lengths, 0)
-    counts = f"{graph.segment_count:,} segments, {distinct_links(graph):,} links"
-    return f"{counts}, {lengths.sum():,} bases, N50 {n50(lengths):,}"
+    bases = int(lengths.sum())
+    counts = {"segment": graph.segment_count, "link": distinct_links(graph), "base": bases}
+    return "".join(f"{counted(n, noun)}, " for noun, n in counts.items()) + f"N50 {n50(lengths):,}"

@@ -1,8 +1,9 @@
-"""Tips: short dead ends that are weaker than their sibling."""
+"""Dead ends: tips that are weaker than their sibling, and the unlinked fragments of read errors."""
 
 import numpy as np
 
-from sbtool.simplify.neighbourhood import Neighbourhood
+from sbtool.graph.coverage import shared_overlap
+from sbtool.simplify.neighbourhood import Neighbourhood, median_depths
 from sbtool.simplify.options import Options
 from sbtool.simplify.work import Reason, Removal, Work
 
@@ -19,3 +20,17 @@ def find_tips(work: Work, options: Options) -> tuple[Removal, int] | None:
     if not tips.any():
         return None
     return around.removal(work, tips, Reason.TIP), int(tips.sum())
+
+
+def find_fragments(work: Work, options: Options) -> tuple[Removal, int] | None:
+    """In a de Bruijn graph: weak segments with no link, of no more k-mers than one error makes."""
+    graph, depths, overlap = work.graph, work.coverage.depths, shared_overlap(work.graph)
+    degrees = graph.adjacency.degrees
+    found = (degrees[::2] + degrees[1::2] == 0) & ~work.on_paths()
+    found &= (overlap < graph.lengths) & (graph.lengths <= 2 * overlap + 1)
+    if not overlap or not found.any():
+        return None
+    whole_graph = np.zeros(graph.segment_count, np.int32)
+    found &= depths < options.error_ratio * median_depths(graph, depths, whole_graph)
+    removal = Removal(found * np.uint8(Reason.FRAGMENT), np.zeros(len(graph.links), bool))
+    return (removal, int(found.sum())) if found.any() else None

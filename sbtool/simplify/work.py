@@ -28,6 +28,7 @@ class Reason(IntEnum):
     ERROR_ROUTE = 3
     SIMILAR_ROUTE = 4
     OTHER_ROUTE = 5
+    FRAGMENT = 6
 
 
 class Removal(NamedTuple):

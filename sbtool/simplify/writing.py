@@ -7,15 +7,12 @@ import numpy as np
 from sbtool.errors import warn
 from sbtool.formats import rows
 from sbtool.formats.conversion import warn_of_untranslated
-from sbtool.formats.gfa.paths import split_path_line
-from sbtool.formats.rows import ARROWED, SIGNED, TABBED, Cell, Writable
-from sbtool.graph.arrays import Int32s, Spans, sum_pieces
+from sbtool.formats.rows import TABBED, Cell, Writable
+from sbtool.graph.arrays import Spans
 from sbtool.graph.document import Document, tag_types
 from sbtool.graph.flat import Graph
-from sbtool.graph.walks import step_overlaps
+from sbtool.simplify.path_lines import write_paths
 from sbtool.simplify.work import Work
-
-REROUTED_TAG = b"rr"
 
 
 def write_cleaned(out: Writable, work: Work, graph: Graph, threads: int) -> None:
@@ -27,7 +24,7 @@ def write_cleaned(out: Writable, work: Work, graph: Graph, threads: int) -> None
     _write_segments(out, work, graph, document, threads)
     _write_links(out, work, graph, document, threads)
     _write_attached(out, work, document)
-    _write_paths(out, work, graph, document)
+    write_paths(out, work, graph, threads)
 
 
 def _write_segments(out: Writable, work: Work, graph: Graph, text: Document, threads: int) -> None:
@@ -95,59 +92,3 @@ def _write_attached(out: Writable, work: Work, text: Document) -> None:
         listed = ", ".join(f"{n:,} {chr(kind)}" for kind, n in zip(kinds, counts, strict=True))
         cause = f"dropped the records that name a removed or merged segment: {listed}"
         warn(cause, work.source.graph.source)
-
-
-def _write_paths(out: Writable, work: Work, graph: Graph, text: Document) -> None:
-    pieces, bounds = graph.paths, work.source.piece_offsets
-    reroutes = sum_pieces(work.reroutes, bounds)
-    renamed = sum_pieces(work.origins[pieces.steps >> 1] < 0, pieces.offsets[bounds])
-    lines = text.lines_of("PW")
-    whole_lines = text.lines(lines)
-    for path, line in enumerate(lines.tolist()):
-        if not reroutes[path] and not renamed[path]:
-            out.write(text.text[whole_lines.starts[path] : whole_lines.stops[path]].data)
-            out.write(b"\n")
-            continue
-        before, _, after = split_path_line(text, line)
-        is_walk, own = before.startswith(b"W"), range(bounds[path], bounds[path + 1])
-        tags = after.split(b"\t")[1 if is_walk else 2 :]
-        if reroutes[path]:
-            length = _length(graph, [pieces[piece] for piece in own])
-            tags = _marked(tags, int(reroutes[path]), length)
-            before = _with_end(before, length) if is_walk else before
-        out.write(before)
-        for piece in own:
-            joiner = b";" if work.source.jump_before[piece] else b","
-            joiner = b"" if is_walk or piece == own[0] else joiner
-            style, separator = (ARROWED, b"") if is_walk else (SIGNED, b",")
-            offsets = pieces.offsets[piece : piece + 2]
-            cell = rows.steps(joiner, graph.names, offsets, pieces.steps, style, separator)
-            out.write(rows.render([cell], 1))
-        # `*` takes the overlaps from the links.
-        out.write(b"\t".join([b"" if is_walk else b"\t*", *tags]) + b"\n")
-
-
-def _length(graph: Graph, pieces: list[Int32s]) -> int | None:
-    """In bases. An unknown overlap counts as none, since walks are for graphs without any."""
-    total = 0
-    for steps in pieces:
-        lengths = graph.lengths[steps >> 1]
-        if (lengths < 0).any():
-            return None
-        total += int(lengths.sum() - np.maximum(step_overlaps(graph, steps)[1:], 0).sum())
-    return total
-
-
-def _marked(tags: list[bytes], reroutes: int, length: int | None) -> list[bytes]:
-    earlier = [tag[5:] for tag in tags if tag.startswith(REROUTED_TAG + b":")]
-    reroutes += sum(int(count) for count in earlier if count.isdigit() and len(count) < 19)
-    others = [tag for tag in tags if not tag.startswith((REROUTED_TAG + b":", b"LN:"))]
-    if length is not None and any(tag.startswith(b"LN:") for tag in tags):
-        others.append(b"LN:i:%d" % length)
-    return [*others, REROUTED_TAG + b":i:%d" % reroutes]
-
-
-def _with_end(fields: bytes, length: int | None) -> bytes:
-    *name, start, _, _ = fields.split(b"\t")
-    known = start != b"*" and length is not None
-    return b"\t".join([*name, start, b"%d" % (int(start) + (length or 0)) if known else b"*", b""])

@@ -41,7 +41,7 @@ class Structure:
         rows = text.lines_of("L")
         segments = self._segments(rows)
         yield from self._missing(rows, segments)
-        strands = (scan.link_keys.values >> np.uint64(63)).astype(np.int32).reshape(-1, 2)
+        strands = (scan.link_lows.values & 1).reshape(-1, 2)
         links = Links(
             2 * segments + strands, scan.overlaps.values.reshape(-1, 2), scan.gapped.values
         )

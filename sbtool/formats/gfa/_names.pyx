@@ -1,9 +1,9 @@
 """Looks segments up by name, for links and for the steps of paths."""
 
-from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t
+from libc.stdint cimport UINT64_MAX, int32_t, int64_t, uint8_t, uint32_t, uint64_t
 from libc.string cimport memchr, memcmp
 
-from sbtool.formats.gfa.keys cimport NUMBER_BIT, STRAND_BIT, bit, is_long, name_key, scramble
+from sbtool.formats.gfa.keys cimport NUMBER_BIT, bit, is_long, name_key, scramble
 from sbtool.graph.arcs cimport AHEAD, prefetch
 
 import numpy as np
@@ -59,8 +59,11 @@ def keys_of(const uint8_t[::1] names, const int64_t[:] starts, const int64_t[:] 
     return result
 
 
-def short_name(uint64_t key):
-    key &= ~bit(STRAND_BIT)
+cdef inline uint64_t key_from(int32_t low, int32_t high) noexcept nogil:
+    return <uint64_t><uint32_t>high << 31 | <uint32_t>low >> 1
+
+
+cdef bytes short_name(uint64_t key):
     if is_long(key):
         return None
     if key & bit(NUMBER_BIT):
@@ -83,7 +86,7 @@ cdef class NameIndex:
         const int64_t[::1] stops,
     ):
         cdef int64_t segment, count = keys.shape[0], numbers = 0
-        cdef uint64_t lowest = bit(STRAND_BIT), highest = 0, spread = 0, size = 2
+        cdef uint64_t lowest = UINT64_MAX, highest = 0, spread = 0, size = 2
         with nogil:
             for segment in range(count):
                 if keys[segment] & bit(NUMBER_BIT):
@@ -125,31 +128,31 @@ cdef class NameIndex:
                 segments[row] = find(&self.table, &text[0] + starts[row], stops[row] - starts[row])
         return result
 
-    def resolve(
-        self, const uint64_t[::1] link_keys, const uint8_t[::1] long_names, int32_t[::1] vertices
-    ):
-        """Fill `vertices`. Returns None, or the first unknown end and its name."""
+    def resolve(self, int32_t[::1] ends, const int32_t[:] highs, const uint8_t[::1] long_names):
+        """Turn low halves into vertices. Returns None, or the first unknown end and its name."""
         cdef Table table = self.table
-        cdef int64_t end, size = 0, count = min(link_keys.shape[0], vertices.shape[0])
+        cdef int64_t end, later, size = 0, count = min(ends.shape[0], highs.shape[0])
         cdef const uint8_t* name = &long_names[0]
         cdef const uint8_t* pool_end = name + long_names.shape[0]
         cdef const uint8_t* tab
-        cdef uint64_t key, name_bits = ~bit(STRAND_BIT)
+        cdef uint64_t key = 0
         cdef int32_t segment = 0
         with nogil:
             for end in range(count):
-                prefetch(first_slot(&table, link_keys[min(end + 2 * AHEAD, count - 1)] & name_bits))
-                key = link_keys[min(end + AHEAD, count - 1)] & name_bits
+                later = min(end + 2 * AHEAD, count - 1)
+                prefetch(first_slot(&table, key_from(ends[later], highs[later])))
+                key = key_from(ends[end], highs[end])
                 if key - table.lowest >= table.spread:
-                    prefetch(table.keys + first_slot(&table, key)[0] - 1)
-                key = link_keys[end] & name_bits
+                    later = min(end + AHEAD, count - 1)
+                    segment = first_slot(&table, key_from(ends[later], highs[later]))[0]
+                    prefetch(table.keys + segment - 1)
                 if is_long(key):
                     tab = <const uint8_t*>memchr(name, c"\t", pool_end - name)
                     size = tab - name if tab else 0
                 segment = find_slot(&table, key, name, size)[0] - 1
                 if segment < 0:
                     break
-                vertices[end] = 2 * segment + (link_keys[end] >> STRAND_BIT)
+                ends[end] = 2 * segment + (ends[end] & 1)
                 if is_long(key):
                     name += size + 1
         return None if segment >= 0 else (end, short_name(key) or name[:size])

@@ -8,6 +8,7 @@ from sbtool.graph.arrays import Bytes
 PADDING: int
 FAULTS: tuple[str | None, ...]
 FLAG_HAS_SEQUENCE: int
+FLAG_HAS_TAGS: int
 FLAG_HAS_RANK: int
 FLAG_RANK_ZERO: int
 LONGEST_SEGMENT: int

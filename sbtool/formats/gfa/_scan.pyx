@@ -3,9 +3,7 @@
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t
 from libc.string cimport memchr, memcpy
 
-from sbtool.formats.gfa.keys cimport (
-    MOST_DIGITS, NUMBER_BIT, STRAND_BIT, bit, is_long, name_key
-)
+from sbtool.formats.gfa.keys cimport MOST_DIGITS, NUMBER_BIT, bit, is_long, name_key
 
 import numpy as np
 
@@ -52,8 +50,10 @@ cdef enum:
     HAS_SEQUENCE = 1
     HAS_RANK = 2
     RANK_ZERO = 4
+    HAS_TAGS = 8
 
-FLAG_HAS_SEQUENCE, FLAG_HAS_RANK, FLAG_RANK_ZERO = HAS_SEQUENCE, HAS_RANK, RANK_ZERO
+FLAG_HAS_SEQUENCE, FLAG_HAS_TAGS = HAS_SEQUENCE, HAS_TAGS
+FLAG_HAS_RANK, FLAG_RANK_ZERO = HAS_RANK, RANK_ZERO
 
 cdef int64_t longest_segment = LONGEST_SEGMENT
 
@@ -69,7 +69,8 @@ cdef struct Cursors:
     int64_t* name_stops
     uint8_t* names
     uint8_t* names_start
-    uint64_t* link_keys
+    int32_t* link_lows
+    int32_t* link_highs
     int32_t* overlaps
     uint8_t* gapped
     uint8_t* long_names
@@ -154,6 +155,7 @@ cdef inline Fault scan_segment(Text* cursor, Cursors* out) noexcept nogil:
         return BAD_SEQUENCE
     while at[0] == TAB:
         at += 1
+        flags |= HAS_TAGS
         if at[0] == c"L" and at[1] == c"N" and at[2] == c":" and length <= 0:
             if at[3] == NEWLINE or at[4] != c":" or not is_digit(at[5 + (at[5] == c"+")]):
                 return BAD_LENGTH
@@ -195,8 +197,9 @@ cdef inline Fault scan_link_end(Text* cursor, Cursors* out) noexcept nogil:
     if is_long(key):
         memcpy(out.long_names, name, size + 1)  # with its tab, to end it
         out.long_names += size + 1
-    out.link_keys[0] = key | (<uint64_t>(at[1] == c"-")) << STRAND_BIT
-    out.link_keys += 1
+    out.link_lows[0], out.link_highs[0] = <int32_t>(2 * key + (at[1] == c"-")), <int32_t>(key >> 31)
+    out.link_lows += 1
+    out.link_highs += 1
     cursor[0] = at + 3
     return NONE
 
@@ -301,7 +304,8 @@ cdef class Scanner:
         first.flags = <uint8_t*>self.place("flags", np.uint8, rows // 5)
         first.name_stops = <int64_t*>self.place("name_stops", np.int64, rows // 5)
         first.names = first.names_start = <uint8_t*>self.place("names", np.uint8, size)
-        first.link_keys = <uint64_t*>self.place("link_keys", np.uint64, rows // 6)
+        first.link_lows = <int32_t*>self.place("link_lows", np.int32, rows // 6)
+        first.link_highs = <int32_t*>self.place("link_highs", np.int32, rows // 6)
         first.overlaps = <int32_t*>self.place("overlaps", np.int32, rows // 6)
         first.gapped = <uint8_t*>self.place("gapped", np.bool_, rows // 12)
         first.long_names = <uint8_t*>self.place("long_names", np.uint8, size)
@@ -331,7 +335,8 @@ cdef class Scanner:
             "flags": segments,
             "name_stops": segments,
             "names": out.names - first.names,
-            "link_keys": 2 * links,
+            "link_lows": 2 * links,
+            "link_highs": 2 * links,
             "overlaps": 2 * links,
             "gapped": links,
             "long_names": out.long_names - first.long_names,

@@ -32,6 +32,11 @@ class Block(NamedTuple):
         return self.text[self.start : self.stop]
 
 
+def is_reused(text: Bytes) -> bool:
+    """Whether a block's buffer may be filled again. One grown for a long line is not."""
+    return len(text) < 3 * BLOCK_BYTES + 1 + PADDING
+
+
 class BlockReader:
     """Reads into one growing buffer if the text is to be kept, else into a few in turn.
 
@@ -80,7 +85,8 @@ class BlockReader:
 
     def _read_more(self) -> None:
         if self.filled + BLOCK_BYTES + 1 + PADDING > len(self.text):
-            grown = self._allocate(2 * self.filled)
+            # One long line is copied less often; the part that stays untouched costs nothing.
+            grown = self._allocate((2 if self._keep or self.filled > 1 << 28 else 16) * self.filled)
             grown[: self.filled] = self.text[: self.filled]
             self.text = grown
         try:
@@ -106,7 +112,8 @@ class BlockReader:
 
     def _switch_buffer(self) -> None:
         rest = self.text[self._start : self.filled]
-        self._spare.append(self.text)
+        if is_reused(self.text):
+            self._spare.append(self.text)
         reusable = len(self._spare) > self._in_flight
         self.text = self._spare.popleft() if reusable else self._allocate(0)
         self.text[: len(rest)] = rest

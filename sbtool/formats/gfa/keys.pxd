@@ -1,5 +1,7 @@
 # A segment name as one 63-bit key. Numbers and short names are their own key, so looking them
 # up never touches the name's bytes; a long name is hashed and must be compared.
+# A link's end is `2 * key + strand`, in two halves: with names that are small numbers, all high
+# halves are alike and need no memory.
 
 from libc.stdint cimport int64_t, uint8_t, uint64_t
 from libc.string cimport memcpy
@@ -7,7 +9,6 @@ from libc.string cimport memcpy
 cdef enum:
     LONG_BIT = 61
     NUMBER_BIT = 62
-    STRAND_BIT = 63
     MOST_DIGITS = 18
 
 

@@ -49,10 +49,6 @@ def split_path_lines(lines: Document, rows: Indices) -> Iterator[tuple[bytes, By
         yield before, text[steps_start:steps_stop], rest
 
 
-def split_path_line(lines: Document, row: int) -> tuple[bytes, Bytes, bytes]:
-    return next(split_path_lines(lines, np.array([row])))
-
-
 def parse_paths(
     lines: Document,
     rows: Indices,

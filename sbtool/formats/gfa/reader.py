@@ -12,7 +12,8 @@ from sbtool.formats.gfa.paths import parse_paths
 from sbtool.formats.gfa.reference import ReferencePicker
 from sbtool.formats.gfa.scanning import Scan
 from sbtool.formats.source import Source
-from sbtool.graph.arrays import Int32s, Spans, is_uniform
+from sbtool.graph.arrays import Bytes, Int32s, Int64s, Spans, is_uniform
+from sbtool.graph.document import Document
 from sbtool.graph.flat import Graph, Links
 from sbtool.graph.paths import Paths
 
@@ -49,9 +50,7 @@ def read_gfa(source: Source, detail: Detail, reference: str | None, threads: int
         picker.see_header(document.header)
         rows = document.lines_of("PW")
         paths = parse_paths(document, rows, (rows + 1).tolist(), index, file, threads)
-        starts = document.line_offsets[document.lines_of("S")] + names.sizes + len("S\t\t")
-        sizes = lengths * (flags & _scan.FLAG_HAS_SEQUENCE)
-        sequences = Spans(document.text, starts, starts + sizes)
+        sequences = _sequences(document, names, lengths, flags)
     else:
         held = picker.held_lines()
         rows = np.arange(len(held.kinds))
@@ -78,6 +77,17 @@ def disputed_links(graph: Graph) -> Int32s:
     return np.flatnonzero(differs).astype(np.int32)
 
 
+def _sequences(document: Document, names: Spans, lengths: Int64s, flags: Bytes) -> Spans:
+    # In place, since fresh memory costs more than the arithmetic.
+    starts = document.line_offsets[:-1][document.kinds == ord("S")]
+    starts += names.stops
+    starts -= names.starts
+    starts += len("S\t\t")
+    stops = lengths * (flags & _scan.FLAG_HAS_SEQUENCE)
+    stops += starts
+    return Spans(document.text, starts, stops)
+
+
 def _check_record_types(scan: Scan) -> int:
     """Returns the number of paths."""
     kinds = scan.kinds.values
@@ -94,13 +104,12 @@ def _check_record_types(scan: Scan) -> int:
 
 
 def _resolve_links(scan: Scan, index: _names.NameIndex, threads: int) -> Int32s:
-    keys, long_names = scan.link_keys.values, scan.long_names.values
-    ends = np.empty(len(keys), np.int32)
+    ends, highs, long_names = scan.link_lows.values, scan.link_highs.values, scan.long_names.values
 
     def resolve(cuts: tuple[tuple[int, int], tuple[int, int]]) -> None:
         (start, name_start), (stop, name_stop) = cuts
         if unknown := index.resolve(
-            keys[start:stop], long_names[name_start:name_stop], ends[start:stop]
+            ends[start:stop], highs[start:stop], long_names[name_start:name_stop]
         ):
             end, name = unknown
             cause = f"the link names {excerpt(name)}, which has no S line; add it, or drop the link"

@@ -6,6 +6,7 @@ import numpy as np
 
 from sbtool.errors import InputError, excerpt, warn
 from sbtool.formats.gfa import _names, _scan
+from sbtool.formats.gfa.blocks import BLOCK_BYTES, is_reused
 from sbtool.formats.gfa.paths import path_name
 from sbtool.graph.arrays import Bytes, Indices, Int64s, Mask, Spans, decode, offsets_of
 from sbtool.graph.document import Document, parse_header, tag_numbers, tag_values
@@ -56,7 +57,8 @@ class ReferencePicker:
                 if len(line) > self._spare or self._wanted is not None or self._samples:
                     continue
                 self._spare -= len(line)
-            self._held.append(line.copy())
+            alone = len(line) > BLOCK_BYTES and not is_reused(block.text)
+            self._held.append(line if alone else line.copy())
             self.line_numbers.append(lines_before + row + 1)
         if self._wanted is not None and np.bitwise_or.reduce(flags) & _scan.FLAG_HAS_RANK:
             named = _on_stable_sequence(block.segment_tags, self._wanted)

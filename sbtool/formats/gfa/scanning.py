@@ -4,7 +4,7 @@ from queue import Empty, SimpleQueue
 
 import numpy as np
 
-from sbtool._threads import ordered_map
+from sbtool._threads import map_then
 from sbtool.errors import InputError, excerpt
 from sbtool.formats.gfa import _scan
 from sbtool.formats.gfa.blocks import Block, BlockReader
@@ -46,9 +46,10 @@ class Scan:
         self.flags = UniformColumn(np.uint8, rows)
         self.names, self.name_offsets = Column(np.uint8, 4 * rows), Column(np.int64, rows)
         self.name_offsets.extend(np.zeros(1, np.int64))
-        self.link_keys, self.long_names = Column(np.uint64, rows), Column(np.uint8, rows)
+        self.link_lows, self.link_highs = Column(np.int32, rows), UniformColumn(np.int32, rows)
+        self.long_names = Column(np.uint8, rows)
         self.overlaps, self.gapped = UniformColumn(np.int32, rows), UniformColumn(bool, rows)
-        self.link_cuts = [(0, 0)]  # the sizes of link_keys and long_names after each block
+        self.link_cuts = [(0, 0)]  # the sizes of link_lows and long_names after each block
         self._line_offsets = Column(np.int64, rows if keep else 1)
         self._line_offsets.extend(np.zeros(1, np.int64))
         self._pieces: list[Bytes | slice] = []  # of the kept text; a slice if untouched
@@ -61,8 +62,7 @@ class Scan:
 
     def _run(self, reader: BlockReader, threads: int) -> Document | None:
         while not reader.finished:
-            for scanned in ordered_map(self._scan_block, reader.blocks(), threads):
-                self._gather(*scanned)
+            map_then(self._scan_block, lambda done: self._gather(*done), reader.blocks(), threads)
             if not reader.finished and not self._picker.wants(head := reader.long_path):
                 reader.skip_line()
                 if not reader.failure:
@@ -74,7 +74,9 @@ class Scan:
         text = reader.text[: reader.filled]
         if not all(isinstance(piece, slice) for piece in self._pieces):
             text = np.concatenate([text[p] if isinstance(p, slice) else p for p in self._pieces])
-        return Document(text, self._line_offsets.values, self.kinds.values, reader.final_newline)
+        tagged = bool(np.bitwise_or.reduce(self.flags.values) & _scan.FLAG_HAS_TAGS)
+        lines = text, self._line_offsets.values, self.kinds.values
+        return Document(*lines, reader.final_newline, has_segment_tags=tagged)
 
     def _scan_block(self, block: Block) -> tuple[_scan.Scanner, Block, bool, str | None]:
         try:
@@ -105,12 +107,12 @@ class Scan:
         self.name_offsets.extend(new["name_stops"], self.names.size)
         for name in (
             *("kinds", "segment_keys", "lengths", "flags", "names"),
-            *("link_keys", "long_names", "overlaps", "gapped"),
+            *("link_lows", "link_highs", "long_names", "overlaps", "gapped"),
         ):
             getattr(self, name).extend(new[name])
-        self.link_cuts.append((self.link_keys.size, self.long_names.size))
+        self.link_cuts.append((self.link_lows.size, self.long_names.size))
         self._scanners.put(scanner)
-        if self.lengths.size > MOST_SEGMENTS or self.link_keys.size > 2 * MOST_LINKS:
+        if self.lengths.size > MOST_SEGMENTS or self.link_lows.size > 2 * MOST_LINKS:
             raise InputError(
                 f"sbtool takes up to {MOST_SEGMENTS:,} segments and {MOST_LINKS:,} L lines; "
                 "split the graph by component",
