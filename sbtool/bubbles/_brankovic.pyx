@@ -27,15 +27,12 @@ def tables(
     cdef int32_t[::1] out_parent = result[1], out_child = result[2]
     cdef Arcs arcs = arcs_of(offsets, children)
     cdef int32_t here, there, vertex, arc, furthest
-    cdef uint8_t only_child, only_parent
+    cdef uint8_t only_child, is_entrance
     with nogil:
         for here in range(count):
-            vertex, furthest = vertices[here], 0
+            vertex, furthest, is_entrance = vertices[here], 0, False
             if out_parent[here] == INT32_MAX:
                 out_parent[here] = -1
-            if out_parent[here] >= 0:
-                only_parent = in_degree(arcs, vertex ^ (vertex >> 31)) == 1
-                candidates[out_parent[here]] |= only_parent * ENTRANCE  # Lemma 3
             if vertex >= 0:
                 only_child = out_degree(arcs, vertex) == 1
                 for arc in range(offsets[vertex], offsets[vertex + 1]):
@@ -46,6 +43,8 @@ def tables(
                         out_parent[there] = min(out_parent[there], here)
                         furthest = max(furthest, there)
                         candidates[there] |= only_child * EXIT  # Lemma 2
+                        is_entrance |= in_degree(arcs, children[arc]) == 1  # Lemma 3
+            candidates[here] |= is_entrance * ENTRANCE
             out_child[here] = furthest if furthest else INT32_MAX
     return result
 
