@@ -1,0 +1,42 @@
+"""Run the benchmarks, and write their tables and plots into docs/performance.md."""
+
+import argparse
+import sys
+from pathlib import Path
+
+from benchmarks import accuracy, growth, page, peers
+from benchmarks.inputs import Inputs
+from benchmarks.timing import Bench
+
+SECTIONS = {
+    "detect": peers.detect,
+    "simplify": peers.simplify,
+    "build": peers.build,
+    "run": peers.run,
+    "engines": growth.engines,
+    "scaling": growth.scaling,
+    "overheads": growth.overheads,
+    "contigs": accuracy.contigs,
+    "variants": accuracy.variants,
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
+    parser.add_argument("sections", nargs="*", help=f"any of {', '.join(SECTIONS)} (default: all)")
+    parser.add_argument("--folder", type=Path, default=Path("build/bench"), help="for the inputs")
+    parser.add_argument("--docs", type=Path, default=Path("docs"), help="where the page is")
+    parser.add_argument("--repeats", type=int, default=5, help="of each command (default: 5)")
+    args = parser.parse_args()
+    if unknown := set(args.sections) - SECTIONS.keys():
+        parser.error(f"there is no section {min(unknown)}")
+    bench = Bench(Inputs(args.folder.resolve()), args.repeats)
+    for name in args.sections or SECTIONS:
+        table = SECTIONS[name](bench)
+        print(f"\n{page.markdown(table)}", flush=True)
+        page.update(args.docs, name, table)
+    if bench.disagreements:
+        sys.exit("answers differ: " + "; ".join(bench.disagreements))
+
+
+main()

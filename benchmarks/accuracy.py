@@ -1,0 +1,33 @@
+"""How right the contigs and the variants are, where the truth is known."""
+
+from benchmarks import diploid, scoring
+from benchmarks.answers import fasta_records
+from benchmarks.page import Table
+from benchmarks.timing import Bench, sbtool
+
+
+def contigs(bench: Bench) -> Table:
+    rows = []
+    for name in ("ecoli", "ecoli-raw", "ecoli-15x", "ecoli-200x", "vcholerae"):
+        graph, genome = bench.inputs[f"{name}.gfa"], bench.inputs[f"{name.split('-')[0]}.fa"]
+        folder = bench.once(sbtool("simplify", graph, "--contigs", "out.fa")).folder
+        rows.append([f"`{graph.name}`", *scoring.score(genome, folder / "out.fa").cells()])
+    return Table(["input", *scoring.COLUMNS], rows)
+
+
+def variants(bench: Bench) -> Table:
+    (genome,) = fasta_records(bench.inputs["ecoli.fa"]).values()
+    second, planted = diploid.plant(genome, seed=1)
+    reads = bench.inputs.folder / "diploid.fa"
+    diploid.write_reads(reads, (genome, second), seed=1)
+    graph = bench.once(sbtool("build", reads), lane=1).folder / "stdout"
+    flags = "--variants", "out.vcf", "--contigs", "out.fa"
+    folder = bench.once(sbtool("simplify", graph, *flags)).folder
+    tally = diploid.tally(planted, folder / "out.vcf", folder / "out.fa")
+    counts = {
+        f"planted {kind}s in unique sequence that are found": (tally.found[kind], total)
+        for kind, total in tally.planted.most_common()
+    }
+    counts["`PASS` records that are planted"] = tally.true, tally.passed
+    rows = [[label, f"{n:,} of {of:,}", f"{n / of:.2%}"] for label, (n, of) in counts.items()]
+    return Table(["measure", "count", "share"], rows)

@@ -1,0 +1,99 @@
+"""Plants variants in a genome, simulates reads of both haplotypes, and scores the calls."""
+
+import random
+from collections import Counter
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from benchmarks.answers import canonical, fasta_records, mirror
+from benchmarks.scoring import K, kmers
+
+_SPACING = 1000  # on average; some variants lie close together
+_INDEL_SHARE = 0.1
+_READ_LENGTH, _DEPTH, _ERROR_RATE = 150, 25, 0.003
+_FLANK = 10
+
+
+class Planted(NamedTuple):
+    kind: str
+    unique: bool  # whether each k-mer over the site occurs once in the genome
+    windows: tuple[bytes, bytes]  # the site with its flanks, in each haplotype
+
+
+class Tally(NamedTuple):
+    planted: Counter[str]  # in unique sequence, by kind
+    found: Counter[str]  # of those, in a PASS record
+    passed: int
+    true: int  # PASS records that hold a planted variant
+
+
+def plant(genome: bytes, seed: int) -> tuple[bytes, list[Planted]]:
+    """The second haplotype of a genome that holds only A, C, G and T."""
+    rng, other, done, sites = random.Random(seed), bytearray(), 0, []
+    for at in sorted(rng.sample(range(200, len(genome) - 200), len(genome) // _SPACING)):
+        if at < done:
+            continue
+        other += genome[done:at]
+        size, is_indel = rng.randint(1, 8), rng.random() < _INDEL_SHARE
+        sites.append(("indel" if is_indel else "SNP", at, len(other)))
+        if not is_indel:
+            new, done = [rng.choice([base for base in b"ACGT" if base != genome[at]])], at + 1
+        elif rng.random() < 0.5:
+            new, done = rng.choices(b"ACGT", k=size), at
+        else:
+            new, done = [], at + size
+        other += bytes(new)
+    second = bytes(other + genome[done:])
+    _, inverse, counts = np.unique(kmers(genome), return_inverse=True, return_counts=True)
+    repeated = counts[inverse] > 1
+    return second, [
+        Planted(kind, not repeated[a - K : a + 9].any(), (_window(genome, a), _window(second, b)))
+        for kind, a, b in sites
+    ]
+
+
+def write_reads(out: Path, haplotypes: tuple[bytes, bytes], seed: int) -> None:
+    rng, letters = np.random.default_rng(seed), np.frombuffer(b"ACGT", np.uint8)
+    with out.open("wb") as sink:
+        for strand in (*haplotypes, *map(mirror, haplotypes)):
+            codes = np.searchsorted(letters, np.frombuffer(strand, np.uint8)).astype(np.uint8)
+            windows = np.lib.stride_tricks.sliding_window_view(codes, _READ_LENGTH)
+            reads = windows[
+                rng.integers(len(windows), size=_DEPTH * len(codes) // 2 // _READ_LENGTH)
+            ]
+            errors = rng.integers(reads.size, size=round(_ERROR_RATE * reads.size))
+            reads.flat[errors] += rng.integers(1, 4, len(errors), np.uint8)
+            sink.writelines(b">r\n%s\n" % read.tobytes() for read in letters[reads % 4])
+
+
+def tally(planted: list[Planted], vcf: Path, contigs_path: Path) -> Tally:
+    """A record holds a variant if one allele, in its place, spells each haplotype's window."""
+    contigs, found, passed, true = fasta_records(contigs_path), set(), 0, 0
+    variants = {site.windows[0]: number for number, site in enumerate(planted)}
+    for line in vcf.read_bytes().splitlines():
+        if line.startswith(b"#") or (fields := line.split(b"\t"))[6] != b"PASS":
+            continue
+        contig, at = contigs[fields[0]], int(fields[1]) - 1
+        flanks = contig[max(at - 2 * K, 0) : at], contig[at + len(fields[3]) :][: 2 * K]
+        ref, alt = (_windows(allele.join(flanks)) for allele in fields[3:5])
+        held = {
+            variants[window]
+            for one, other in ((ref, alt), (alt, ref))
+            for window in one & variants.keys()
+            if planted[variants[window]].windows[1] in other - one
+        }
+        found |= held
+        passed, true = passed + 1, true + bool(held)
+    unique = {number: site.kind for number, site in enumerate(planted) if site.unique}
+    kinds = Counter(unique[number] for number in found & unique.keys())
+    return Tally(Counter(unique.values()), kinds, passed, true)
+
+
+def _window(sequence: bytes, middle: int) -> bytes:
+    return canonical(sequence[middle - _FLANK : middle + _FLANK + 1])
+
+
+def _windows(sequence: bytes) -> set[bytes]:
+    return {_window(sequence, middle) for middle in range(_FLANK, len(sequence) - _FLANK)}

@@ -1,0 +1,70 @@
+"""Synthetic graphs. Each generator is seeded and yields lines of GFA."""
+
+import random
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+
+_HAPLOTYPES = 4
+
+
+def pangenome(sites: int) -> Iterator[str]:
+    """A chromosome with W lines: SNPs, indels, and a nested site in every ten."""
+    rng = random.Random(1)
+    pool = "".join(rng.choices("ACGT", k=1 << 16))
+    sequences = [""]
+
+    def segment(sequence: str) -> int:
+        sequences.append(sequence)
+        return len(sequences) - 1
+
+    def stretch(longest: int) -> int:
+        at = rng.randrange(len(pool) - longest)
+        return segment(pool[at : at + rng.randint(1, longest)])
+
+    def snp() -> list[int]:
+        return [segment(base) for base in rng.sample("ACGT", 2)]
+
+    left = stretch(80)
+    links: list[tuple[int, int]] = []
+    walks = [[left] for _ in range(_HAPLOTYPES)]
+    for site in range(sites):
+        if site % 10 == 9:
+            first, middle, last = stretch(40), snp(), stretch(40)
+            alleles = [[], *([first, base, last] for base in middle)]
+        else:
+            alleles = [[], [stretch(12)]] if site % 10 == 4 else [[base] for base in snp()]
+        right = stretch(80)
+        routes = [[left, *allele, right] for allele in alleles]
+        links.extend(dict.fromkeys(pair for route in routes for pair in pairwise(route)))
+        for walk in walks:
+            walk.extend(rng.choice(routes)[1:])
+        left = right
+    yield "H\tVN:Z:1.1\n"
+    yield from (f"S\t{name}\t{sequences[name]}\n" for name in range(1, len(sequences)))
+    yield from (f"L\t{a}\t+\t{b}\t+\t0M\n" for a, b in links)
+    for index, walk in enumerate(walks):
+        length, steps = sum(len(sequences[s]) for s in walk), "".join(f">{s}" for s in walk)
+        yield f"W\tsample{index // 2}\t{index % 2 + 1}\tchr1\t0\t{length}\t{steps}\n"
+
+
+def nested(depth: int) -> Iterator[str]:
+    """`depth` superbubbles, each inside the one before."""
+    edges = [(f"s{depth}", f"t{depth}")]
+    for i in range(depth):
+        edges += [(f"s{i}", f"s{i + 1}"), (f"t{i + 1}", f"t{i}"), (f"s{i}", f"t{i}")]
+    return _from_edges(edges)
+
+
+def ring(sites: int) -> Iterator[str]:
+    """A circle of bubbles, with its lines shuffled."""
+    edges = []
+    for i in range(sites):
+        for arm in (f"a{i}", f"b{i}"):
+            edges += [(f"j{i}", arm), (arm, f"j{(i + 1) % sites}")]
+    random.Random(1).shuffle(edges)
+    return _from_edges(edges)
+
+
+def _from_edges(edges: Sequence[tuple[str, str]]) -> Iterator[str]:
+    yield from (f"S\t{name}\tA\n" for name in dict.fromkeys(n for edge in edges for n in edge))
+    yield from (f"L\t{a}\t+\t{b}\t+\t0M\n" for a, b in edges)

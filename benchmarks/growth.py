@@ -1,0 +1,72 @@
+"""sbtool beside itself: its two engines, and how its costs grow."""
+
+import filecmp
+import sys
+
+from benchmarks.inputs import SBTOOL
+from benchmarks.page import Curves, Table
+from benchmarks.timing import Bench, Command, sbtool
+
+_ENGINES = ("brankovic", "onodera")
+_DEPTHS = (2_000, 8_000, 32_000)
+
+
+def engines(bench: Bench) -> Table:
+    nested = {f"nested-{depth}.gfa": depth for depth in _DEPTHS}
+    curves: dict[str, dict[int, float]] = {engine: {} for engine in _ENGINES}
+    rows = []
+    for name in ("pan16.gfa", "ecoli-raw.gfa", "chr.gfa", *nested):
+        graph = bench.inputs[name]
+        costs = bench.race(*(sbtool("detect", graph, "--algorithm", e) for e in _ENGINES))
+        same = filecmp.cmp(costs[0].folder / "stdout", costs[1].folder / "stdout", shallow=False)
+        ratio, verdict = costs[1].seconds / costs[0].seconds, bench.verdict(name, same)
+        rows.append([f"`{name}`", *map(str, costs), f"{ratio:.1f}", verdict])
+        if name in nested:
+            for engine, cost in zip(_ENGINES, costs, strict=True):
+                curves[engine][nested[name]] = cost.seconds
+    columns = ["input", *_ENGINES, "ratio of times", "same bytes"]
+    return Table(columns, rows, Curves("depth of nesting", curves))
+
+
+def scaling(bench: Bench) -> Table:
+    def pair(words: str, first: str, second: str) -> list[str]:
+        command, *flags = words.split()
+        runs = (sbtool(command, bench.inputs[name], *flags) for name in (first, second))
+        return [f"`{words}`", f"`{first}`, `{second}`", *_ratios(bench, *runs)]
+
+    rows = [
+        pair("detect", "chr-small.gfa", "chr.gfa"),
+        pair("simplify --all", "chr-small.gfa", "chr.gfa"),
+        pair("build", "ecoli.fa", "pan16.fa"),
+        pair("build --min-count 2", "ecoli-5x.fq", "ecoli.fq"),
+        pair("detect", "chr.gfa", "nested.gfa"),
+        pair("detect", "chr.gfa", "ring.gfa"),
+        pair("simplify --all", "chr.gfa", "nested.gfa"),
+    ]
+    return Table(["command", "inputs", *_RATIO_COLUMNS], rows)
+
+
+def overheads(bench: Bench) -> Table:
+    graph, reads = bench.inputs["chr.gfa"], bench.inputs["ecoli.fq"]
+    pairs: dict[str, tuple[Command, Command]] = {
+        "`python -c pass`, `sbtool --help`": ([sys.executable, "-c", "pass"], [SBTOOL, "--help"]),
+        "`detect chr.gfa` as a table, as VCF": (
+            sbtool("detect", graph),
+            sbtool("detect", graph, "--format", "vcf"),
+        ),
+        "`build ecoli.fq` on two threads, on one": (
+            sbtool("build", reads, threads=2),
+            sbtool("build", reads, threads=1),
+        ),
+    }
+    rows = [[label, *_ratios(bench, *pair)] for label, pair in pairs.items()]
+    return Table(["pair", *_RATIO_COLUMNS], rows)
+
+
+_RATIO_COLUMNS = ["first", "second", "ratio of times", "ratio of memory"]
+
+
+def _ratios(bench: Bench, *commands: Command) -> list[str]:
+    first, second = bench.race(*commands)
+    ratios = second.seconds / first.seconds, second.mebibytes / first.mebibytes
+    return [str(first), str(second), *(f"{ratio:.2f}" for ratio in ratios)]

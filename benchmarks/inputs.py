@@ -1,0 +1,106 @@
+"""Makes each input the first time that it is asked for."""
+
+import gzip
+import shutil
+import subprocess
+import sys
+import tempfile
+from collections.abc import Callable, Iterable
+from pathlib import Path
+
+from benchmarks import graphs
+
+SBTOOL = Path(sys.executable).with_name("sbtool")
+_GENOMES = Path("/usr/share/doc/ragout/examples")  # where Debian's ragout-examples puts them
+
+
+class Inputs:
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        folder.mkdir(parents=True, exist_ok=True)
+        self._recipes: dict[str, Callable[[Path], None]] = {
+            "ecoli.fa": _genomes("E.Coli/references/MG1655-K12.fasta.gz"),
+            "vcholerae.fa": _genomes("V.Cholerae/references/O395.fasta.gz"),
+            "pan16.fa": _genomes("*/references/*.fasta.gz"),
+            "ecoli.fq": self._reads("ecoli.fa", 50),
+            "vcholerae.fq": self._reads("vcholerae.fa", 50),
+            **{f"ecoli-{depth}x.fq": self._reads("ecoli.fa", depth) for depth in (5, 15, 200)},
+            "ecoli.gfa": self._unitigs("ecoli.fq", 2),
+            "ecoli-raw.gfa": self._unitigs("ecoli.fq", 1),
+            "pan16.gfa": self._unitigs("pan16.fa", 1),
+            **{
+                f"{name}.gfa": self._built(f"{name}.fq", 2)
+                for name in ("ecoli-15x", "ecoli-200x", "vcholerae")
+            },
+            "chr-small.gfa": _lines(graphs.pangenome, 150_000),
+            "chr.gfa": _lines(graphs.pangenome, 1_500_000),
+            "ring.gfa": _lines(graphs.ring, 300_000),
+            "nested.gfa": _lines(graphs.nested, 500_000),
+            **{f"nested-{n}.gfa": _lines(graphs.nested, n) for n in (2_000, 8_000, 32_000)},
+        }
+
+    def __getitem__(self, name: str) -> Path:
+        path = self.folder / name
+        if not path.exists():
+            print(f"making {name}", file=sys.stderr, flush=True)
+            with tempfile.TemporaryDirectory(dir=self.folder) as scratch:
+                self._recipes[name](Path(scratch, name))
+                Path(scratch, name).rename(path)
+        return path
+
+    def _reads(self, genome: str, depth: int) -> Callable[[Path], None]:
+        """Simulated HiSeq 2500 pairs of 150 bases, both mates in one file."""
+
+        def make(out: Path) -> None:
+            if not shutil.which("art_illumina"):
+                sys.exit("reads are simulated with ART: install art-nextgen-simulation-tools")
+            flags = f"-ss HS25 -p -l 150 -f {depth} -m 400 -s 30 -rs 7 -na -o mate".split()
+            _call(out.parent, "art_illumina", *flags, "-i", self[genome])
+            with out.open("wb") as sink:
+                for mate in "12":
+                    with out.with_name(f"mate{mate}.fq").open("rb") as source:
+                        shutil.copyfileobj(source, sink)
+
+        return make
+
+    def _built(self, reads: str, count: int) -> Callable[[Path], None]:
+        flags = "--min-count", str(count), "--out"
+        return lambda out: _call(out.parent, SBTOOL, "build", self[reads], *flags, out)
+
+    def _unitigs(self, reads: str, count: int) -> Callable[[Path], None]:
+        """Another program's graph where possible, so that its order of lines favours nobody."""
+
+        def make(out: Path) -> None:
+            flags = f"-kmer-size 31 -abundance-min {count} -out u".split()
+            _call(out.parent, "bcalm", "-in", self[reads], *flags)
+            with out.open("w") as sink, out.with_name("u.unitigs.fa").open() as unitigs:
+                sink.write("H\tVN:Z:1.0\n")
+                for header, sequence in zip(unitigs, unitigs, strict=True):
+                    name, *fields = header[1:].split()
+                    tags = [field for field in fields if not field.startswith("L:")]
+                    print("S", name, sequence.strip(), *tags, sep="\t", file=sink)
+                    for link in (field for field in fields if field.startswith("L:")):
+                        print("L", name, *link.split(":")[1:], "30M", sep="\t", file=sink)
+
+        return make if shutil.which("bcalm") else self._built(reads, count)
+
+
+def _call(folder: Path, *command: str | Path) -> None:
+    subprocess.run(command, cwd=folder, check=True, capture_output=True)
+
+
+def _genomes(pattern: str) -> Callable[[Path], None]:
+    def make(out: Path) -> None:
+        if not (files := sorted(_GENOMES.glob(pattern))):
+            sys.exit("the genomes come from Debian's ragout-examples: install it")
+        out.write_bytes(b"".join(gzip.decompress(f.read_bytes()).rstrip() + b"\n" for f in files))
+
+    return make
+
+
+def _lines(generate: Callable[[int], Iterable[str]], size: int) -> Callable[[Path], None]:
+    def make(out: Path) -> None:
+        with out.open("w") as sink:
+            sink.writelines(generate(size))
+
+    return make
