@@ -95,11 +95,11 @@ def test_gfa2_edges(sbtool, edge, expected):
 
 def test_gfa2_groups_become_paths(sbtool):
     groups = "O\tp\te+\nO\tq\tp- g+ b+\nO\tloop\tloop+\nU\tset\ta b\n"
-    edges = ("E e a+ b+ 7 10$ 0 3 3M", "E * a+ b+ 3 5 2 4 2M", "G g a- b+ 9 *")
+    edges = ("E e a+ b+ 7 10$ 0 3 1,2", "E * a+ b+ 3 5 2 4 2M", "G g a- b+ 9 *")
     outcome = sbtool("convert", stdin=gfa(*PAIR, *edges) + groups)
     assert outcome.out.endswith(gfa("P p a+,b+ *", "P q b-,a-;b+ *"))
     assert outcome.err.count("warning") == 1
-    for lost in ("neither dovetails nor containments: 1", "no named path: 1", "groups (U): 1"):
+    for lost in ("neither dovetails nor containments: 1", "path: 1", "(U): 1", "traces: 1"):
         assert lost in outcome.err
 
 

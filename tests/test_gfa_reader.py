@@ -88,6 +88,11 @@ def test_other_files_are_named_for_what_they_are(sbtool, data, cause):
     assert outcome.err[:-1].isprintable() and not outcome.raw
 
 
+def test_no_bytes_at_all_get_a_warning(sbtool):
+    assert "standard input: it is empty" in sbtool("stats").err
+    assert not sbtool("stats", stdin="H\tVN:Z:1.0\n").err
+
+
 def test_a_missing_file_and_a_folder(sbtool, tmp_path):
     assert (
         "absent.gfa: cannot open: No such" in sbtool("stats", tmp_path / "absent.gfa", code=1).err

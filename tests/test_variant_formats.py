@@ -122,6 +122,8 @@ def test_refusals(sbtool, tmp_path, form, change, message):
         ("--format vcf --max-alleles 1", 2, "from 2 to"),
         ("--format vcf --coverage-tag zz", 1, "'zz'"),
         ("--flank 0", 2, "--flank goes with"),
+        ("-o x.bcf", 2, "name a .vcf.gz"),
+        ("-o x.gfa.gz", 2, "detect writes no .gfa"),
     ],
 )
 def test_misuse(sbtool, flags, code, message):

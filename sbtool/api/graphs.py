@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, Literal, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
+from sbtool._kmer_options import DEFAULT_K
 from sbtool._threads import thread_count
 from sbtool.errors import UsageError, excerpt
 from sbtool.formats.graphs import Detail, read_graph, read_text
@@ -51,6 +52,7 @@ class Graph:
 
     @classmethod
     def from_gfapy(cls, gfa: gfapy.Gfa, *, reference: str | None = None) -> Graph:
+        """From a gfapy graph of either version. `reference` names a path or sample."""
         return cls(read_text(encode(str(gfa)), "the gfapy graph", reference))
 
     def to_gfapy(self) -> gfapy.Gfa:
@@ -76,6 +78,7 @@ class Graph:
         return read_only(self._flat.lengths)
 
     def stats(self) -> Stats:
+        """What `sbtool stats` prints."""
         return graph_stats(self._flat)
 
     def contigs(self) -> Iterator[SeqRecord]:
@@ -125,7 +128,7 @@ def read(
 def build(
     reads: PathLike | Iterable[PathLike],
     *,
-    k: int | Literal["auto"] = 31,
+    k: int | Literal["auto"] = DEFAULT_K,
     min_count: int | Literal["auto"] = "auto",
     memory: int | None = None,
     threads: int | None = None,

@@ -5,7 +5,7 @@ import re
 from dataclasses import replace
 from typing import Literal
 
-from sbtool.errors import InputError
+from sbtool.errors import InputError, warn
 from sbtool.formats.gfa.reader import Detail as Detail
 from sbtool.formats.gfa.reader import read_gfa
 from sbtool.formats.gfa.tidy import tidy_line
@@ -32,6 +32,8 @@ def read_graph(
     threads: int = 1,
 ) -> Graph:
     with open_source(path) as source:
+        if not source.head:  # most often what a failed command leaves
+            warn("it is empty, so it is read as a graph without segments", source.name)
         return _read(source, detail, reference, threads)
 
 

@@ -20,6 +20,13 @@ _HIGHEST_MAX_ALLELES = 10_000
 _FORMATS = get_args(Format)
 _TABLES = ("tsv", "json")
 _EXTENSIONS = {name: name for name in _FORMATS} | dict.fromkeys(("fa", "fna", "fas"), "fasta")
+_NOT_WRITTEN = {
+    "bcf": "name a .vcf.gz, which bcftools reads",
+    "csv": "name a .tsv, which spreadsheets read",
+    "html": "use `sbtool report`",
+    "svg": "use `sbtool draw`",
+    **dict.fromkeys(("gfa", "gfa2"), "`sbtool simplify --annotate` marks superbubbles in a graph"),
+}
 # The options that only some formats take.
 _TAKEN_BY = {
     "interior": _TABLES,
@@ -41,8 +48,8 @@ class Request:
     coverage_tag: str | None
 
     def __post_init__(self) -> None:
-        if self.format is None and split_extension(self.out)[0] == "bcf":
-            raise UsageError("BCF is not written; name a .vcf.gz, which bcftools reads")
+        if self.format is None and (extension := split_extension(self.out)[0]) in _NOT_WRITTEN:
+            raise UsageError(f"detect writes no .{extension}; {_NOT_WRITTEN[extension]}")
         if self.form not in _FORMATS:
             raise UsageError(f"format must be one of {', '.join(_FORMATS)}, not {self.form!r}")
         for option, forms in _TAKEN_BY.items():

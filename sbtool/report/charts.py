@@ -39,7 +39,7 @@ _MOST_WINDOWS = 300
 def as_svg(plot: Callable[[Axes], None], wide: bool = False) -> str:
     with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # the browser's fonts are used
-        figure = Figure(figsize=(12.6, 1.7) if wide else (3.1, 2.0), layout="constrained")
+        figure = Figure(figsize=(12.6, 1.7) if wide else (2.4, 2.0), layout="constrained")
         plot(figure.add_subplot())
         text = io.StringIO()
         unsigned = dict.fromkeys(("Creator", "Date", "Format", "Type"))
@@ -75,7 +75,7 @@ def spectrum(axes: Axes, found: Spectrum) -> None:
     axes.stairs(counts, np.arange(len(counts) + 1) + 0.5, fill=True, color=_MAIN)
     axes.set(xlabel="times seen", ylabel="k-mers", xlim=(0, len(counts) + 1))
     _decades(axes, counts.max())
-    axes.xaxis.set_major_locator(MaxNLocator(6, integer=True))
+    axes.xaxis.set_major_locator(MaxNLocator(4, integer=True))
     if found.threshold:
         label = f"kept from {found.threshold}"
         axes.axvline(found.threshold - 0.5, color=_SECOND, linestyle="--", label=label)
@@ -94,7 +94,7 @@ def kinds(axes: Axes, series: dict[str, Bytes]) -> None:
     axes.set_xticks([])
     axes.spines.bottom.set_visible(False)
     axes.invert_yaxis()
-    axes.margins(x=0.25)
+    axes.margins(x=0.08 * len(f"{axes.dataLim.x1:,.0f}"))  # room for the longest label
     if len(series) > 1:
         axes.legend(loc="lower right")
 
@@ -104,7 +104,7 @@ def lengths(axes: Axes, longest: Int64s) -> None:
     powers = np.log2(np.maximum(longest, 1)).astype(int)
     counts = np.bincount(powers, minlength=6)
     axes.bar(np.arange(len(counts)), counts, 0.92, align="edge", color=_MAIN)
-    ticks = range(0, len(counts) + 1, 1 + len(counts) // 5)
+    ticks = range(0, len(counts) + 1, 1 + len(counts) // 4)
     axes.set_xticks(ticks, [f"{2**tick:,}" if tick else "≤1" for tick in ticks])
     axes.set(xlabel="bases on the longest route", ylabel="superbubbles")
     _decades(axes, counts.max())
@@ -113,6 +113,7 @@ def lengths(axes: Axes, longest: Int64s) -> None:
 def balance(axes: Axes, shares: Floats) -> None:
     axes.hist(shares, np.linspace(0, 0.5, 26).tolist(), color=_MAIN, rwidth=0.9)
     axes.set(xlabel="share of the second allele", ylabel="superbubbles", xlim=(0, 0.5))
+    axes.set_xticks([0, 0.25, 0.5])
     axes.xaxis.set_major_formatter(PercentFormatter(1, decimals=0))
     _whole_numbers(axes)
 

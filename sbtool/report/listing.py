@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from sbtool.alleles.crossings import shallow_rows
-from sbtool.bubbles.measures import KINDS, UNKNOWN_LENGTH
+from sbtool.bubbles.measures import KINDS, MOST_PATHS, UNKNOWN_LENGTH
 from sbtool.graph.arrays import Int32s
 from sbtool.report.drawing import render
 from sbtool.report.scene import Scenery
@@ -29,6 +29,7 @@ class Listing:
     rows: list[list[object]]
     packs: list[str]
     per_pack: int = _ROWS_PER_PACK
+    most_routes: int = MOST_PATHS  # at which the count saturates
 
 
 def choose_rows(survey: Survey) -> Int32s:

@@ -94,7 +94,11 @@ def _charts(
         absent.append(f"Bases, N50 and Nx: {unknown:,} segments have no length.")
     if found := Spectrum.of(graph):
         title = f"{found.k or 'k'}-mer spectrum"
-        add(title, "The peak at the left is errors.", partial(charts.spectrum, found=found))
+        add(
+            title,
+            "The peak at the left is made of sequencing errors.",
+            partial(charts.spectrum, found=found),
+        )
     if not total:
         return made, absent
 
@@ -113,7 +117,9 @@ def _charts(
     if len(shares):
         by_paths = survey.support.tag == FROM_PATHS
         caption = (
-            "Among the paths." if by_paths else "Errors lie near 0%, heterozygous sites near 50%."
+            "Among the paths that enter each superbubble."
+            if by_paths
+            else "In reads, errors lie near 0% and heterozygotes near 50%."
         )
         add("Allele balance", caption, partial(charts.balance, shares=shares))
     note_gap(len(shares), "Allele balance", "are hairpins or lack coverage on two alleles")

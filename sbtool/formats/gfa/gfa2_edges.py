@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sbtool.formats import rows
-from sbtool.formats.gfa.fields import name_index
+from sbtool.formats.gfa.fields import is_star, name_index
 from sbtool.formats.gfa.gfa2_text import Gfa2
 from sbtool.formats.nested_cells import rendered
 from sbtool.formats.rows import TABBED, Cell
@@ -40,11 +40,12 @@ def translate_edges(gfa: Gfa2, lines: Indices) -> tuple[Indices, Spans]:
     swapped = ~np.where(is_link, a.at_end & b.at_start, b.is_whole)
     a, b = a.unless(swapped, b), b.unless(swapped, a)
     kept = ~is_link | (a.at_end & b.at_start)
+    gfa.lost["edges that are neither dovetails nor containments"] += int(np.count_nonzero(~kept))
     cells = [
         rows.choice(b"", "CL", is_link),
         *(rows.vertex(b"\t", gfa.names, side.vertices, TABBED) for side in (a, b)),
         rows.count(b"\t", np.where(is_link, -1, a.starts)),
-        *_overlap_cells(gfa.lines.field(lines, 8), swapped, a.sizes, b.sizes),
+        *_overlap_cells(gfa, lines, swapped, a.sizes, b.sizes),
         *gfa.tag_cells(lines, 9),
     ]
     return lines[kept], rendered(cells, len(lines), b"\n").take(kept)
@@ -60,12 +61,16 @@ def _side(gfa: Gfa2, lines: Indices, name_field: int, start_field: int) -> _Side
     return _Side(vertices, starts, stops - starts, *np.where(vertices & 1, ends[::-1], ends))
 
 
-def _overlap_cells(alignments: Spans, swapped: Mask, first: Int64s, second: Int64s) -> list[Cell]:
+def _overlap_cells(
+    gfa: Gfa2, lines: Indices, swapped: Mask, first: Int64s, second: Int64s
+) -> list[Cell]:
     """The CIGAR; or for `*` and a trace, one made from the sizes of the two sides."""
+    alignments = gfa.lines.field(lines, 8)
     firsts = name_index(alignments).find_all(*alignments.arrays)
     distinct, which = np.unique(firsts, return_inverse=True)
     texts = alignments.take(distinct).tolist()
     given = np.array([bool(_CIGAR.fullmatch(text)) for text in texts], bool)[which]
+    gfa.lost["traces"] += int(np.count_nonzero(~given & ~is_star(alignments)))
     both_ways = Spans.of(way for text in texts for way in (text, text.translate(_SWAP_SIDES)))
     uneven = ~given & (first != second)
     return [

@@ -58,10 +58,7 @@ def _segments(gfa: Gfa2) -> Part:
 def _edges(gfa: Gfa2) -> Iterator[Part]:
     lines = gfa.lines.lines_of("E")
     for start in range(0, len(lines), _EDGES_PER_BLOCK):
-        block = lines[start : start + _EDGES_PER_BLOCK]
-        kept, texts = translate_edges(gfa, block)
-        gfa.lost["edges that are neither dovetails nor containments"] += len(block) - len(kept)
-        yield kept, texts
+        yield translate_edges(gfa, lines[start : start + _EDGES_PER_BLOCK])
 
 
 def _gaps(gfa: Gfa2) -> Part:

@@ -1,6 +1,7 @@
 "use strict";
 // Names reach the page only through textContent, or as SVG that was escaped when it was drawn.
 const PAGE_SIZE = 25;
+const ROUTES = 7;
 const BALANCE = 10;
 const byId = (id) => document.getElementById(id);
 const listing = JSON.parse(byId("listing").textContent);
@@ -14,6 +15,7 @@ let page = 0;
 function formatted(value, field) {
   if (value === null) return "–";
   if (field === BALANCE) return `${(100 * value).toFixed(1)}%`;
+  if (field === ROUTES && value >= listing.most_routes) return `≥ ${value.toExponential()}`;
   return value.toLocaleString("en");
 }
 
