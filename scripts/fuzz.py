@@ -44,7 +44,7 @@ def sanitized_environment() -> dict[str, str]:
     return os.environ | {
         "LD_PRELOAD": " ".join(libraries),
         "ASAN_OPTIONS": "detect_leaks=0:allocator_may_return_null=1:hard_rss_limit_mb=4000"
-        ":malloc_context_size=0",
+        ":malloc_context_size=0:quarantine_size_mb=32",
         "UBSAN_OPTIONS": "print_stacktrace=1",
         "PYTHONMALLOC": "malloc",
         "PYTHONPATH": os.pathsep.join([str(WORK), str(ROOT / "tests")]),

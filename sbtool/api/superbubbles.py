@@ -98,7 +98,7 @@ class Superbubbles:
 
 @dataclass(frozen=True, slots=True, repr=False)
 class Superbubble:
-    """One row of the detect table, whose columns are its attributes. A notebook shows its drawing."""
+    """One row of the detect table, with its columns as attributes. A notebook shows its drawing."""
 
     _found: Superbubbles
     _row: int

@@ -140,7 +140,7 @@ def density(axes: Axes, loci: Loci) -> None:
 
 
 def _round_window(bases: int) -> int:
-    sizes = (digit * 10**power for power in itertools.count() for digit in (1, 2, 5))
+    sizes = (digit * int(10**power) for power in itertools.count() for digit in (1, 2, 5))
     return next(size for size in sizes if size * _MOST_WINDOWS >= bases)
 
 
