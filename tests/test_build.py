@@ -114,7 +114,7 @@ def test_a_bucket_that_outgrows_its_table():
     kmers = [kmer for sequence in sequences for kmer in kmers_of(sequence, 31)]
     records = np.array([(int(kmer[::-1].translate(digits), 4), 0) for kmer in kmers], np.uint64)
     halves = np.zeros(100, np.uint64)
-    Counter(31, halves).add(records, np.array([len(records)], np.uintp))
+    Counter(31, halves).add(records, np.array([len(records)], np.uint64))
     expected = np.bincount(list(count_kmers(sequences, 31).values()), minlength=100)
     assert len(records) > 2**17 and (halves == 2 * expected).all()
 

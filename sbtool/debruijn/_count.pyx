@@ -38,7 +38,7 @@ cdef class Counter:
         self.slots, self.entries, self.runs = Buffer(), Buffer(), Buffer()
         self.record_slots, self.unique, self.counted = Buffer(), Buffer(), Buffer()
 
-    def add(self, const uint64_t[:, ::1] records, const size_t[::1] ends):
+    def add(self, const uint64_t[:, ::1] records, const uint64_t[::1] ends):
         """Count records. A bucket is finished at each of `ends`; later records stay open."""
         cdef size_t i, done = 0, count = records.shape[0]
         if <size_t>records.shape[1] != self.words + 1:

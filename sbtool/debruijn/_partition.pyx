@@ -1,12 +1,12 @@
 """Cuts sequence into records, each a run of k-mers whose (k-1)-mers share a bucket."""
 
-from libc.stdint cimport uint8_t, uint16_t, uint32_t, uint64_t
+from libc.stdint cimport int64_t, uint8_t, uint16_t, uint32_t, uint64_t
 from libc.string cimport memcpy, memset
 
 from sbtool.debruijn._buffer cimport Buffer
 from sbtool.debruijn._kmers cimport (
     FOREIGN_FIRST, FOREIGN_LAST, MOST_WORDS, Kmer1, Kmer2, Kmer3, Kmer4, bases_at, kmer_t,
-    low_bases, record_capacity, record_trailer, trailing_zeros, words_for,
+    low_bases, prefetch, record_capacity, record_trailer, trailing_zeros, words_for,
 )
 
 
@@ -106,11 +106,11 @@ cdef inline void _fill(
 
 
 def group(const uint64_t[:, ::1] rows, const uint8_t[:] keys, uint64_t[:, ::1] out):
-    """Copy rows to `out` in order of key. Returns the 257 bounds of the groups, in rows."""
+    """Copy rows to `out` in order of key. Returns the 257 bounds of the groups, as int64s."""
     cdef size_t i, j, count = rows.shape[0], words = rows.shape[1]
     if not keys.shape[0] == out.shape[0] == rows.shape[0] or out.shape[1] != rows.shape[1]:
         raise ValueError("rows, keys and out differ in shape")
-    cdef size_t[257] bounds
+    cdef int64_t[257] bounds
     cdef size_t[256] cursor
     cdef uint64_t* to
     with nogil:
@@ -123,9 +123,26 @@ def group(const uint64_t[:, ::1] rows, const uint8_t[:] keys, uint64_t[:, ::1] o
         for i in range(count):
             to = &out[cursor[keys[i]], 0]
             cursor[keys[i]] += 1
+            prefetch(to + 8)
             if words == 2:
                 memcpy(to, &rows[i, 0], 16)
             else:
                 for j in range(words):
                     to[j] = rows[i, j]
-    return bounds
+    return (<char*>bounds)[:sizeof(bounds)]
+
+
+def gather(const uint64_t[::1] words, const int64_t[:, ::1] spans, uint64_t[::1] out):
+    """Copy each [start, stop] span of the words to `out`. Returns the words copied."""
+    cdef Py_ssize_t i, start, stop, at = 0
+    if spans.shape[1] != 2:
+        raise ValueError("a span is a start and a stop")
+    with nogil:
+        for i in range(spans.shape[0]):
+            start, stop = spans[i, 0], spans[i, 1]
+            if not 0 <= start <= stop <= words.shape[0] or stop - start > out.shape[0] - at:
+                raise ValueError("a span is out of range")
+            if start < stop:
+                memcpy(&out[at], &words[start], 8 * (stop - start))
+            at += stop - start
+    return at

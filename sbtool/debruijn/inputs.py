@@ -1,23 +1,23 @@
 """The read files of one build, as one text that can be read twice."""
 
 import os
-from collections import deque
-from collections.abc import Generator, Iterator, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import ExitStack, closing
+from collections.abc import Callable, Generator, Iterator, Sequence
+from contextlib import ExitStack
 from itertools import chain
 
 import numpy as np
+from numpy.typing import NDArray
 
-from sbtool.debruijn.partition import Text
+from sbtool._threads import ordered_map
 from sbtool.debruijn.progress import progress
 from sbtool.debruijn.resources import Resources
 from sbtool.debruijn.spool import Spool
+from sbtool.debruijn.workers import for_each
 from sbtool.errors import InputError, UsageError, warn
 from sbtool.formats.reads import Census, read_sequences
 from sbtool.formats.source import PathLike, display_name, open_source
 
-_MOST_READERS = 4
+Text = NDArray[np.uint8]
 
 
 class Inputs(ExitStack):
@@ -42,23 +42,23 @@ class Inputs(ExitStack):
         self._copies: dict[int, Spool] = {}
         self._censuses: dict[int, Census] = {}
 
-    def texts(self, k: int, *, again: bool = False) -> Iterator[Text]:
-        """Texts that hold each k-mer once. With `again`, what pipes give is kept for a next call.
+    def read(self, work: Callable[[Text], None], overlap: int, *, again: bool) -> None:
+        """Have threads work on texts that overlap by so many bytes, in no fixed order.
 
-        Files are read on threads, a few at a time. Pipes are not: a thread that waited on one
-        would hold up Ctrl-C.
+        With `again`, what pipes give is kept for a next call.
         """
         files, pipes = [], []
         for index, path in enumerate(self._paths):
             if path != "-" and os.path.isfile(path):
-                files.append(_overlapping(self._read(index), k - 1))
+                files.append(_overlapping(self._read(index), overlap))
             else:
-                pipes.append(_overlapping(self._read_pipe(index, again), k - 1))
+                pipes.append(_overlapping(self._read_pipe(index, again), overlap))
         for reader in (*files, *pipes):
             self.callback(reader.close)
-        readers = min(self._resources.threads // 2, _MOST_READERS)
-        threaded = self.enter_context(closing(_interleaved(files, readers)))
-        yield from chain(threaded, *pipes)
+        for_each(work, files, self._resources.threads)
+        # Only this thread reads pipes: another that waited on one would hold up Ctrl-C.
+        for _ in ordered_map(work, chain(*pipes), self._resources.threads):
+            pass
 
         if not self._tallied:
             self._tallied = True
@@ -106,21 +106,3 @@ def _overlapping(texts: Iterator[Text], overlap: int) -> Generator[Text]:
     for text in texts:
         batch = np.concatenate((batch[-overlap:], text))
         yield batch
-
-
-def _interleaved(sources: Sequence[Iterator[Text]], threads: int) -> Generator[Text]:
-    """The items of `threads` sources at a time, in turns, each fetched ahead on a thread."""
-    if not threads:
-        yield from chain(*sources)
-        return
-    waiting = deque(sources)
-    active: deque[tuple[Iterator[Text], Future[Text | None]]] = deque()
-    with ThreadPoolExecutor(threads) as pool:
-        while waiting or active:
-            while waiting and len(active) < threads:
-                source = waiting.popleft()
-                active.append((source, pool.submit(next, source, None)))
-            source, coming = active.popleft()
-            if (text := coming.result()) is not None:
-                active.append((source, pool.submit(next, source, None)))
-                yield text

@@ -1,8 +1,10 @@
 """Stage 3: compact each bucket's solid k-mers into fragments, and glue these into unitigs."""
 
 from collections.abc import Iterable, Iterator
+from contextlib import ExitStack
 from dataclasses import dataclass
 from itertools import pairwise
+from threading import Lock
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,21 +17,20 @@ from sbtool.debruijn.layout import (
     Words,
     as_words,
     batched,
-    grouped,
-    joined,
     minimizer_length,
     record_words,
     spans,
 )
 from sbtool.debruijn.progress import progress
 from sbtool.debruijn.resources import Resources
-from sbtool.debruijn.spool import Spool
+from sbtool.debruijn.spool import Spool, whole_bin
+from sbtool.debruijn.workers import for_each
 from sbtool.errors import InputError
 
 _FRAGMENT_WORDS = 4
 _START = 2  # the word of a fragment that points at its sequence
 _ENDS, _SKIP, _KMERS, _COUNT, _KEY = range(5)  # the words of a unitig
-_TABLE, _SEQUENCES, _LINKS = range(3)  # the bins of the spool of fragments
+_PADDING = np.zeros(PADDING_WORDS, np.uint64)
 _CIRCLE = 0xFFFFFFFF
 _MOST_FRAGMENTS = 2**31 - 1
 _COUNTED_BYTES_AT_ONCE = 1 << 18
@@ -78,90 +79,86 @@ def join(
 ) -> Unitigs | None:
     """The graph of `size` bytes of counted buckets, or None if no k-mer is solid."""
     resources.require(least_graph_bytes(solid, k), solid)
-    with (
-        Spool(resources.spool_bytes, resources.tmp_dir) as parts,
-        Spool(resources.spool_bytes, resources.tmp_dir) as open_ends,
-    ):
-        _compact_all(counted, size, k, min_count, resources, parts, open_ends)
-        if not parts.size(_TABLE):
+    with _Parts(k, resources) as parts:
+        _compact_all(counted, size, k, min_count, resources, parts)
+        if not parts.fragments:
             return None
-        needed = _graph_bytes(parts, open_ends, k)
+        needed = parts.graph_bytes()
         resources.require(needed, solid)
-        if needed + parts.memory + open_ends.memory > resources.free:
-            parts.vacate()
-            open_ends.vacate()
-        table, sequences = _load(parts, _TABLE), _load(parts, _SEQUENCES, PADDING_WORDS)
-        linked_ends = _load(parts, _LINKS).view(np.uint32)
-        parts.close()
+        if needed + sum(spool.memory for spool in parts.spools) > resources.free:
+            for spool in parts.spools:
+                spool.vacate()
+        parts.sequences.append(0, _PADDING)
+        table, sequences = parts.table.only_bin(), parts.sequences.only_bin()
+        linked_ends = parts.links.only_bin().view(np.uint32)
         fragments = Fragments(table, sequences, k)
 
         def pair(number: int) -> None:
-            fragments.pair(joined(list(open_ends.pieces(number))).reshape(-1, record_words(k)))
+            fragments.pair(whole_bin([parts.open_ends], number).reshape(-1, record_words(k)))
 
-        for _ in ordered_map(pair, filter(open_ends.size, range(BINS)), resources.threads):
-            pass
+        for_each(pair, [filter(parts.open_ends.size, range(BINS))], resources.threads)
 
-    rows = _walk(fragments, len(table) // _FRAGMENT_WORDS, k, resources.threads)
+    rows = _walk(fragments, parts.fragments, k, resources.threads)
     return Unitigs(k, _links(rows, linked_ends, table), fragments, rows)
 
 
-def _compact_all(
-    counted: Iterable[Words],
-    size: int,
-    k: int,
-    min_count: int,
-    resources: Resources,
-    parts: Spool,
-    open_ends: Spool,
-) -> None:
-    def compact_batch(batch: Words) -> tuple[int, Words, Words, Words, Words, list[int]]:
-        table, sequences, links, ends = map(as_words, compact(batch, k, min_count))
-        ends = ends.reshape(-1, record_words(k))
-        return batch.nbytes, table, sequences, links, *grouped(ends, ends.view(np.uint8)[:, -1])
+class _Parts(ExitStack):
+    """What `compact` makes of every batch, numbered as one graph. Threads may add side by side."""
 
-    batches = batched(counted, _COUNTED_BYTES_AT_ONCE)
-    fragments, sequence_bytes = 0, 8 * PADDING_WORDS
-    with progress(resources.progress, "joining", size) as advance:
-        for done, table, sequences, links, ends, bounds in ordered_map(
-            compact_batch, batches, resources.threads
-        ):
-            # Each batch numbered its own fragments and bytes from zero.
-            table[_START::_FRAGMENT_WORDS] += sequence_bytes
-            links += 2 * fragments * (1 << 32 | 1)
-            ends[:, -1] += 2 * fragments
-            fragments += len(table) // _FRAGMENT_WORDS
-            sequence_bytes += sequences.nbytes
-            if fragments > _MOST_FRAGMENTS:
+    def __init__(self, k: int, resources: Resources) -> None:
+        super().__init__()
+        self.spools = [
+            self.enter_context(Spool(int(share * resources.spool_bytes), resources.tmp_dir))
+            for share in (0.7, 0.4, 0.1, 0.8)
+        ]
+        self.table, self.sequences, self.links, self.open_ends = self.spools
+        self.sequences.append(0, _PADDING)
+        self._k, self._numbering, self._sorting = k, Lock(), Lock()
+
+    @property
+    def fragments(self) -> int:
+        return self.table.size(0) // (8 * _FRAGMENT_WORDS)
+
+    def add(self, table: Words, sequences: Words, links: Words, open_ends: Words) -> None:
+        """Each batch numbered its own fragments and bytes from zero."""
+        with self._numbering:
+            before = self.fragments
+            if before + len(table) // _FRAGMENT_WORDS > _MOST_FRAGMENTS:
                 raise InputError(
                     f"the graph has over {_MOST_FRAGMENTS:,} fragments, which is sbtool's limit; "
                     "raise --min-count or -k"
                 )
-            for number, words in ((_TABLE, table), (_SEQUENCES, sequences), (_LINKS, links)):
-                parts.append(number, words)
-            open_ends.add(ends, bounds)
-            advance(done)
+            table[_START::_FRAGMENT_WORDS] += self.sequences.size(0)
+            links += 2 * before * (1 << 32 | 1)
+            self.table.append(0, table)
+            self.sequences.append(0, sequences)
+            self.links.append(0, links)
+        ends = open_ends.reshape(-1, record_words(self._k))
+        ends[:, -1] += 2 * before
+        with self._sorting:
+            self.open_ends.sort_in(ends, ends.view(np.uint8)[:, -1])
+
+    def graph_bytes(self) -> int:
+        """The most that the graph takes, at the time when its unitigs are sorted."""
+        glued = sum(map(self.open_ends.size, range(BINS))) // (16 * record_words(self._k))
+        per_unitig = 2 * 8 * _unitig_words(self._k) + 32
+        stored = self.table.size(0) + self.sequences.size(0)
+        return stored + 4 * self.links.size(0) + (self.fragments - glued) * per_unitig
 
 
-def _graph_bytes(parts: Spool, open_ends: Spool, k: int) -> int:
-    """The most that the graph takes, at the time when its unitigs are sorted."""
-    glued = sum(map(open_ends.size, range(BINS))) // (16 * record_words(k))
-    unitigs = parts.size(_TABLE) // (8 * _FRAGMENT_WORDS) - glued
-    per_unitig = 2 * 8 * _unitig_words(k) + 32
-    stored = parts.size(_TABLE) + parts.size(_SEQUENCES)
-    return stored + 4 * parts.size(_LINKS) + unitigs * per_unitig
+def _compact_all(
+    counted: Iterable[Words], size: int, k: int, min_count: int, resources: Resources, parts: _Parts
+) -> None:
+    def compact_batch(batch: Words) -> None:
+        parts.add(*map(as_words, compact(batch, k, min_count)))
+        advance(batch.nbytes)
+
+    with progress(resources.progress, "joining", size) as advance:
+        for_each(compact_batch, [batched(counted, _COUNTED_BYTES_AT_ONCE)], resources.threads)
 
 
 def _unitig_words(k: int) -> int:
     return _KEY + record_words(k) - 1
-
-
-def _load(spool: Spool, number: int, padding: int = 0) -> Words:
-    words = np.zeros(spool.size(number) // 8 + 2 * padding, np.uint64)
-    at = padding
-    for piece in spool.pieces(number):
-        words[at : at + len(piece)] = piece
-        at += len(piece)
-    return words
 
 
 def _walk(fragments: Fragments, count: int, k: int, threads: int) -> Words:

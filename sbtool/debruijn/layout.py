@@ -6,8 +6,6 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from sbtool.debruijn import _partition
-
 Words = NDArray[np.uint64]
 
 # A minimizer picks one of 65,536 buckets; 256 buckets in a row make a bin.
@@ -26,12 +24,6 @@ def record_words(k: int) -> int:
 
 def as_words(buffer: memoryview) -> Words:
     return np.frombuffer(buffer, np.uint64)
-
-
-def grouped(rows: Words, keys: NDArray[np.uint8]) -> tuple[Words, list[int]]:
-    """The rows in order of key, and the 257 bounds of the groups."""
-    out = np.empty_like(rows)
-    return out, _partition.group(rows, keys, out)
 
 
 def joined(pieces: Sequence[Words]) -> Words:

@@ -1,41 +1,40 @@
 """Stage 1: cut sequence into runs of k-mers, and sort these into bins by minimizer."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 
-from sbtool._threads import ordered_map
 from sbtool.debruijn import _partition
-from sbtool.debruijn.layout import (
-    Words,
-    as_words,
-    grouped,
-    minimizer_length,
-    record_words,
-    spans,
-)
-
-Text = NDArray[np.uint8]
+from sbtool.debruijn.inputs import Inputs, Text
+from sbtool.debruijn.layout import BINS, Words, as_words, minimizer_length, record_words, spans
+from sbtool.debruijn.spool import Stack
+from sbtool.debruijn.workers import Shelf
 
 # Small enough that a batch's records stay in the cache, and within a thread's share of memory.
-_RECORD_BYTES_AT_ONCE = 4 << 20
+_RECORD_BYTES_AT_ONCE = 1 << 20
 
 
-def partition(texts: Iterable[Text], k: int, threads: int) -> Iterator[tuple[Words, list[int]]]:
-    """Batches of records in order of bin, each with the bounds of its bins.
+def partition(
+    inputs: Inputs,
+    k: int,
+    stacks: Sequence[Stack],
+    *,
+    again: bool = False,
+    wanted_bins: Callable[[Words], int] = lambda records: BINS,
+) -> None:
+    """Put the records of the inputs on the stacks, of which each thread needs one.
 
-    Each k-mer must lie whole in exactly one text; any byte that is no base breaks one.
+    `wanted_bins` sees each batch, and says how many of the first bins to keep.
     """
-    m, words = minimizer_length(k), record_words(k)
-
-    def cut(text: Text) -> tuple[Words, list[int]]:
-        records, bins = _partition.cut(text, k, m)
-        return grouped(as_words(records).reshape(-1, words), np.frombuffer(bins, np.uint8))
-
+    m, words, shelf = minimizer_length(k), record_words(k), Shelf(stacks)
     kmers_per_record = min((k - m + 1) // 2, 16)
     step = max(1, _RECORD_BYTES_AT_ONCE * kmers_per_record // (8 * words))
-    pieces = (
-        text[start : stop + k - 1] for text in texts for start, stop in spans(len(text), step)
-    )
-    return ordered_map(cut, pieces, threads)
+
+    def cut(text: Text) -> None:
+        with shelf.borrow() as stack:
+            for start, stop in spans(len(text), step):
+                records, bins = _partition.cut(text[start : stop + k - 1], k, m)
+                rows = as_words(records).reshape(-1, words)
+                stack.sort_in(rows, np.frombuffer(bins, np.uint8), wanted_bins(rows))
+
+    inputs.read(cut, k - 1, again=again)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import asdict
+from functools import partial
 from itertools import chain
 from typing import Any
 
@@ -26,14 +27,13 @@ from sbtool.formats.unitig_gfa import Writable
 def partition_reads(inputs: Inputs, out: Writable, k: int, resources: Resources) -> None:
     check_k(k)
     writer = StageWriter(out, "partition")
-    records = Stack(resources.spool_bytes, writer)
-    # Tells read sets apart, whatever the memory and threads that cut them into blocks.
-    fingerprint = 0
-    for batch, bounds in partition(inputs.texts(k), k, resources.threads):
-        records.add(batch, bounds)
-        fingerprint = (fingerprint + int(batch.sum())) % 2**64
-    records.flush()
-    writer.finish(k=k, fingerprint=fingerprint, census=asdict(inputs.census))
+    stacks = [
+        Stack(resources.spool_bytes // resources.threads, writer) for _ in range(resources.threads)
+    ]
+    partition(inputs, k, stacks)
+    for stack in stacks:
+        stack.flush()
+    writer.finish(k=k, fingerprint=writer.total, census=asdict(inputs.census))
 
 
 def count_shard(
@@ -48,10 +48,7 @@ def count_shard(
         census.add(Census(**file.facts["census"]))
 
     writer = StageWriter(out, "count")
-    halves = np.zeros(SPECTRUM_BINS + 1, np.uint64)
-    for piece, more in count(files, shard_bins(shard, shards), k, resources):
-        writer.append(0, piece)
-        halves += more
+    halves = count(files, shard_bins(shard, shards), k, resources, partial(writer.append, 0))
     writer.finish(
         k=k,
         shard=shard,

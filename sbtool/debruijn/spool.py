@@ -8,8 +8,10 @@ from contextlib import AbstractContextManager
 from typing import IO, Protocol
 
 import numpy as np
+from numpy.typing import NDArray
 
-from sbtool.debruijn.layout import BINS, Words, batched
+from sbtool.debruijn._partition import gather, group
+from sbtool.debruijn.layout import BINS, Words
 from sbtool.errors import OutputError
 
 _BLOCK_BYTES = 1 << 20
@@ -21,6 +23,18 @@ class Bins(Protocol):
 
     def pieces(self, number: int) -> Iterator[Words]:
         """A bin's words, in the order in which they came and cut only where they were."""
+
+    def copy_into(self, number: int, out: Words) -> None:
+        """Fill `out`, which has the bin's size."""
+
+
+def whole_bin(sources: Sequence[Bins], number: int) -> Words:
+    sizes = [source.size(number) // 8 for source in sources]
+    words, at = np.empty(sum(sizes), np.uint64), 0
+    for source, size in zip(sources, sizes, strict=True):
+        source.copy_into(number, words[at : at + size])
+        at += size
+    return words
 
 
 class Overflow(Protocol):
@@ -35,38 +49,53 @@ class Stack:
         self._slab = np.empty(capacity // 8, np.uint64)
         self._used = 0
         self._sizes = np.zeros(BINS, np.int64)
-        self._bounds: list[Sequence[int]] = []
+        self._bounds = bytearray()  # for each batch in the slab, where its bins start and end
 
     def append(self, number: int, block: Words) -> None:
         """Add words to one bin."""
-        self.add(block, [0] * (number + 1))
+        self._sizes[number] += block.nbytes
+        if not self._has_room(block.size):
+            self._overflow.append(number, block)
+        elif block.size:
+            self._slab[self._used : self._used + block.size] = block
+            self._note(np.where(np.arange(BINS + 1) > number, block.size, 0))
 
-    def add(self, words: Words, starts: Sequence[int]) -> None:
-        """Add rows that are in order of bin. The last bin that is given a start takes the rest."""
-        if not words.size:
-            return
-        edges = np.full(BINS + 1, words.size, np.int64)
-        edges[: len(starts)] = np.array(starts) * (words.size // len(words))
-        self._sizes += 8 * np.diff(edges)
-        if self._used + words.size > len(self._slab):
-            self.flush()
-        if words.size > len(self._slab):
+    def sort_in(self, rows: Words, bins: NDArray[np.uint8], wanted: int = BINS) -> None:
+        """Add each row to its bin, if that is one of the first `wanted`."""
+        fits = self._has_room(rows.size)
+        room = self._slab[self._used :][: rows.size] if fits else np.empty(rows.size, np.uint64)
+        edges = np.frombuffer(group(rows, bins, room.reshape(rows.shape)), np.int64) * rows.shape[1]
+        edges[wanted:] = edges[wanted]
+        self._sizes += 8 * (edges[1:] - edges[:-1])
+        if fits:
+            self._note(edges)
+        else:
             for number in np.flatnonzero(np.diff(edges)).tolist():
-                self._overflow.append(number, words.ravel()[edges[number] : edges[number + 1]])
-            return
-        self._slab[self._used : self._used + words.size] = words.ravel()
-        self._bounds.append(array("q", (edges + self._used).tobytes()))
-        self._used += words.size
+                self._overflow.append(number, room[edges[number] : edges[number + 1]])
 
     def flush(self) -> None:
-        for number in range(BINS if self._bounds else 0):
-            for block in batched(self._held(number), _BLOCK_BYTES):
-                self._overflow.append(number, block)
-        self._used, self._bounds = 0, []
+        for number in range(BINS if self._used else 0):
+            spans = self._spans(number)
+            ends = np.cumsum(spans[:, 1] - spans[:, 0]) // (_BLOCK_BYTES // 8)
+            for some in np.split(spans, np.flatnonzero(np.diff(ends)) + 1):
+                block = np.empty(int(np.diff(some).sum()), np.uint64)
+                if gather(self._slab, some, block):
+                    self._overflow.append(number, block)
+        self._used, self._bounds = 0, bytearray()
 
-    def _held(self, number: int) -> list[Words]:
-        slab, after = self._slab, number + 1
-        return [slab[at[number] : at[after]] for at in self._bounds if at[number] < at[after]]
+    def _has_room(self, words: int) -> bool:
+        if self._used + words > len(self._slab):
+            self.flush()
+        return words <= len(self._slab)
+
+    def _note(self, edges: NDArray[np.int64]) -> None:
+        if edges[-1]:
+            self._bounds += (edges + self._used).tobytes()
+            self._used += int(edges[-1])
+
+    def _spans(self, number: int) -> NDArray[np.int64]:
+        bounds = np.frombuffer(self._bounds, np.int64).reshape(-1, BINS + 1)
+        return bounds[:, number : number + 2].copy()
 
 
 class Spool(Stack, AbstractContextManager["Spool"]):
@@ -85,7 +114,17 @@ class Spool(Stack, AbstractContextManager["Spool"]):
 
     def pieces(self, number: int) -> Iterator[Words]:
         yield from self._file.blocks(number)
-        yield from self._held(number)
+        for start, stop in self._spans(number).tolist():
+            if start < stop:
+                yield self._slab[start:stop]
+
+    def copy_into(self, number: int, out: Words) -> None:
+        at = self._file.copy_into(number, out)
+        gather(self._slab, self._spans(number), out[at:])
+
+    def only_bin(self) -> Words:
+        """All the words of a spool that uses only bin 0; no copy, if they are still in memory."""
+        return whole_bin([self], 0) if self._file.size else self._slab[: self._used]
 
     def vacate(self) -> None:
         """Move everything to the file, and give the memory back."""
@@ -93,7 +132,7 @@ class Spool(Stack, AbstractContextManager["Spool"]):
         self._slab = np.empty(0, np.uint64)
 
     def close(self) -> None:
-        self._used, self._bounds = 0, []
+        self._used, self._bounds = 0, bytearray()
         self.vacate()
         self._file.close()
 
@@ -128,6 +167,15 @@ class _TemporaryBlocks:
         for offset, length in zip(places[::2], places[1::2], strict=True):
             assert self._file is not None
             yield np.frombuffer(os.pread(self._file.fileno(), length, offset), np.uint64)
+
+    def copy_into(self, number: int, out: Words) -> int:
+        """Returns the words copied."""
+        at, places = 0, self._index[number]
+        for offset, length in zip(places[::2], places[1::2], strict=True):
+            assert self._file is not None
+            os.preadv(self._file.fileno(), [out[at : at + length // 8].data], offset)
+            at += length // 8
+        return at
 
     def close(self) -> None:
         if self._file is not None:

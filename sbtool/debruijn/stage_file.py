@@ -11,6 +11,7 @@ import struct
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
+from threading import Lock
 from typing import Any, Literal
 
 import numpy as np
@@ -27,16 +28,22 @@ _FOOTER = struct.Struct("<QI")
 
 
 class StageWriter:
+    """Threads may append side by side. `total` sums the words, whatever their order."""
+
     def __init__(self, out: Writable, kind: Kind) -> None:
-        self._out = out
+        self._out, self._writing = out, Lock()
         self._blocks: list[tuple[int, int, int]] = []
+        self.total = 0
         out.write(_magic(kind))
 
     def append(self, number: int, block: Words) -> None:
         if block.size:
             data = block.view(np.uint8).data
-            self._out.write(data)
-            self._blocks.append((number, len(data), zlib.crc32(data)))
+            checksum, total = zlib.crc32(data), int(block.sum())
+            with self._writing:
+                self._out.write(data)
+                self._blocks.append((number, len(data), checksum))
+                self.total = (self.total + total) % 2**64
 
     def finish(self, **facts: object) -> None:
         trailer = json.dumps({**facts, "blocks": self._blocks}, separators=(",", ":")).encode()
@@ -72,6 +79,10 @@ class StageFile:
             with self._opened() as descriptor:
                 data = self._read(descriptor, *block)
             yield np.frombuffer(data, np.uint64)
+
+    def copy_into(self, number: int, out: Words) -> None:
+        for piece in self.pieces(number):
+            out[: len(piece)], out = piece, out[len(piece) :]
 
     @contextmanager
     def _opened(self) -> Iterator[int]:

@@ -1,8 +1,8 @@
 """All three stages in one process."""
 
 from collections.abc import Iterator, Sequence
-
-import numpy as np
+from contextlib import ExitStack, contextmanager
+from functools import partial
 
 from sbtool._kmer_options import DEFAULT_K, Choice, check_k, check_min_count
 from sbtool.debruijn.assembly import BuildSummary, Counts, write_graph
@@ -13,7 +13,7 @@ from sbtool.debruijn.join import least_graph_bytes
 from sbtool.debruijn.layout import BINS, Words
 from sbtool.debruijn.partition import partition
 from sbtool.debruijn.resources import Resources
-from sbtool.debruijn.spectrum import SPECTRUM_BINS, Spectrum, choose_min_count
+from sbtool.debruijn.spectrum import Spectrum, choose_min_count
 from sbtool.debruijn.spool import Spool
 from sbtool.formats.source import PathLike
 from sbtool.formats.unitig_gfa import Writable
@@ -44,14 +44,13 @@ def build(
     resources = Resources.plan(memory, threads, tmp_dir, progress)
     with (
         Inputs(reads, cram_reference, resources) as inputs,
-        Spool(resources.spool_bytes, resources.tmp_dir) as records,
         Spool(resources.spool_bytes, resources.tmp_dir) as counted,
     ):
         k, k_reason = survey(inputs, resources, again=True) if k == "auto" else (k, None)
-        for batch in partition(inputs.texts(k), k, resources.threads):
-            records.add(*batch)
-        spectrum = _count_all(records, counted, k, min_count, inputs.census.assembled, resources)
-        records.close()
+        with _spool_per_thread(resources) as records:
+            partition(inputs, k, records)
+            assembled = inputs.census.assembled
+            spectrum = _count_all(records, counted, k, min_count, assembled, resources)
         counts = Counts(
             k, inputs.census, spectrum, _drain(counted), counted.size(0), inputs.name, k_reason
         )
@@ -60,37 +59,46 @@ def build(
 
 def survey(inputs: Inputs, resources: Resources, *, again: bool) -> tuple[int, str]:
     """Read everything once, to choose k. `again` says that the inputs will be read again."""
-    halves = np.zeros(SPECTRUM_BINS + 1, np.uint64)
-    bins, seen = BINS, 0
-    with Spool(resources.spool_bytes, resources.tmp_dir) as records:
-        for batch, bounds in partition(
-            inputs.texts(PROBE_K, again=again), PROBE_K, resources.threads
-        ):
-            # There are fewer records than bases, so this drops no bin that is wanted in the end.
-            seen += len(batch)
-            if seen > _SAMPLE_AFTER_BASES:
-                bins = _SAMPLED_BINS
-            records.add(batch[: bounds[bins]], bounds[:bins])
-        if inputs.census.bases > _SAMPLE_AFTER_BASES:
-            bins = _SAMPLED_BINS
-        for _, more in count([records], range(bins), PROBE_K, resources):
-            halves += more
+    seen = 0
+
+    def wanted_bins(batch: Words) -> int:
+        # There are fewer records than bases, so this drops no bin that is wanted in the end.
+        nonlocal seen
+        seen += len(batch)
+        return _SAMPLED_BINS if seen > _SAMPLE_AFTER_BASES else BINS
+
+    with _spool_per_thread(resources) as records:
+        partition(inputs, PROBE_K, records, again=again, wanted_bins=wanted_bins)
+        bins = _SAMPLED_BINS if inputs.census.bases > _SAMPLE_AFTER_BASES else BINS
+        halves = count(records, range(bins), PROBE_K, resources, lambda counted: None)
     return choose_k(inputs.census, Spectrum.from_halves(halves))
 
 
+@contextmanager
+def _spool_per_thread(resources: Resources) -> Iterator[list[Spool]]:
+    each = resources.spool_bytes // resources.threads
+    with ExitStack() as stack:
+        yield [
+            stack.enter_context(Spool(each, resources.tmp_dir)) for _ in range(resources.threads)
+        ]
+
+
 def _count_all(
-    records: Spool, counted: Spool, k: int, min_count: Choice, assembled: bool, resources: Resources
+    records: Sequence[Spool],
+    counted: Spool,
+    k: int,
+    min_count: Choice,
+    assembled: bool,
+    resources: Resources,
 ) -> Spectrum:
-    halves = np.zeros(SPECTRUM_BINS + 1, np.uint64)
-    for bins in (range(_SAMPLED_BINS), range(_SAMPLED_BINS, BINS)):
-        # The first bins are a fair sample, so a hopeless build is refused before the rest.
-        sample = Spectrum.from_halves(halves)
-        least = choose_min_count(sample, assembled)[0] if min_count == "auto" else min_count
-        solid = sample.at_least(least) * BINS / _SAMPLED_BINS
-        resources.require(0.8 * least_graph_bytes(solid, k), solid)
-        for piece, more in count([records], bins, k, resources):
-            counted.append(0, piece)
-            halves += more
+    keep = partial(counted.append, 0)
+    halves = count(records, range(_SAMPLED_BINS), k, resources, keep)
+    # The first bins are a fair sample, so a hopeless build is refused before the rest.
+    sample = Spectrum.from_halves(halves)
+    least = choose_min_count(sample, assembled)[0] if min_count == "auto" else min_count
+    solid = sample.at_least(least) * BINS / _SAMPLED_BINS
+    resources.require(0.8 * least_graph_bytes(solid, k), solid)
+    halves += count(records, range(_SAMPLED_BINS, BINS), k, resources, keep)
     return Spectrum.from_halves(halves)
 
 
