@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint kernels clean
+.PHONY: demo test lint wheel bench kernels clean
 
 demo: kernels
 	$(BIN)/sbtool run test_data/diploid_1.fq.gz test_data/diploid_2.fq.gz --outdir demo
@@ -19,6 +19,18 @@ lint: kernels
 		$$(find sbtool -name '*.pyx' | sed 's/\.pyx$$//; s,/,.,g')
 	$(BIN)/snakefmt --check workflow
 	$(BIN)/snakemake --lint --snakefile workflow/Snakefile --config samples=test_data/samples.tsv
+
+# Builds the wheel from the sdist, and tries it in a new environment outside the checkout.
+wheel: $(VENV)/installed
+	rm -rf dist
+	$(BIN)/python -m build --quiet --outdir dist
+	fresh=$$(mktemp -d) && trap 'rm -rf "$$fresh"' EXIT && $(PYTHON) -m venv --without-pip "$$fresh" && \
+		$(BIN)/pip --python "$$fresh" install --quiet --no-compile dist/*.whl && \
+		PATH="$$fresh/bin:$$PATH" bash scripts/try_install.sh test_data
+
+bench: kernels
+	$(BIN)/python -m compileall -q sbtool
+	$(BIN)/python -m benchmarks $(SECTIONS)
 
 kernels: $(VENV)/compiled
 

@@ -12,6 +12,7 @@ from makers import BUBBLE, HAPLOTYPES, gfa
 from xopen import xopen
 
 from sbtool import OutputError, UsageError
+from sbtool.api import cleaning
 from sbtool.formats.sink import Outputs, check_outputs
 
 SBTOOL = [sys.executable, "-m", "sbtool"]
@@ -134,3 +135,23 @@ def test_a_signal_leaves_no_file(tmp_path, stop):
         process.send_signal(stop)
         assert (process.communicate()[1], process.returncode) == (b"", 128 + stop)
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("failure", ["full disk", "Ctrl-C", "bad input", None])
+def test_simplifying_in_place_changes_the_input_whole_or_not_at_all(
+    sbtool, tmp_path, monkeypatch, failure
+):
+    graph, ledger = tmp_path / "x.gfa", tmp_path / "ledger.tsv"
+    text = gfa(*BUBBLE, *["L s + nowhere + 0M"] * (failure == "bad input"))
+    graph.write_text(text)
+
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    if failure == "Ctrl-C":  # after the graph is written
+        monkeypatch.setattr(cleaning.ledger, "write_ledger", interrupt)
+    contigs = "/dev/full" if failure == "full disk" else os.devnull
+    flags = "--out", graph, "--ledger", ledger, "--contigs", contigs
+    sbtool("simplify", graph, *flags, code={None: 0, "Ctrl-C": 130}.get(failure, 1))
+    assert graph.read_text() == (text if failure else gfa("S 1 AAGGGTT LN:i:7"))
+    assert set(tmp_path.iterdir()) == ({graph} if failure else {graph, ledger})

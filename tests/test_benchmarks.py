@@ -1,0 +1,74 @@
+"""The benchmarks' own checks can fail; and variants called from reads are the planted ones."""
+
+import random
+import subprocess
+import sys
+
+import pytest
+from makers import bases, needs
+
+from benchmarks import answers, diploid, page, scoring
+from benchmarks.inputs import Inputs
+from benchmarks.timing import Bench
+
+GENOME = bases(random.Random(3), 150_000).encode()
+
+
+def fasta(path, *records):
+    path.write_bytes(b"".join(b">%d\n%s\n" % record for record in enumerate(records)))
+    return path
+
+
+@needs("minimap2")
+def test_scores(tmp_path):
+    genome = fasta(tmp_path / "genome", GENOME[:10_000])
+    contigs = answers.mirror(GENOME[:6000]), GENOME[6000:7000] + GENOME[8000:9000], GENOME[-99:]
+    score = scoring.score(genome, fasta(tmp_path / "contigs", *contigs))
+    assert (score.ng50, score.misjoined) == (6000, 1) and 25 <= score.false_kmers <= 30
+    assert score.recall == pytest.approx((5970 + 2 * 970) / 9970, abs=1e-3)
+
+
+def test_unitigs_are_compared_up_to_strand_and_rotation():
+    assert answers.same_unitigs([b"AACG", b"ACCTAC"], [b"CTACCT", b"CGTT"], 3)
+    assert not answers.same_unitigs([b"AACG"], [b"AAC", b"ACG"], 3)
+    assert not answers.same_unitigs([b"ACCTAC"], [b"ACCGAC"], 3)
+
+
+def test_a_missing_peer_is_not_measured_and_a_failing_one_stops_the_run(tmp_path):
+    bench = Bench(Inputs(tmp_path), repeats=1)
+    ours, peer = bench.beside([sys.executable, "-c", "print(7)"], ["no-such-program"])
+    assert peer is None and (ours.folder / "stdout").read_text() == "7\n"
+    with pytest.raises(SystemExit, match="false failed"):
+        bench.beside(["true"], ["false"])
+
+
+def test_a_table_replaces_only_its_own_part_of_the_page(tmp_path):
+    (tmp_path / "performance.md").write_text("top\n<!-- a -->\nold\n<!-- a -->\nend\n")
+    page.update(tmp_path, "a", page.Table(["x"], [["1"]]))
+    text = (tmp_path / "performance.md").read_text()
+    assert text.startswith("top\n<!-- a -->\n| x |\n| --- |\n| 1 |\n") and "old" not in text
+    assert text.endswith("<!-- a -->\nend\n")
+
+
+@pytest.fixture
+def called(sbtool, tmp_path):
+    second, planted = diploid.plant(GENOME, seed=2)
+    diploid.write_reads(tmp_path / "reads.fa", (GENOME, second), seed=2)
+    graph = sbtool("build", tmp_path / "reads.fa").raw
+    files = tmp_path / "calls.vcf", tmp_path / "contigs.fa"
+    sbtool("simplify", "--variants", files[0], "--contigs", files[1], stdin=graph)
+    return planted, *files
+
+
+def test_planted_variants_are_called(called):
+    tally = diploid.tally(*called)
+    assert tally.found["SNP"] >= 0.97 * tally.planted["SNP"] > 100
+    assert tally.found["indel"] >= 0.9 * tally.planted["indel"] > 5
+    assert tally.true >= 0.99 * tally.passed
+    assert diploid.tally(diploid.plant(GENOME, seed=3)[1], *called[1:]).true == 0
+
+
+@needs("bcftools")
+def test_bcftools_accepts_the_calls(called):
+    command = ["bcftools", "norm", "--check-ref", "e", "-f", called[2], called[1]]
+    assert b"\tPASS\t" in subprocess.run(command, check=True, capture_output=True).stdout
