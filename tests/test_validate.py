@@ -86,6 +86,10 @@ def test_problems_of_the_whole_file(sbtool):
     assert "cut off" in row["problem"]
 
 
+def test_unknown_records_alone_are_not_gfa(sbtool):
+    assert "1\terror\tthis is not GFA" in sbtool("validate", stdin="O\to\te1+ r", code=1).out
+
+
 def test_strict_adds_gfapy(sbtool):
     text = gfa(*BUBBLE, "S x A RC:Z:many")
     assert sbtool("validate", "--strict", stdin=gfa(*BUBBLE)).rows == []

@@ -58,6 +58,8 @@ def fault_problem(lines: Document, row: int, fault: str) -> Problem:
 
 def line_problems(text: Document) -> Problems:
     known = np.isin(text.kinds, list(KNOWN_RECORDS))
+    if not known.all() and not len(text.lines_of("S")):
+        yield error(int(known.argmin()), "this is not GFA: it has no segments, only other text")
     for row in np.flatnonzero(~known).tolist():
         yield warning(row, f"GFA 1 has no record type {chr(text.kinds[row])}")
     records = np.flatnonzero(known & (text.kinds > ord("#")))
