@@ -6,6 +6,9 @@ import pytest
 from makers import CASES, bases, gfa, link
 from plain import Gfa, reverse_complement
 
+from benchmarks.graphs import nested
+from sbtool.simplify import dropped
+
 RNG = random.Random(0)
 LEFT, RIGHT, ARM, OTHER = (bases(RNG, length) for length in (600, 600, 300, 300))
 DIAMOND = [link("s+", "a+"), link("s+", "b+"), link("a+", "t+"), link("b+", "t+")]
@@ -331,3 +334,19 @@ def test_misuse_and_impossible_requests(sbtool, tmp_path):
         text = bubble(extra=["S blind *"])
         assert message in sbtool("simplify", "-o", out, *flags, stdin=text, code=code).err
         assert not list(tmp_path.iterdir())
+
+
+def test_deep_nesting_does_not_make_the_variants_quadratic(sbtool, tmp_path, monkeypatch):
+    def alleles():
+        vcf = tmp_path / "out.vcf"
+        said = sbtool("simplify", "--all", "--variants", vcf, stdin="".join(nested(200))).err
+        rows = [line.split("\t") for line in vcf.read_text().splitlines() if line[0] != "#"]
+        return sorted(len(row[3]) - len(row[4]) for row in rows), said
+
+    every, said = alleles()
+    assert len(every) == 200 and "lacks" not in said
+    monkeypatch.setattr(dropped, "_BASES_ALWAYS_ALLOWED", 0)
+    some, said = alleles()
+    assert some == every[: len(some)]
+    assert sum(some) <= 10 * 402 < sum(every[: len(some) + 1])
+    assert f"lacks the {200 - len(some)} longest alleles" in said

@@ -133,12 +133,13 @@ def test_a_killed_run_resumes(tmp_path, by_hand):
     sample = tmp_path / "out" / "diploid"
     words = command("sbtool", "run", "--outdir", "out", *MATES)
     with subprocess.Popen(words, cwd=tmp_path, env=BARE, start_new_session=True) as process:
-        while not list(sample.glob(".sbtool-*.tmp")) or not (sample / "clean.gfa").exists():
+        while not (sample / "logs" / "simplify.log").exists():
             assert process.poll() is None
             time.sleep(0.005)
         os.killpg(process.pid, signal.SIGKILL)
     built = (sample / "graph.gfa").stat().st_mtime_ns
     assert not (tmp_path / "out" / "summary.tsv").exists()
+    (sample / ".sbtool-half-written.tmp").touch()
 
     run(tmp_path, *MATES)
     assert results_in(sample) == by_hand

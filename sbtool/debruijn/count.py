@@ -51,7 +51,8 @@ def count(
     with progress(resources.progress, "counting", total) as advance:
         streams = (_divide(sources, number, k, resources) for number in bins)
         for_each(count_piece, streams, resources.threads)
-    return np.sum(halves, axis=0, out=np.empty_like(halves[0]))
+    spectrum: Words = halves.sum(axis=0)
+    return spectrum
 
 
 def _divide(sources: Sequence[Bins], number: int, k: int, resources: Resources) -> Iterator[_Work]:

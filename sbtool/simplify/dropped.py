@@ -4,13 +4,17 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sbtool.errors import counted, warn
 from sbtool.graph.arrays import Floats, Int64s, Mask, Spans
 from sbtool.simplify.collapse import Collapse
-from sbtool.simplify.detours import Walks, spell_between, step_starts
+from sbtool.simplify.detours import Detours, Routes, Walks, spell_between, step_starts
 from sbtool.simplify.judging import find_errors
 from sbtool.simplify.neighbourhood import background_depths
 from sbtool.simplify.options import Options
 from sbtool.simplify.work import Work
+
+# An allele repeats all that is nested in it, so deep nesting would take quadratic space.
+_MOST_TIMES_THE_GRAPH, _BASES_ALWAYS_ALLOWED = 10, 1 << 25
 
 
 class DroppedAlleles(NamedTuple):
@@ -35,8 +39,11 @@ def dropped_alleles(work: Work, outcome: Collapse, options: Options) -> DroppedA
     gone = (removal.reasons[routes.nesting.entrances >> 1] > 0) & (routes.carriers["fork"] >= 0)
     outermost = routes.outermost(gone)[detours["row"]]
     carriers = routes.carriers[outermost[outermost >= 0]]
-    for field in ("fork", "join", "rival_support"):
+    for field in ("row", "fork", "join", "rival_support", "rival_length"):
         detours[field][outermost >= 0] = carriers[field]
+    detours["length"][outermost >= 0] += carriers["length"]
+    affordable = _affordable(routes, detours)
+    detours = detours[affordable]
 
     own, kept = routes.walks(detours), routes.rival_walks(detours)
     kept_starts = step_starts(graph, kept)
@@ -54,5 +61,24 @@ def dropped_alleles(work: Work, outcome: Collapse, options: Options) -> DroppedA
         kept_sequences=spell_between(graph, kept, flanks),
         depths=np.where(depths < 0, np.nan, depths),
         kept_depths=np.where(kept_depths < 0, np.nan, kept_depths),
-        errors=errors[outcome.dropped],
+        errors=errors[outcome.dropped][affordable],
     )
+
+
+def _affordable(routes: Routes, detours: Detours) -> Mask:
+    """All the detours, or if they spell too much, the shorter ones."""
+    nesting = routes.nesting
+    sizes = np.abs(detours["length"]) + np.abs(detours["rival_length"])
+    unknown = np.isnan(sizes)
+    sizes[unknown] = (nesting.lasts - nesting.firsts)[detours["row"][unknown]]
+    most = max(_MOST_TIMES_THE_GRAPH * int(nesting.graph.lengths.sum()), _BASES_ALWAYS_ALLOWED)
+    if sizes.sum() <= most:
+        return np.ones(len(sizes), bool)
+    ascending = np.sort(sizes)
+    affordable: Mask = sizes < ascending[np.searchsorted(np.cumsum(ascending), most, "right")]
+    warn(
+        f"the VCF lacks the {counted(int((~affordable).sum()), 'longest allele')}, which would "
+        "repeat deeply nested sequence over and over; the ledger lists their segments",
+        nesting.graph.source,
+    )
+    return affordable
