@@ -16,6 +16,8 @@ SECTIONS = {
     "engines": growth.engines,
     "scaling": growth.scaling,
     "overheads": growth.overheads,
+    "memory": growth.memory,
+    "choices": accuracy.choices,
     "contigs": accuracy.contigs,
     "variants": accuracy.variants,
 }

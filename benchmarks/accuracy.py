@@ -1,5 +1,7 @@
 """How right the contigs and the variants are, where the truth is known."""
 
+import re
+
 from benchmarks import diploid, scoring
 from benchmarks.answers import fasta_records
 from benchmarks.page import Table
@@ -13,6 +15,18 @@ def contigs(bench: Bench) -> Table:
         folder = bench.once(sbtool("simplify", graph, "--contigs", "out.fa")).folder
         rows.append([f"`{graph.name}`", *scoring.score(genome, folder / "out.fa").cells()])
     return Table(["input", *scoring.COLUMNS], rows)
+
+
+def choices(bench: Bench) -> Table:
+    rows = []
+    for name in ("ecoli", "ecoli-15x", "ecoli-200x", "ecoli-100bp", "vcholerae"):
+        reads, genome = bench.inputs[f"{name}.fq"], bench.inputs[f"{name.split('-')[0]}.fa"]
+        graph = bench.once(sbtool("build", reads, "-k", "auto"), lane=1).folder / "stdout"
+        with graph.open() as lines:
+            chosen = re.findall(r"\t(?:kl|mc):i:(\d+)", next(lines))
+        folder = bench.once(sbtool("simplify", graph, "--contigs", "out.fa")).folder
+        rows.append([f"`{reads.name}`", *chosen, *scoring.score(genome, folder / "out.fa").cells()])
+    return Table(["input", "k", "minimum count", *scoring.COLUMNS], rows)
 
 
 def variants(bench: Bench) -> Table:

@@ -63,6 +63,21 @@ def overheads(bench: Bench) -> Table:
     return Table(["pair", *_RATIO_COLUMNS], rows)
 
 
+def memory(bench: Bench) -> Table:
+    rows = []
+    for name in ("ecoli-500x.fq", "random.fa"):
+        reads = bench.inputs[name]
+        # Each stage reads what the one before wrote.
+        for lane, command in enumerate(("build", "partition", "count", "join")):
+            given = reads if lane < 2 else f"../lane{lane - 1}/out"
+            cost = bench.once(sbtool(command, given, "--memory", "1G", "--out", "out"), lane)
+            written = f"{(cost.folder / 'out').stat().st_size / 1e6:,.0f} MB"
+            rows.append([f"`{name}`", f"`{command}`", str(cost), written])
+        whole, joined = (bench.inputs.folder / f"lane{lane}" / "out" for lane in (0, 3))
+        bench.verdict(f"the stages on {name}", filecmp.cmp(whole, joined, shallow=False))
+    return Table(["input", "command", "cost", "writes"], rows)
+
+
 _RATIO_COLUMNS = ["first", "second", "ratio of times", "ratio of memory"]
 
 

@@ -8,6 +8,8 @@ import tempfile
 from collections.abc import Callable, Iterable
 from pathlib import Path
 
+import numpy as np
+
 from benchmarks import graphs
 
 SBTOOL = Path(sys.executable).with_name("sbtool")
@@ -25,6 +27,9 @@ class Inputs:
             "ecoli.fq": self._reads("ecoli.fa", 50),
             "vcholerae.fq": self._reads("vcholerae.fa", 50),
             **{f"ecoli-{depth}x.fq": self._reads("ecoli.fa", depth) for depth in (5, 15, 200)},
+            "ecoli-500x.fq": self._reads("ecoli.fa", 500),
+            "ecoli-100bp.fq": self._reads("ecoli.fa", 50, 100),
+            "random.fa": _random_genome(200_000_000),
             "ecoli.gfa": self._unitigs("ecoli.fq", 2),
             "ecoli-raw.gfa": self._unitigs("ecoli.fq", 1),
             "pan16.gfa": self._unitigs("pan16.fa", 1),
@@ -48,13 +53,13 @@ class Inputs:
                 Path(scratch, name).rename(path)
         return path
 
-    def _reads(self, genome: str, depth: int) -> Callable[[Path], None]:
-        """Simulated HiSeq 2500 pairs of 150 bases, both mates in one file."""
+    def _reads(self, genome: str, depth: int, length: int = 150) -> Callable[[Path], None]:
+        """Simulated HiSeq 2500 pairs, both mates in one file."""
 
         def make(out: Path) -> None:
             if not shutil.which("art_illumina"):
                 sys.exit("reads are simulated with ART: install art-nextgen-simulation-tools")
-            flags = f"-ss HS25 -p -l 150 -f {depth} -m 400 -s 30 -rs 7 -na -o mate".split()
+            flags = f"-ss HS25 -p -l {length} -f {depth} -m 400 -s 30 -rs 7 -na -o mate".split()
             _call(out.parent, "art_illumina", *flags, "-i", self[genome])
             with out.open("wb") as sink:
                 for mate in "12":
@@ -94,6 +99,14 @@ def _genomes(pattern: str) -> Callable[[Path], None]:
         if not (files := sorted(_GENOMES.glob(pattern))):
             sys.exit("the genomes come from Debian's ragout-examples: install it")
         out.write_bytes(b"".join(gzip.decompress(f.read_bytes()).rstrip() + b"\n" for f in files))
+
+    return make
+
+
+def _random_genome(length: int) -> Callable[[Path], None]:
+    def make(out: Path) -> None:
+        codes = np.random.default_rng(1).integers(4, size=length, dtype=np.uint8)
+        out.write_bytes(b">random\n%s\n" % np.frombuffer(b"ACGT", np.uint8)[codes].tobytes())
 
     return make
 
