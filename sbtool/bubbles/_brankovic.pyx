@@ -2,6 +2,7 @@
 
 from libc.stdint cimport INT32_MAX, int32_t, int64_t, uint8_t
 
+from sbtool.bubbles.lookahead cimport look_ahead
 from sbtool.graph.arcs cimport Arcs, arcs_of, in_degree, out_degree
 
 import numpy as np
@@ -30,6 +31,7 @@ def tables(
     cdef uint8_t only_child, is_entrance
     with nogil:
         for here in range(count):
+            look_ahead(arcs, &vertices[0], &positions[0], here, count)
             vertex, furthest, is_entrance = vertices[here], 0, False
             if out_parent[here] == INT32_MAX:
                 out_parent[here] = -1

@@ -2,7 +2,8 @@
 
 from libc.stdint cimport INT64_MAX, INT64_MIN, int32_t, int64_t, uint8_t
 
-from sbtool.graph.arcs cimport Arcs, arcs_of, in_degree, out_degree
+from sbtool.bubbles.lookahead cimport look_ahead, vertex_at
+from sbtool.graph.arcs cimport AHEAD, Arcs, arcs_of, in_degree, out_degree, prefetch
 
 import numpy as np
 
@@ -68,6 +69,9 @@ def measure(
             for here in range(lasts[upcoming] - base + 1):
                 arriving[here] = Routes(0, INT64_MAX, INT64_MIN)
             for here in range(base, lasts[upcoming] + 1):
+                look_ahead(arcs, &vertices[0], &positions[0], here, vertices.shape[0])
+                if here + AHEAD < vertices.shape[0]:
+                    prefetch(&lengths[vertex_at(&vertices[0], here + AHEAD) >> 1])
                 vertex, routes = vertices[here], arriving[here - base]
                 if current >= 0 and lasts[current] == here:
                     inner = routes

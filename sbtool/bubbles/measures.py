@@ -14,7 +14,7 @@ KINDS = ("bubble", "complex", "hairpin", "trivial")
 MOST_PATHS = _routes.MOST_PATHS
 UNKNOWN_LENGTH = _routes.UNKNOWN_LENGTH
 
-_ROWS_PER_TASK = 1 << 16
+_LEAST_ROWS_PER_TASK = 1 << 12
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +36,8 @@ def measure(nesting: Nesting, threads: int = 1) -> Measures:
         *(graph.adjacency.offsets, graph.adjacency.children, graph.arc_overlaps, graph.lengths),
         *(order.vertices, order.positions, nesting.firsts, nesting.lasts, nesting.parents),
     )
-    cuts = [*np.flatnonzero(nesting.depths == 0)[::_ROWS_PER_TASK].tolist(), len(nesting)]
+    step = max(_LEAST_ROWS_PER_TASK, len(nesting) // (4 * threads))
+    cuts = [*np.flatnonzero(nesting.depths == 0)[::step].tolist(), len(nesting)]
     for _ in ordered_map(
         lambda rows: _routes.measure(*inputs, routes, kinds, *rows), pairwise(cuts), threads
     ):

@@ -7,8 +7,9 @@ from libc.string cimport memcpy
 from sbtool.debruijn._buffer cimport Buffer
 from sbtool.debruijn._kmers cimport (
     CLOSED, MOST_WORDS, Fragment, Index, bases_at, empty_index, find_slot, low_bases,
-    prefetch, reverse_bases, slots_for, words_for,
+    reverse_bases, slots_for, words_for,
 )
+from sbtool.graph.arcs cimport prefetch
 
 ctypedef struct Unitig:
     uint32_t first_end

@@ -17,7 +17,6 @@ cdef extern from *:
     uint64_t swap_bytes "__builtin_bswap64"(uint64_t) nogil
     int trailing_zeros "__builtin_ctzll"(uint64_t) nogil
     int leading_zeros "__builtin_clzll"(uint64_t) nogil
-    void prefetch "__builtin_prefetch"(const void*) nogil
 
 ctypedef struct Kmer1:
     uint64_t word[1]

@@ -6,8 +6,9 @@ from libc.string cimport memcpy, memset
 from sbtool.debruijn._buffer cimport Buffer
 from sbtool.debruijn._kmers cimport (
     FOREIGN_FIRST, FOREIGN_LAST, MOST_WORDS, Kmer1, Kmer2, Kmer3, Kmer4, bases_at, kmer_t,
-    low_bases, prefetch, record_capacity, record_trailer, trailing_zeros, words_for,
+    low_bases, record_capacity, record_trailer, trailing_zeros, words_for,
 )
+from sbtool.graph.arcs cimport prefetch
 
 
 cdef extern from "_minimizers.h" nogil:
