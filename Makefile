@@ -32,9 +32,11 @@ bench: kernels
 	$(BIN)/python -m compileall -q sbtool
 	$(BIN)/python -m benchmarks $(SECTIONS)
 
-kernels: $(VENV)/compiled
+# Installing compiles too, so only afterwards is it known whether a kernel is out of date.
+kernels: $(VENV)/installed
+	@$(MAKE) --no-print-directory --silent $(VENV)/compiled
 
-$(VENV)/compiled: $(shell find sbtool -name '*.pyx' -o -name '*.pxd' -o -name '*.h') | $(VENV)/installed
+$(VENV)/compiled: $(shell find sbtool -name '*.pyx' -o -name '*.pxd' -o -name '*.h')
 	$(BIN)/python setup.py --quiet build_ext --inplace
 	touch $@
 

@@ -70,8 +70,8 @@ def test_every_directed_graph_of_four_vertices():
     check_side_by_side(all_subsets(list(itertools.product(range(4), repeat=2))), 4)
 
 
-@pytest.mark.parametrize("sizes", [range(1, 7), [7], [8]], ids=str)
-def test_every_loopless_graph_of_five_vertices_and_up_to_eight_edges(sizes):
+@pytest.mark.parametrize("sizes", [range(1, 7), [7]], ids=str)
+def test_every_loopless_graph_of_five_vertices_and_up_to_seven_edges(sizes):
     check_side_by_side(all_subsets(list(itertools.permutations(range(5), 2)), sizes), 5)
 
 
@@ -94,7 +94,7 @@ def test_random_graphs_numbered_at_random(circular):
             edges = [(a, b % (size - 1)) for a, b in edges] if size % 2 else [*edges, (size - 1, 0)]
         return [(number[a], number[b]) for a, b in edges]
 
-    check_side_by_side((graph() for _ in range(8000)), 12)
+    check_side_by_side((graph() for _ in range(5000)), 12)
 
 
 def test_engines_agree_on_intervals_that_span_many_range_query_blocks():

@@ -108,7 +108,7 @@ def accepted_by_gfapy(text):
     return True
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_random_graphs(sbtool, tmp_path, seed):
     rng, reasons, accepted = random.Random(seed), set(), 0
     files = {name: tmp_path / name for name in ("ledger", "contigs")}

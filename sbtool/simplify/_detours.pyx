@@ -157,7 +157,10 @@ cdef class Router:
     cdef inline Way way_over(self, Edge edge, int back) noexcept nogil:
         cdef const Node* target = &self.nodes[edge.node]
         cdef double length = edge.length + target.length + target.ways[back].length
-        return Way(edge, min(edge.rank, target.ways[back].rank), length, 0, 0)
+        cdef Way way
+        way.first, way.rank, way.length = edge, min(edge.rank, target.ways[back].rank), length
+        way.landing, way.support = 0, 0
+        return way
 
     cdef inline bint is_better(self, const Way* a, const Way* b) noexcept nogil:
         if a.rank != b.rank:
