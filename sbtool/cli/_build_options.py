@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from sbtool._kmer_options import LEAST_MEMORY, Choice, check_k, check_min_count
 from sbtool.cli._options import add_out, add_threads, tell
-from sbtool.errors import UsageError
+from sbtool.errors import UsageError, counted
 
 if TYPE_CHECKING:
     from sbtool.debruijn import BuildSummary
@@ -112,9 +112,9 @@ def write_graph_outputs(args: argparse.Namespace, make: "Callable[[Sink], BuildS
         tell(args, f"chose minimum count {built.min_count}: {built.min_count_reason}")
     tell(
         args,
-        f"{built.records:,} records, {built.bases:,} bases; kept {built.solid_kmers:,} of "
-        f"{built.distinct_kmers:,} distinct {built.k}-mers in {built.segments:,} segments "
-        f"with {built.links:,} links",
+        f"{counted(built.records, 'record')}, {counted(built.bases, 'base')}; "
+        f"kept {built.solid_kmers:,} of {built.distinct_kmers:,} distinct {built.k}-mers in "
+        f"{counted(built.segments, 'segment')} with {counted(built.links, 'link')}",
     )
 
 

@@ -29,7 +29,7 @@ def choose_k(census: Census, spectrum: Spectrum) -> tuple[int, str]:
         return min(short_k, PROBE_K), f"reads of {length} bases, with no peak in the spectrum"
 
     depth = spectrum.thin_depth(valley)
-    errors = -log(spectrum.occurrences(valley) / spectrum.occurrences()) / PROBE_K
+    errors = log(spectrum.occurrences() / spectrum.occurrences(valley)) / PROBE_K
 
     def breaks_per_base(k: int) -> float:
         kmers = census.kmers(k)

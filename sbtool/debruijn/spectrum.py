@@ -14,7 +14,7 @@ _LEAST_PEAK_SHARE = 0.02
 _THIN_SHARE, _THIN_DEVIATIONS = 0.02, 2.05
 # Cleaning can remove an error but cannot close a gap. So a threshold that would lose more than the
 # first share of the true k-mers is lowered, while the errors let in stay under the second.
-_MOST_LOST, _MOST_ERRORS = 1e-6, 0.1
+_TRADES = ((1e-6, 0.1), (1e-3, 3.0))
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,13 +44,22 @@ class Spectrum:
         kmers = self.kmers[1:]
         rise = (kmers - np.minimum.accumulate(kmers)) * np.arange(1, len(kmers) + 1)
         risen = np.flatnonzero(np.cumsum(rise) > _LEAST_PEAK_SHARE * self.occurrences())
-        return int(np.argmin(kmers[: risen[0]])) + 1 if len(risen) else None
+        if not len(risen):
+            return None
+        rarest = int(np.argmin(kmers[: risen[0]]))
+        if kmers[:rarest].sum() < kmers[rarest:].sum():
+            # Errors are few, so they end with the first fall; the rest is thinly covered truth.
+            return int(np.argmax(np.diff(kmers) >= 0)) + 1
+        return rarest + 1
 
     def thin_depth(self, valley: int) -> float:
         """The mean of the Poisson distribution that has the same low tail as the solid k-mers."""
         solid = np.cumsum(self.kmers[valley:])
-        low = valley + float(np.interp(_THIN_SHARE * solid[-1], solid, np.arange(len(solid))))
-        return (_THIN_DEVIATIONS / 2 + sqrt(low + _THIN_DEVIATIONS**2 / 4)) ** 2
+        shares = np.array([_THIN_SHARE, 0.5]) * solid[-1]
+        low, median = valley + np.interp(shares, solid, np.arange(len(solid)))
+        fitted = (_THIN_DEVIATIONS / 2 + sqrt(low + _THIN_DEVIATIONS**2 / 4)) ** 2
+        # Where the valley cuts off that tail, the fit is too deep.
+        return min(fitted, float(median) + 0.5)
 
 
 def poisson(count: int, mean: float) -> float:
@@ -63,11 +72,10 @@ def choose_min_count(spectrum: Spectrum, assembled: bool) -> tuple[int, str]:
         return 1, "the input looks assembled"
     if valley := spectrum.valley():
         least, depth = valley, spectrum.thin_depth(valley)
-        most_kept = (1 + _MOST_ERRORS) * spectrum.at_least(valley)
-        while (
-            least > 2
-            and poisson(least - 1, depth) > _MOST_LOST
-            and spectrum.at_least(least - 1) <= most_kept
+        while least > 2 and any(
+            poisson(least - 1, depth) > lost
+            and spectrum.at_least(least - 1) <= (1 + errors) * spectrum.at_least(valley)
+            for lost, errors in _TRADES
         ):
             least -= 1
         if least < valley:
