@@ -37,6 +37,7 @@ SAVED = {
     "gzip members": lambda text: b"".join(gzip.compress(p.encode()) for p in (text[:9], text[9:])),
     "padded gzip": lambda text: gzip.compress(text.encode()) + bytes(70_000),
     "bgzip": lambda text: bgzf(text.encode()),
+    "packed twice": lambda text: lzma.compress(gzip.compress(text.encode())),
     "bz2": lambda text: bz2.compress(text.encode()),
     "xz": lambda text: lzma.compress(text.encode()),
     "zstd": lambda text: zstd(text.encode()),

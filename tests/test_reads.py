@@ -183,6 +183,8 @@ def write_alignments(path, mode, reference=None, **sequence_tags):
 def test_sam_and_bam(sbtool, tmp_path, mode):
     path = write_alignments(tmp_path / "reads", mode)
     assert sbtool(*BUILD, path).out == sbtool(*BUILD, stdin=path.read_bytes()).out == GRAPH
+    path.write_bytes(gzip.compress(path.read_bytes()))
+    assert sbtool(*BUILD, path).out == GRAPH
 
 
 @pytest.mark.parametrize("lost", [28, 100])

@@ -34,7 +34,7 @@ def alignments_as_fasta(
     if reference is not None and kind == "cram":
         command.append(os.path.abspath(reference))
     environment = {**os.environ, "REF_PATH": os.devnull, "REF_CACHE": os.devnull}
-    as_stored = (kind, source.compression) in (("bam", "gz"), ("cram", None))
+    as_stored = (kind, source.packings) in (("bam", ("gz",)), ("cram", ()))
     with ExitStack() as stack:
         direct = as_stored and path != "-" and os.path.isfile(path)
         messages = stack.enter_context(tempfile.TemporaryFile())

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 PathLike = str | os.PathLike[str]
 
 _HEAD_BYTES = 1 << 16
+_MOST_PACKINGS = 3  # a .bam.gz has two
 _COMPRESSION_MAGIC = {
     "gz": rb"\x1f\x8b",
     "bz2": rb"BZh[1-9](1AY&SY|\x17rE8P\x90)",
@@ -41,11 +42,11 @@ class Source(io.RawIOBase):
     """A stream that fills every buffer until it ends, and whose failures are `InputError`s.
 
     `head` is its first bytes, for telling the format. `size` is its length if it is a plain
-    file, else None. `compression` is "gz", "bz2", "xz", "zst" or None.
+    file, else None. `packings` are the compressions undone, outermost first.
     """
 
-    def __init__(self, stream: _Readable, name: str, compression: str | None = None) -> None:
-        self.name, self.compression = name, compression
+    def __init__(self, stream: _Readable, name: str, packings: tuple[str, ...] = ()) -> None:
+        self.name, self.packings = name, packings
         self.size: int | None = None
         self._stream = stream
         self._unread = b""
@@ -198,22 +199,27 @@ def open_source(path: PathLike) -> Iterator[Source]:
             status = os.fstat(file.fileno())
             source.size = status.st_size if stat.S_ISREG(status.st_mode) else None
 
-        compression = _first_match(_COMPRESSION_MAGIC, source.head)
-        if compression == "gz":
-            source = Source(_Gunzipper(source), name, compression)
-        elif compression:
-            from xopen import xopen
-
-            packed = io.BufferedReader(source, 1 << 17)
-            unpacked = stack.enter_context(xopen(packed, "rb", threads=0, format=compression))
-            source = Source(_Decompressor(unpacked), name, compression)
+        for _ in range(_MOST_PACKINGS):
+            if packing := _first_match(_COMPRESSION_MAGIC, source.head):
+                source = Source(
+                    _unpacker(source, packing, stack), name, (*source.packings, packing)
+                )
         if encoding := _first_match(_WIDE_ENCODINGS, source.head):
-            source = Source(_Transcoder(source, encoding), name, compression)
+            source = Source(_Transcoder(source, encoding), name, source.packings)
         if source.head.startswith(codecs.BOM_UTF8):
             source.skip(len(codecs.BOM_UTF8))
         if b"\n" not in source.head and b"\r" in source.head[:-1] and b"\0" not in source.head:
-            source = Source(_ReturnsAsNewlines(source), name, compression)
+            source = Source(_ReturnsAsNewlines(source), name, source.packings)
         yield source
+
+
+def _unpacker(source: Source, packing: str, stack: ExitStack) -> _Readable:
+    if packing == "gz":
+        return _Gunzipper(source)
+    from xopen import xopen
+
+    packed = io.BufferedReader(source, 1 << 17)
+    return _Decompressor(stack.enter_context(xopen(packed, "rb", threads=0, format=packing)))
 
 
 def _first_match(patterns: dict[str, bytes], head: bytes) -> str | None:
