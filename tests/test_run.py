@@ -117,6 +117,8 @@ def test_a_bad_sheet(start, tmp_path, sheet, reason):
         (["ecoli.fq"], "ecoli"),
         (["reads_1.fq.gz", "reads_2.fq.gz"], "reads"),
         (["S1_L001_R1_001.fastq.gz", "S1_L002_R2_001.fastq.gz"], "S1"),
+        (["pl1.fq", "pl2.fq"], "pl"),
+        (["pl1.fq"], "pl1"),
         (["k12.v2.FASTA"], "k12.v2"),
         (["left.fq", "right.fq"], "left"),
         ([".fq"], "sample"),

@@ -88,6 +88,7 @@ def test_a_sheet_of_reads_and_graphs(tmp_path, by_hand):
 
     assert results_in(out / "diploid") == by_hand
     assert all(results_in(out / "paths").values())
+    assert "<h1>paths</h1>" in (out / "paths" / "report.html").read_text()
     empty = [name for name, text in results_in(out / "stars").items() if not text]
     assert empty == ["contigs.fa", "variants.vcf"] and "sequences are missing" in said
     diploid, paths, stars = read_summary(str(out / "summary.tsv"))

@@ -12,6 +12,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--cleaned", metavar="GRAPH", help="the graph after `sbtool simplify`, to compare with"
     )
+    parser.add_argument("--title", metavar="TEXT", help="the heading (default: the file's name)")
     _options.add_coverage_tag(parser)
     _options.add_reference(parser)
     _options.add_threads(parser)
@@ -35,6 +36,6 @@ def main(args: argparse.Namespace) -> None:
             cleaned = find_superbubbles(after)
         nesting = find_superbubbles(read_graph(path, reference=args.reference, threads=threads))
         listed = write_report(
-            out, nesting, cleaned, coverage_tag=args.coverage_tag, threads=threads
+            out, nesting, cleaned, title=args.title, coverage_tag=args.coverage_tag, threads=threads
         )
     _options.tell(args, f"{counted(len(nesting), 'superbubble')}, {listed:,} in the table")

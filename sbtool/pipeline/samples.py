@@ -109,6 +109,8 @@ def _name_after(paths: Sequence[str], reads: bool) -> str:
     stems = [re.sub(_EXTENSIONS, "", os.path.basename(path), flags=re.I) for path in paths]
     if reads:
         stems = [re.sub(_MATE_SUFFIX, "", stem) or stem for stem in stems]
+        if sorted(stems) == [stems[0][:-1] + mate for mate in "12"]:
+            stems = [stems[0][:-1]]
     words = [re.findall(r"[._-]*[^._-]+", stem) for stem in stems]
     alike = takewhile(lambda column: len(set(column)) == 1, zip(*words, strict=False))
     shared = "".join(column[0] for column in alike) or stems[0]

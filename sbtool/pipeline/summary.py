@@ -43,7 +43,7 @@ def summarize_folder(folder: str, threads: int) -> Summary:
     with open(os.path.join(folder, "bubbles.tsv"), "rb") as bubbles:
         row["superbubbles"] = str(sum(1 for _ in bubbles) - 1)
     with open(os.path.join(folder, "variants.vcf"), "rb") as variants:
-        passed = sum(line.split(b"\t", 7)[6:7] == [b"PASS"] for line in variants)
+        passed = sum(line.split(b"\t", 7)[6:7] in ([b"PASS"], [b"."]) for line in variants)
         row["variants"] = str(passed) if variants.tell() else UNKNOWN
     return row
 

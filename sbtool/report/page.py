@@ -35,6 +35,7 @@ def write_report(
     nesting: Nesting,
     cleaned: Nesting | None = None,
     *,
+    title: str | None = None,
     coverage_tag: str | None = None,
     threads: int = 1,
 ) -> int:
@@ -56,6 +57,7 @@ def write_report(
     coverage = {FROM_PATHS: "the number of paths", NO_COVERAGE: None}
     page = environment.get_template("page.html").render(
         version=__version__,
+        title=title and printable(title),
         files=[printable(os.path.basename(s.graph.source or "graph")) for s in stages.values()],
         reference=graph.reference and printable(graph.reference.name),
         coverage=coverage.get(survey.support.tag, f"the {printable(survey.support.tag)} tag"),

@@ -17,7 +17,7 @@ rule report:
         reference=of_sample("reference_flags"),
     shell:
         "sbtool report {input.graph:q} --cleaned {input.clean:q} {params.reference:q} "
-        "--threads {threads} --out {output:q} 2> {log:q}"
+        "--title {wildcards.sample:q} --threads {threads} --out {output:q} 2> {log:q}"
 
 
 rule summarize_sample:
