@@ -6,6 +6,7 @@ import lzma
 import os
 import random
 import threading
+import tracemalloc
 import warnings
 
 import pytest
@@ -295,3 +296,16 @@ def test_a_line_longer_than_any_buffer(sbtool):
     text = gfa(*BUBBLE, "P p s+,a+,t+ *", f"W x 1 c * * {'>s' * size}").replace("GGG", "G" * size)
     assert sbtool("detect", stdin=text).rows[0]["max_length"] == str(size)
     assert sbtool("convert", stdin=text).raw == text.encode()
+
+
+def test_a_long_line_among_short_ones_reserves_little_memory(sbtool, tmp_path):
+    length, path = 20_000_000, tmp_path / "long.gfa"
+    path.write_text(f"S\ta\t{'A' * length}\nS\tb\tC\n" + "L\ta\t+\tb\t+\t*\n" * 1000)
+    tracemalloc.start()
+    try:
+        (row,) = sbtool("stats", path).rows
+        _, reserved = tracemalloc.get_traced_memory()
+    finally:
+        tracemalloc.stop()
+    assert (row["segments"], row["links"], row["bases"]) == ("2", "1", str(length + 1))
+    assert reserved < 15 * length

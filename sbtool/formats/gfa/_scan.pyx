@@ -268,6 +268,19 @@ cdef inline Fault scan_line(Text* cursor, Cursors* out) noexcept nogil:
     return UNTIDY if at > cursor[0] or at[0] == 0xEF else NOT_GFA  # indented, or a BOM
 
 
+cdef enum:
+    HUGE_BLOCK = 8388608
+    SHORTEST_LINK = 12  # bytes in an L line
+
+
+cdef int64_t count_lines(Text at, Text end) noexcept nogil:
+    cdef int64_t lines = 0
+    while at < end:
+        at = <Text>memchr(at, NEWLINE, end - at) + 1
+        lines += 1
+    return lines
+
+
 cdef class Scanner:
     """Holds the columns of the block last scanned, and reuses their memory for the next."""
 
@@ -291,11 +304,12 @@ cdef class Scanner:
         cdef Text at = &text[start]
         cdef Text line, end = &text[0] + stop
         cdef int64_t size = stop - start
-        # One very long line is one row, and should not claim memory for millions.
-        cdef bint single = memchr(at, NEWLINE, size) == end - 1
-        cdef int64_t rows = 1 if single else size
+        # Columns get room for the most lines that the bytes could hold. A huge block is mostly one
+        # line, so there the lines are counted instead.
+        cdef bint huge = size > HUGE_BLOCK
+        cdef int64_t rows = min(size, SHORTEST_LINK * count_lines(at, end)) if huge else size
         if size > self.room:
-            self.arrays, self.room = {}, -1 if single else size
+            self.arrays, self.room = {}, -1 if huge else size
         cdef Cursors first
         first.kinds = <uint8_t*>self.place("kinds", np.uint8, rows)
         first.line_starts = <int64_t*>self.place("line_starts", np.int64, rows)
@@ -307,7 +321,7 @@ cdef class Scanner:
         first.link_lows = <int32_t*>self.place("link_lows", np.int32, rows // 6)
         first.link_highs = <int32_t*>self.place("link_highs", np.int32, rows // 6)
         first.overlaps = <int32_t*>self.place("overlaps", np.int32, rows // 6)
-        first.gapped = <uint8_t*>self.place("gapped", np.bool_, rows // 12)
+        first.gapped = <uint8_t*>self.place("gapped", np.bool_, rows // SHORTEST_LINK)
         first.long_names = <uint8_t*>self.place("long_names", np.uint8, size)
         cdef Cursors out = first
         cdef Fault fault = NONE
