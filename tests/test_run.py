@@ -2,6 +2,7 @@
 
 import gzip
 import os
+import re
 import runpy
 import subprocess
 
@@ -51,6 +52,7 @@ SPREADSHEET = {
     "header case": lambda text: text.replace("sample\treads_1", "Sample ID\tREADS 1").encode(),
     "title": lambda text: ("My samples\t\t\t\t\n" + text).encode(),
     "empty rows": lambda text: text.replace("\n", "\n\t\t\t\t\n").encode(),
+    "from R": lambda text: re.sub(r"\t(?=[\t\n])", "\tNA", text).encode(),
     "decimal point": lambda text: text.replace("21", "21.0").encode(),
 }
 

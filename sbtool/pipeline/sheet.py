@@ -22,6 +22,7 @@ _COLUMNS = {
     "min_count": r"min_?count",
     "reference": r"reference",
 }
+_NO_VALUE = ("na", "n/a", "nan")  # as R and pandas write an empty cell
 _LARGEST_SHEET = 64 << 20
 
 
@@ -95,7 +96,7 @@ def _columns(header: list[str], path: str, number: int) -> list[str | None]:
 def _row(cells: list[str], columns: list[str | None], folder: str) -> Row:
     row: Row = {}
     for cell, kind in zip(cells, columns, strict=False):
-        if not cell or not kind:
+        if not cell or not kind or (kind != "sample" and cell.lower() in _NO_VALUE):
             continue
         if kind == "reads":
             row.setdefault(kind, []).append(os.path.join(folder, os.path.expanduser(cell)))
