@@ -106,7 +106,8 @@ def _genomes(pattern: str) -> Callable[[Path], None]:
 def _random_genome(length: int) -> Callable[[Path], None]:
     def make(out: Path) -> None:
         codes = np.random.default_rng(1).integers(4, size=length, dtype=np.uint8)
-        out.write_bytes(b">random\n%s\n" % np.frombuffer(b"ACGT", np.uint8)[codes].tobytes())
+        contigs = np.frombuffer(b"ACGT", np.uint8)[codes].reshape(-1, 100_000)
+        out.write_bytes(b"".join(b">contig\n%s\n" % contig.tobytes() for contig in contigs))
 
     return make
 

@@ -236,6 +236,13 @@ def test_a_graph_too_large_is_refused(sbtool, monkeypatch, free, counted_all):
     assert (len(counted) == 256) == counted_all
 
 
+def test_writing_a_long_unitig_counts_toward_the_memory(sbtool, monkeypatch):
+    genome = random_bases(random.Random(9), 1_500_000)
+    monkeypatch.setattr(resources.Resources, "free", 7_500_000)
+    sbtool("build", stdin=as_fasta([genome[:750_000], genome[750_000:]]))
+    assert "raise --memory" in sbtool("build", stdin=as_fasta([genome]), code=1).err
+
+
 def test_a_full_disk_names_the_folder(sbtool, cramped, monkeypatch, tmp_path):
     def full(**_):
         raise OSError(errno.ENOSPC, "No space left on device")

@@ -12,7 +12,6 @@ import sys
 import warnings
 from collections.abc import Sequence
 from importlib import import_module
-from typing import NoReturn
 
 from sbtool import __version__
 from sbtool.errors import SbtoolError, SbtoolWarning, UsageError
@@ -66,7 +65,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         return 2 if isinstance(error, UsageError) else 1
 
 
-def run() -> NoReturn:
+def run() -> None:
     """The entry point of the process."""
     # No step uses BLAS, whose thread pool would only slow the start.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")

@@ -99,6 +99,9 @@ def join(
         for_each(pair, [filter(parts.open_ends.size, range(BINS))], resources.threads)
 
     rows = _walk(fragments, parts.fragments, k, resources.threads)
+    # Each thread holds a unitig twice: spelled, and as a line.
+    long = rows[rows[:, _KMERS] > _BYTES_SPELLED_AT_ONCE, _KMERS]
+    resources.require(needed + 2 * int(np.sort(long)[-resources.threads - 1 :].sum()), solid)
     return Unitigs(k, _links(rows, linked_ends, table), fragments, rows)
 
 
@@ -173,8 +176,8 @@ def _walk(fragments: Fragments, count: int, k: int, threads: int) -> Words:
 
     order = np.argsort(rows[:, _KEY])
     # The first word nearly always decides, so only the ties are sorted in full.
-    tied = np.flatnonzero(np.diff(rows[order, _KEY]) == 0)
-    tied = np.union1d(tied, tied + 1)
+    as_next = np.append(np.diff(rows[order, _KEY]) == 0, False)
+    tied = np.flatnonzero(as_next | np.roll(as_next, 1))
     order[tied] = order[tied][np.lexsort(rows[order[tied], _KEY:].T[::-1])]
     ends = rows[order, _ENDS]
     walked_twice = np.flatnonzero(ends[1:] == ends[:-1])

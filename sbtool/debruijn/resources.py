@@ -62,8 +62,8 @@ class Resources:
         if graph_bytes > self.free:
             needed = 1.2 * graph_bytes + self.memory - self.free
             raise InputError(
-                f"the graph of about {solid:,.0f} solid k-mers needs about {size_text(needed)} "
-                f"of memory, and the limit is {size_text(self.memory)}; "
+                f"the graph of about {solid:,.0f} solid k-mers needs {size_text(needed)} of "
+                f"memory or more, and the limit is {size_text(self.memory)}; "
                 "raise --memory or --min-count"
             )
 

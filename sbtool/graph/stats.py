@@ -38,7 +38,7 @@ def graph_stats(graph: Graph) -> Stats:
 def distinct_links(graph: Graph) -> int:
     ends = graph.links.ends
     # A link from a vertex to its own other strand has one arc; every other link has two.
-    turning = np.unique(ends[ends[:, 0] == ends[:, 1] ^ 1, 0])
+    turning = set(ends[ends[:, 0] == ends[:, 1] ^ 1, 0].tolist())
     return (len(graph.adjacency.children) + len(turning)) // 2
 
 
