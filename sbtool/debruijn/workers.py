@@ -7,6 +7,8 @@ from queue import SimpleQueue
 from threading import Event, Lock
 from typing import Generic, TypeVar
 
+import numpy as np
+
 Item = TypeVar("Item")
 
 
@@ -18,6 +20,7 @@ def for_each(
     Up to `threads` streams are read side by side. An item is made on the thread that then uses it,
     so it is still in that core's cache, and no thread sleeps just to hand work on.
     """
+    _keep_freed_memory()
     waiting, starting, failed = iter(streams), Lock(), Event()
     # Holds each open stream that no thread is reading. A None ends the thread that takes it.
     ready: SimpleQueue[Iterator[Item] | None] = SimpleQueue()
@@ -61,6 +64,14 @@ def for_each(
         finally:
             failed.set()
             end_all()
+
+
+def _keep_freed_memory() -> None:
+    """Spares each item the page faults of buffers that the one before gave back to the system.
+
+    glibc keeps twice the size of the largest block that it has seen freed; see mallopt(3).
+    """
+    np.empty(8 << 20, np.uint8)
 
 
 class Shelf(Generic[Item]):
