@@ -27,7 +27,10 @@ def draw(plot: Curves | Bars, out: Path) -> None:
 def _curves(axes: Axes, plot: Curves) -> None:
     for colour, (name, points) in zip(_COLOURS, plot.seconds.items(), strict=True):
         axes.loglog(list(points), list(points.values()), "o-", color=colour, label=name)
-    axes.set(xlabel=plot.label, ylabel="seconds")
+        axes.set_xticks(list(points), [f"{size:,}" for size in points])
+    axes.minorticks_off()
+    axes.yaxis.set_major_formatter("{x:g}")
+    axes.set(xlabel=plot.label, ylabel="seconds", ylim=(0.1, 1.5 * axes.get_ylim()[1]))
 
 
 def _bars(axes: Axes, plot: Bars) -> None:

@@ -1,4 +1,5 @@
 import random
+from pathlib import Path
 
 import pytest
 from plain_debruijn import as_fasta, as_fastq, awkward_sequences, random_bases, reads_from
@@ -87,3 +88,15 @@ def test_another_version_is_named(sbtool, stages, tmp_path):
     path = tmp_path / "a.c1"
     path.write_bytes(path.read_bytes().replace(b"sbtool count 1\n", b"sbtool count 2\n"))
     assert "another version of sbtool" in sbtool("join", path, code=1).err
+
+
+@pytest.mark.parametrize("k", [31, 65])
+def test_files_stored_by_version_1_still_open(sbtool, tmp_path, k):
+    stored = Path(__file__).parent.parent / "test_data" / "stored"
+    graph = sbtool("build", stored / "reads.fa", "-k", k).out
+    assert sbtool("join", stored / f"k{k}-v1.counts").out == graph
+    # Beside a new partition, its k-mers must still fall in the same bins.
+    sbtool("partition", stored / "reads.fa", "-k", k, "-o", tmp_path / "new")
+    sbtool("count", stored / f"k{k}-v1.partition", tmp_path / "new", "-o", tmp_path / "counts")
+    twice = sbtool("build", stored / "reads.fa", stored / "reads.fa", "-k", k).out
+    assert sbtool("join", tmp_path / "counts").out == twice
