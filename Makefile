@@ -10,6 +10,8 @@ demo: kernels
 test: kernels
 	$(BIN)/pytest -n auto
 
+# cython-lint starts pycodestyle by name.
+lint: export PATH := $(abspath $(BIN)):$(PATH)
 lint: kernels
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .

@@ -30,7 +30,9 @@ class _Side(NamedTuple):
         return self.at_start & self.at_end & (self.sizes > 0)
 
     def unless(self, swapped: Mask, other: "_Side") -> "_Side":
-        return _Side._make(np.where(swapped, *pair) for pair in zip(other, self, strict=True))
+        return _Side._make(
+            np.where(swapped, getattr(other, name), getattr(self, name)) for name in self._fields
+        )
 
 
 def translate_edges(gfa: Gfa2, lines: Indices) -> tuple[Indices, Spans]:
