@@ -1,6 +1,7 @@
 """How right the contigs and the variants are, where the truth is known."""
 
 import re
+from pathlib import Path
 
 from benchmarks import diploid, scoring
 from benchmarks.answers import fasta_records
@@ -11,22 +12,27 @@ from benchmarks.timing import Bench, sbtool
 def contigs(bench: Bench) -> Table:
     rows = []
     for name in ("ecoli", "ecoli-raw", "ecoli-15x", "ecoli-200x", "vcholerae"):
-        graph, genome = bench.inputs[f"{name}.gfa"], bench.inputs[f"{name.split('-')[0]}.fa"]
-        folder = bench.once(sbtool("simplify", graph, "--contigs", "out.fa")).folder
-        rows.append([f"`{graph.name}`", *scoring.score(genome, folder / "out.fa").cells()])
+        graph = bench.inputs[f"{name}.gfa"]
+        rows.append([f"`{graph.name}`", *_cleaned_scores(bench, graph, name)])
     return Table(["input", *scoring.COLUMNS], rows)
 
 
 def choices(bench: Bench) -> Table:
     rows = []
     for name in ("ecoli", "ecoli-15x", "ecoli-200x", "ecoli-100bp", "vcholerae"):
-        reads, genome = bench.inputs[f"{name}.fq"], bench.inputs[f"{name.split('-')[0]}.fa"]
+        reads = bench.inputs[f"{name}.fq"]
         graph = bench.once(sbtool("build", reads, "-k", "auto"), lane=1).folder / "stdout"
         with graph.open() as lines:
             chosen = re.findall(r"\t(?:kl|mc):i:(\d+)", next(lines))
-        folder = bench.once(sbtool("simplify", graph, "--contigs", "out.fa")).folder
-        rows.append([f"`{reads.name}`", *chosen, *scoring.score(genome, folder / "out.fa").cells()])
+        rows.append([f"`{reads.name}`", *chosen, *_cleaned_scores(bench, graph, name)])
     return Table(["input", "k", "minimum count", *scoring.COLUMNS], rows)
+
+
+def _cleaned_scores(bench: Bench, graph: Path, name: str) -> list[str]:
+    """`name` starts with that of the genome."""
+    genome = bench.inputs[f"{name.split('-')[0]}.fa"]
+    folder = bench.once(sbtool("simplify", graph, "--contigs", "out.fa")).folder
+    return scoring.score(genome, folder / "out.fa").cells()
 
 
 def variants(bench: Bench) -> Table:

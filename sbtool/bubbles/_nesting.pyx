@@ -2,6 +2,8 @@
 
 from libc.stdint cimport UINT64_MAX, int32_t, int64_t, uint8_t, uint64_t
 
+from sbtool.graph.arcs cimport vertex_at
+
 import numpy as np
 
 
@@ -109,7 +111,7 @@ def choose_strands(
                 vote(ballot, exits[row], name_keys[exits[row] >> 1])
                 if on_reference.shape[0]:
                     for here in range(firsts[row], lasts[row] + 1):
-                        vertex = vertices[here] ^ (vertices[here] >> 31)
+                        vertex = vertex_at(&vertices[0], here)
                         ballot.along_reference += on_reference[vertex] - on_reference[vertex ^ 1]
         for row in range(count):
             ballot = &ballots[chain[row]]

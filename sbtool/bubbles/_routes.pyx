@@ -2,8 +2,8 @@
 
 from libc.stdint cimport INT64_MAX, INT64_MIN, int32_t, int64_t, uint8_t
 
-from sbtool.bubbles.lookahead cimport look_ahead, vertex_at
-from sbtool.graph.arcs cimport AHEAD, Arcs, arcs_of, in_degree, out_degree, prefetch
+from sbtool.bubbles.lookahead cimport look_ahead
+from sbtool.graph.arcs cimport AHEAD, Arcs, arcs_of, in_degree, out_degree, prefetch, vertex_at
 
 import numpy as np
 

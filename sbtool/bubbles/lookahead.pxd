@@ -2,11 +2,7 @@
 
 from libc.stdint cimport int32_t, int64_t
 
-from sbtool.graph.arcs cimport AHEAD, Arcs, prefetch
-
-
-cdef inline int32_t vertex_at(const int32_t* vertices, int64_t position) noexcept nogil:
-    return vertices[position] ^ (vertices[position] >> 31)  # undoes `~`
+from sbtool.graph.arcs cimport AHEAD, Arcs, prefetch, vertex_at
 
 
 cdef inline void look_ahead(

@@ -1,6 +1,6 @@
 # The adjacency arrays as kernels see them.
 
-from libc.stdint cimport int32_t
+from libc.stdint cimport int32_t, int64_t
 
 cdef extern from *:
     """
@@ -19,6 +19,11 @@ cdef struct Arcs:
 
 cdef inline Arcs arcs_of(const int32_t[::1] offsets, const int32_t[::1] children) noexcept:
     return Arcs(&offsets[0], &children[0])
+
+
+cdef inline int32_t vertex_at(const int32_t* vertices, int64_t position) noexcept nogil:
+    """In an order, where a root that stands twice is `~vertex` the second time."""
+    return vertices[position] ^ (vertices[position] >> 31)
 
 
 cdef inline int32_t out_degree(Arcs arcs, int32_t vertex) noexcept nogil:

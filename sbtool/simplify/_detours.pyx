@@ -7,7 +7,7 @@ before it on the best way from the entrance. A nested superbubble counts as one 
 from libc.math cimport INFINITY, NAN
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t
 
-from sbtool.graph.arcs cimport Arcs, arcs_of
+from sbtool.graph.arcs cimport Arcs, arcs_of, vertex_at
 
 import numpy as np
 
@@ -119,7 +119,7 @@ cdef class Router:
                 here, child, node = firsts[row], row + 1, 0
                 self.nodes[0].nested[1] = -1
                 while True:
-                    vertex = vertices[here] ^ (vertices[here] >> 31)
+                    vertex = vertex_at(&vertices[0], here)
                     self.place(node, vertex, here == firsts[row] or here == lasts[row])
                     if here == lasts[row]:
                         break
