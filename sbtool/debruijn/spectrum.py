@@ -12,8 +12,8 @@ SPECTRUM_BINS = 10_000
 _LEAST_PEAK_SHARE = 0.02
 # Depth is judged where it is thin, so that uneven coverage and heterozygous sites are allowed for.
 _THIN_SHARE, _THIN_DEVIATIONS = 0.02, 2.05
-# Cleaning can remove an error but cannot close a gap. So a threshold that would lose more than the
-# first share of the true k-mers is lowered, while the errors let in stay under the second.
+# Cleaning can remove an error but cannot close a gap. So a threshold is lowered while, for either
+# pair, it loses more than the first share of the true k-mers and lets in at most the second.
 _TRADES = ((1e-6, 0.1), (1e-3, 3.0))
 
 
@@ -40,7 +40,7 @@ class Spectrum:
         return [int(kmers) for kmers in np.trim_zeros(capped, "b")]
 
     def valley(self) -> int | None:
-        """The rarest count before the first peak, or None if the spectrum only falls."""
+        """The count at which errors give way to the first peak, or None if there is none."""
         kmers = self.kmers[1:]
         rise = (kmers - np.minimum.accumulate(kmers)) * np.arange(1, len(kmers) + 1)
         risen = np.flatnonzero(np.cumsum(rise) > _LEAST_PEAK_SHARE * self.occurrences())
