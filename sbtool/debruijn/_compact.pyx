@@ -1,7 +1,8 @@
 """Joins the solid k-mers of each counted bucket into fragments of unitigs.
 
-K-mers are edges and (k-1)-mers are nodes. A bucket holds every edge of the nodes that it owns, so
-it can tell which of them branch. Edge e has the tips 2e (its start) and 2e + 1 (its end).
+Stretches of k-mers are edges, and the (k-1)-mers at their ends are nodes. A bucket holds every edge
+of the nodes that it owns, so it can tell which of them branch. Edge e has the tips 2e (its start)
+and 2e + 1 (its end).
 """
 
 cimport cython
@@ -10,22 +11,24 @@ from libc.string cimport memcpy, memset
 
 from sbtool.debruijn._buffer cimport Buffer
 from sbtool.debruijn._kmers cimport (
-    CLOSED, FOREIGN_FIRST, FOREIGN_LAST, MOST_WORDS, Fragment, Index, Kmer1, Kmer2, Kmer3, Kmer4,
-    advance, base_at, bases_at, counted_bucket_words, drop_first, drop_last, empty_index,
-    find_slot, hash_words, kmer_t, lesser, low_bases, next_count, record_capacity, record_foreign,
-    record_kmers, record_tag, reverse_complement, same_words, slots_for, words_for,
+    CLOSED, FOREIGN_FIRST, FOREIGN_LAST, Fragment, Index, Kmer1, Kmer2, Kmer3, Kmer4, bases_at,
+    counted_bucket_words, drop_first, drop_last, empty_index, find_slot, hash_words, kmer_t, lesser,
+    low_bases, next_count, record_capacity, record_foreign, record_kmers, record_tag, reverse_bases,
+    reverse_complement, same_words, slots_for, trailing_zeros, words_for,
 )
+
+include "_stretches.pxi"
 
 cdef enum:
     # Node 0 stands for every node of another bucket.
     FOREIGN_SIDE = 0
+    BASES_PER_STORE = 28  # what a word holds beside the bases of a byte that is begun
 
 ctypedef struct Tip:
     uint32_t side  # 2 * node, plus 1 if the edge leaves the node's lesser strand
     uint32_t earlier  # the tip that reached the same side before this one
     uint32_t end  # the fragment end that it became
-    uint8_t base  # what a walk has gained when it leaves here
-    uint8_t walked
+    bint walked
 
 ctypedef struct Side:
     uint32_t latest
@@ -35,15 +38,14 @@ ctypedef struct Side:
 @cython.final
 cdef class _Compactor:
     cdef int k
-    cdef uint64_t min_count
     cdef size_t edges, nodes
-    cdef Buffer counts, slots, node_keys, sides, tips, kmers
+    cdef _Cutter cutter
+    cdef Buffer slots, node_keys, sides, tips
     cdef Buffer fragments, sequences, links, open_ends
 
     def __cinit__(self, int k, uint64_t min_count):
-        self.k, self.min_count = k, min_count
-        self.counts, self.slots, self.node_keys = Buffer(), Buffer(), Buffer()
-        self.sides, self.tips, self.kmers = Buffer(), Buffer(), Buffer()
+        self.k, self.cutter = k, _Cutter(k, min_count)
+        self.slots, self.node_keys, self.sides, self.tips = Buffer(), Buffer(), Buffer(), Buffer()
         self.fragments, self.sequences = Buffer(), Buffer()
         self.links, self.open_ends = Buffer(), Buffer()
 
@@ -77,87 +79,60 @@ def compact(const uint64_t[::1] counted, int k, uint64_t min_count):
 cdef int _compact_bucket(
     kmer_t* width, _Compactor work, const uint64_t* records, size_t runs, size_t count_bytes
 ) except -1 nogil:
-    cdef size_t stride = sizeof(kmer_t) // 8 + 1, i, kmers = 0, solid = 0
-    cdef const uint8_t* packed_counts = <const uint8_t*>(records + runs * stride)
-    cdef const uint8_t* end = packed_counts + count_bytes
-    cdef uint64_t last
-    for i in range(runs):
-        last = records[i * stride + stride - 1]
-        if record_tag(last) + record_kmers(last) > record_capacity(work.k):
-            raise ValueError("a record is longer than its room")
-        kmers += record_kmers(last)
-
-    cdef uint64_t* counts = <uint64_t*>work.counts.reserve(8 * count_bytes)
-    for i in range(kmers):
-        counts[i] = next_count(&packed_counts, end)
-        solid += counts[i] >= work.min_count
-    if solid:
-        _connect(width, work, records, runs, solid)
+    cdef size_t stride = sizeof(kmer_t) // 8 + 1
+    work.edges = work.cutter.cut(records, runs, stride, count_bytes)
+    if work.edges:
+        _connect(width, work)
         _walk_all(width, work)
         _link(width, work)
     return 0
 
 
-cdef int _connect(
-    kmer_t* _width, _Compactor work, const uint64_t* records, size_t runs, size_t solid
-) except -1 nogil:
-    """Attach both tips of every solid k-mer to their nodes. Solid counts move to the front."""
-    cdef size_t words = sizeof(kmer_t) // 8, slots = slots_for(2 * solid), most = 2 * solid + 1
+cdef inline void _kmer_at(
+    const uint64_t* record, size_t position, int k, kmer_t* forward, kmer_t* reverse
+) noexcept nogil:
+    cdef size_t i, words = sizeof(kmer_t) // 8
+    for i in range(words):
+        forward.word[i] = bases_at(record, position + 32 * i)
+    forward.word[words - 1] &= low_bases(k & 31)
+    reverse_complement(forward, reverse, k)
+
+
+cdef int _connect(kmer_t* _width, _Compactor work) except -1 nogil:
+    """Attach both tips of every stretch to their nodes."""
+    cdef size_t words = sizeof(kmer_t) // 8, most = 2 * work.edges + 1, slots = slots_for(most)
     cdef Index index = empty_index(work.slots.reserve(4 * slots), slots)
     cdef uint64_t* keys = <uint64_t*>work.node_keys.reserve(sizeof(kmer_t) * most)
     cdef Side* sides = <Side*>work.sides.reserve(2 * sizeof(Side) * most)
-    cdef Tip* tips = <Tip*>work.tips.reserve(2 * sizeof(Tip) * solid)
-    cdef kmer_t* kmers = <kmer_t*>work.kmers.reserve(sizeof(kmer_t) * solid)
-    cdef uint64_t* counts = <uint64_t*>work.counts.data
-    cdef const uint64_t* count = counts
-    cdef uint64_t[2 * MOST_WORDS + 2] record
-    cdef kmer_t forward, reverse, node, mirror
-    cdef size_t run, i, j, first, length, foreign, edge = 0, nodes = 1
+    cdef Tip* tips = <Tip*>work.tips.reserve(2 * sizeof(Tip) * work.edges)
+    cdef const Stretch* stretch
+    cdef kmer_t node, mirror
+    cdef size_t edge, nodes = 1
     cdef uint32_t arriving, leaving = 0
-    cdef uint64_t min_count = work.min_count
     cdef int k = work.k
-    cdef bint continues
-    memset(record, 0, sizeof(record))
     memset(sides, 0, 2 * sizeof(Side))
 
-    for run in range(runs):
-        memcpy(record, records + run * (words + 1), 8 * (words + 1))
-        first, length = record_tag(record[words]), record_kmers(record[words])
-        foreign = record_foreign(record[words])
-        continues = False
-        for i in range(length):
-            if count[i] < min_count:
-                continues = False
-                continue
-            if continues:
-                advance(&forward, &reverse, base_at(record, first + i + k - 1), k)
-            else:
-                for j in range(words):
-                    forward.word[j] = bases_at(record, first + i + 32 * j)
-                forward.word[words - 1] &= low_bases(k & 31)
-                reverse_complement(&forward, &reverse, k)
-                leaving = FOREIGN_SIDE
-                if i or not foreign & FOREIGN_FIRST:
-                    node, mirror = forward, reverse
-                    drop_last(&node, k)
-                    drop_first(&mirror)
-                    leaving = _arrival_side(&mirror, &node, index, keys, sides, &nodes)
-            _attach(tips, 2 * edge, sides, leaving, forward.word[0] & 3 ^ 3)
+    for edge in range(work.edges):
+        stretch = <Stretch*>work.cutter.stretches.data + edge
+        if stretch.foreign & FOREIGN_FIRST:
+            leaving = FOREIGN_SIDE
+        elif not stretch.continues:
+            _kmer_at(stretch.record, stretch.first, k, &node, &mirror)
+            drop_last(&node, k)
+            drop_first(&mirror)
+            leaving = _arrival_side(&mirror, &node, index, keys, sides, &nodes)
+        _attach(tips, 2 * edge, sides, leaving)
 
-            arriving = FOREIGN_SIDE
-            if i + 1 < length or not foreign & FOREIGN_LAST:
-                node, mirror = forward, reverse
-                drop_first(&node)
-                drop_last(&mirror, k)
-                arriving = _arrival_side(&node, &mirror, index, keys, sides, &nodes)
-                # A node that is its own reverse complement has just one side.
-                leaving = arriving ^ (not same_words(node.word, mirror.word, words))
-            _attach(tips, 2 * edge + 1, sides, arriving, reverse.word[0] & 3 ^ 3)
-            kmers[edge], counts[edge] = forward, count[i]
-            edge += 1
-            continues = True
-        count += length
-    work.edges, work.nodes = edge, nodes
+        arriving = FOREIGN_SIDE
+        if not stretch.foreign & FOREIGN_LAST:
+            _kmer_at(stretch.record, stretch.first + stretch.kmers - 1, k, &node, &mirror)
+            drop_first(&node)
+            drop_last(&mirror, k)
+            arriving = _arrival_side(&node, &mirror, index, keys, sides, &nodes)
+            # A node that is its own reverse complement has just one side.
+            leaving = arriving ^ (not same_words(node.word, mirror.word, words))
+        _attach(tips, 2 * edge + 1, sides, arriving)
+    work.nodes = nodes
     return 0
 
 
@@ -178,11 +153,8 @@ cdef inline uint32_t _arrival_side(
     return 2 * slot[0] + flipped
 
 
-cdef inline void _attach(
-    Tip* tips, size_t tip, Side* sides, uint32_t side, uint8_t base
-) noexcept nogil:
-    tips[tip].side, tips[tip].earlier = side, sides[side].latest
-    tips[tip].base, tips[tip].walked = base, False
+cdef inline void _attach(Tip* tips, size_t tip, Side* sides, uint32_t side) noexcept nogil:
+    tips[tip].side, tips[tip].earlier, tips[tip].walked = side, sides[side].latest, False
     sides[side].latest = tip
     sides[side].degree += 1
 
@@ -206,33 +178,31 @@ cdef int _walk_all(kmer_t* width, _Compactor work) except -1 nogil:
 
 
 cdef Py_ssize_t _walk(kmer_t* width, _Compactor work, size_t start) except -1 nogil:
-    """Make the fragment that begins at a tip. Returns its number of distinct k-mers.
+    """Make the fragment that begins at a tip. Returns its number of stretches.
 
     A circle ends with its first k-mer again and is left open, so that it is glued to itself.
     """
     cdef Tip* tips = <Tip*>work.tips.data
     cdef const Side* sides = <Side*>work.sides.data
-    cdef const uint64_t* counts = <uint64_t*>work.counts.data
-    cdef size_t k = work.k, tip = start, length = k, begin = work.sequences.size
-    cdef uint8_t* out = <uint8_t*>work.sequences.reserve(begin + work.edges // 4 + 64) + begin
-    cdef kmer_t first = (<kmer_t*>work.kmers.data)[start >> 1], mirror
-    if start & 1:
-        reverse_complement(&first, &mirror, k)
-        first = mirror
-    memcpy(out, &first, sizeof(kmer_t))
-
-    cdef uint64_t word = first.word[sizeof(kmer_t) // 8 - 1], total = 0
+    cdef const Stretch* stretches = <Stretch*>work.cutter.stretches.data
+    cdef const Stretch* stretch
+    cdef size_t k = work.k, tip = start, length = 0, shared = 0, walked = 0
+    cdef size_t begin = work.sequences.size, room = work.cutter.most_solid // 4 + 64
+    cdef uint8_t* out = <uint8_t*>work.sequences.reserve(begin + room) + begin
+    cdef uint64_t total = 0
     cdef bint circle = False
+    out[0] = 0
     while not circle:
+        stretch, walked = stretches + (tip >> 1), walked + 1
         tips[tip].walked = tips[tip ^ 1].walked = True
-        total += counts[tip >> 1]
+        total += stretch.sums[stretch.kmers] - stretch.sums[0]
+        length = _append(out, length, stretch, tip & 1, k, shared, stretch.kmers + k - 1)
         if not _passable(sides, tips[tip ^ 1].side):
             break
-        tip = sides[tips[tip ^ 1].side ^ 1].latest
+        tip, shared = sides[tips[tip ^ 1].side ^ 1].latest, k - 1
         circle = tip == start
-        word = (word if length & 31 else 0) | <uint64_t>tips[tip ^ 1].base << 2 * (length & 31)
-        memcpy(out + 8 * (length >> 5), &word, 8)
-        length += 1
+    if circle:
+        length = _append(out, length, stretches + (tip >> 1), tip & 1, k, k - 1, k)
     work.sequences.size += (length + 3) // 4
 
     cdef size_t end = 2 * (work.fragments.size // sizeof(Fragment))
@@ -241,29 +211,52 @@ cdef Py_ssize_t _walk(kmer_t* width, _Compactor work, size_t start) except -1 no
     fragment.kmers, fragment.visited, fragment.start = length - k + 1, False, begin
     fragment.half_counts = 2 * total
     tips[start].end, tips[tip ^ 1].end = end, end + 1
-    if circle or tips[start].side == FOREIGN_SIDE:
-        _leave_open(width, work, start >> 1, end)
-        fragment.half_counts -= 0 if circle else counts[start >> 1]
-    if circle or tips[tip ^ 1].side == FOREIGN_SIDE:
-        _leave_open(width, work, tip >> 1, end + 1)
-        fragment.half_counts -= 0 if circle else counts[tip >> 1]
-    return fragment.kmers - circle
+    if circle:
+        _leave_open(width, work, start, end)
+        _leave_open(width, work, start, end + 1)
+        return walked
+    if tips[start].side == FOREIGN_SIDE:
+        fragment.half_counts -= _leave_open(width, work, start, end)
+    if tips[tip ^ 1].side == FOREIGN_SIDE:
+        fragment.half_counts -= _leave_open(width, work, tip ^ 1, end + 1)
+    return walked
 
 
-cdef inline int _leave_open(
-    kmer_t* _width, _Compactor work, size_t edge, uint64_t end
-) except -1 nogil:
-    cdef size_t words = sizeof(kmer_t) // 8
-    cdef kmer_t forward = (<kmer_t*>work.kmers.data)[edge], reverse, canonical
+cdef inline size_t _append(
+    uint8_t* out, size_t length, const Stretch* stretch, bint backwards, size_t k, size_t start,
+    size_t stop,
+) noexcept nogil:
+    """Pack bases `start` to `stop` of one strand of a stretch after `length` others."""
+    cdef size_t some, used, end = stretch.first + stretch.kmers + k - 1
+    cdef uint64_t bases
+    while start < stop:
+        some, used = min(stop - start, <size_t>BASES_PER_STORE), length & 3
+        if backwards:
+            bases = reverse_bases(~bases_at(stretch.record, end - start - some)) >> 64 - 2 * some
+        else:
+            bases = bases_at(stretch.record, stretch.first + start)
+        bases = out[length >> 2] & low_bases(used) | bases << 2 * used
+        memcpy(out + (length >> 2), &bases, 8)
+        start, length = start + some, length + some
+    return length
+
+
+cdef inline uint64_t _leave_open(
+    kmer_t* _width, _Compactor work, size_t tip, uint64_t end
+) except? 0 nogil:
+    """Returns the count of the k-mer at the tip."""
+    cdef const Stretch* stretch = <Stretch*>work.cutter.stretches.data + (tip >> 1)
+    cdef size_t words = sizeof(kmer_t) // 8, kmer = (stretch.kmers - 1) * (tip & 1)
+    cdef kmer_t forward, reverse, canonical
     cdef uint64_t* out = <uint64_t*>work.open_ends.extend(8 * (words + 1))
-    reverse_complement(&forward, &reverse, work.k)
+    _kmer_at(stretch.record, stretch.first + kmer, work.k, &forward, &reverse)
     lesser(&forward, &reverse, &canonical)
     memcpy(out, &canonical, sizeof(kmer_t))
     # Rehashed, or the ends of one bin would crowd into a corner of the table that pairs them.
     cdef uint64_t mixed = hash_words(canonical.word, words)
     mixed ^= mixed >> 32
     out[words] = end | hash_words(&mixed, 1) >> 56 << 56
-    return 0
+    return stretch.sums[kmer + 1] - stretch.sums[kmer]
 
 
 cdef int _link(kmer_t* _width, _Compactor work) except -1 nogil:

@@ -231,6 +231,7 @@ cdef inline int _count_kmers(
     cdef uint64_t* entries = <uint64_t*>counter.entries.data
     cdef uint32_t* slot
     cdef kmer_t forward, reverse, canonical
+    cdef uint64_t incoming = bases_at(record, k)
     memcpy(&forward, record, sizeof(kmer_t))
     forward.word[words - 1] &= low_bases(k & 31)
     reverse_complement(&forward, &reverse, k)
@@ -248,7 +249,8 @@ cdef inline int _count_kmers(
             slot[0] = distinct
             entries[distinct * stride - 1] = copies
             fresh += 1
-        advance(&forward, &reverse, base_at(record, k + i), k)
+        advance(&forward, &reverse, incoming & 3, k)
+        incoming = incoming >> 2 if i != 31 else bases_at(record, k + 32)
     if fresh:
         _keep_run(counter.runs, record, stride, 0, kmers - fresh, kmers)
     counter.distinct = distinct

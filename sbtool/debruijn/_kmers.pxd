@@ -168,6 +168,9 @@ cdef inline bint lesser(const kmer_t* a, const kmer_t* b, kmer_t* out) noexcept 
     """Copy the lesser to `out`, and say if that was `b`. No branch: either is as likely."""
     cdef size_t i
     cdef uint64_t second = 0
+    if sizeof(kmer_t) == 8:
+        out.word[0] = min(a.word[0], b.word[0])
+        return b.word[0] < a.word[0]
     for i in range(sizeof(kmer_t) // 8):
         second = (b.word[i] < a.word[i]) | ((b.word[i] == a.word[i]) & second)
     for i in range(sizeof(kmer_t) // 8):

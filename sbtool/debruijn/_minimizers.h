@@ -13,13 +13,13 @@
 #else
 #define VECTORISED
 #endif
+#define INLINED __attribute__((always_inline)) static inline
 
 /* A tile stays in the first-level cache. The columns past its end cover the longest k. */
-enum { COLUMNS = 128, TILE = 16 * COLUMNS, WIDE = COLUMNS + 8, SPAN = 16 * (WIDE + 8) };
+enum { COLUMNS = 128, TILE = 16 * COLUMNS, WIDE = COLUMNS + 8, WORDS = WIDE + 8, SPAN = 16 * WORDS };
 
 /* The low two bits of each of 4 * count bytes, side by side. */
-__attribute__((always_inline)) static inline void
-pack_pairs(const uint8_t *restrict bytes, size_t count, uint8_t *restrict out) {
+INLINED void pack_pairs(const uint8_t *restrict bytes, size_t count, uint8_t *restrict out) {
     for (size_t i = 0; i < count; i++) {
         uint32_t four;
         memcpy(&four, bytes + 4 * i, 4);
@@ -56,18 +56,25 @@ static inline uint32_t bucket_at(const uint8_t *packed, size_t position, size_t 
     return bucket_of_hash(lowest);
 }
 
-/* Packs SPAN letters, and gives the (k-1)-mer at each of TILE positions its bucket plus one, or 0
-   if it holds a letter that is no base. Bit j of `changes[i]` says that the bucket differs from
-   that of the position before; before the tile lies `previous`. */
-__attribute__((unused))
-VECTORISED static void assign_buckets(const uint8_t *restrict text, size_t k, size_t m,
-                                      uint32_t previous, uint8_t *restrict packed,
-                                      uint32_t bucket[restrict 16][COLUMNS],
-                                      uint16_t *restrict changes) {
-    uint8_t code[SPAN], foul[SPAN];
-    uint32_t bases[SPAN / 16], mirrored[SPAN / 16], fouls[SPAN / 16], changed[COLUMNS];
-    _Alignas(32) uint32_t hash[2][16][WIDE + 8];
+/* The packed tile four times, each a base further on than the last. An m-mer then starts at a whole
+   byte of one of them, and a load takes the place of shifts. */
+typedef struct {
+    uint32_t bases[4][WORDS], mirrored[4][WORDS], fouls[4][WORDS];
+} Staggered;
 
+INLINED void shift_down(const uint32_t *restrict words, uint32_t bits, uint32_t *restrict out) {
+    for (size_t i = 0; i <= WIDE; i++) out[i] = words[i] >> bits | words[i + 1] << (32 - bits);
+}
+
+INLINED void shift_up_and_swap(const uint32_t *restrict words, uint32_t bits,
+                               uint32_t *restrict out) {
+    for (size_t i = 0; i <= WIDE; i++) out[i] = words[i] << bits | words[i + 1] >> (32 - bits);
+    for (size_t i = 0; i <= WIDE; i++) out[i] = __builtin_bswap32(out[i]);
+}
+
+INLINED void stagger(const uint8_t *restrict text, Staggered *restrict out) {
+    uint8_t code[SPAN], foul[SPAN];
+    uint32_t *bases = out->bases[0], *fouls = out->fouls[0], mirrored[WORDS];
     for (size_t i = 0; i < SPAN; i++) {
         uint8_t upper = text[i] & 0xDF;
         code[i] = upper >> 1 ^ upper >> 2;
@@ -75,45 +82,90 @@ VECTORISED static void assign_buckets(const uint8_t *restrict text, size_t k, si
     }
     pack_pairs(code, SPAN / 4, (uint8_t *)bases);
     pack_pairs(foul, SPAN / 4, (uint8_t *)fouls);
-    memcpy(packed, bases, sizeof bases);
-    for (size_t i = 0; i < SPAN / 16; i++) mirrored[i] = reverse_complement16(bases[i]);
+    for (size_t i = 0; i < WORDS; i++) mirrored[i] = reverse_complement16(bases[i]);
+    for (size_t i = 0; i < WORDS; i++) out->mirrored[0][i] = __builtin_bswap32(mirrored[i]);
+#pragma GCC unroll 3
+    for (uint32_t skip = 1; skip < 4; skip++) {
+        shift_down(bases, 2 * skip, out->bases[skip]);
+        shift_down(fouls, 2 * skip, out->fouls[skip]);
+        shift_up_and_swap(mirrored, 2 * skip, out->mirrored[skip]);
+    }
+}
 
-    /* Either strand of an m-mer gets the same hash. Only a foul one gets 0, and so wins. */
+INLINED uint32_t word_at(const uint32_t copies[4][WORDS], size_t row, size_t column) {
+    uint32_t word;
+    memcpy(&word, (const uint8_t *)copies[row % 4] + row / 4 + 4 * column, 4);
+    return word;
+}
+
+/* Either strand of an m-mer gets the same hash. Only a foul one gets 0, and so wins. */
+INLINED void hash_row(const Staggered *restrict tile, size_t row, size_t m, uint32_t *restrict out) {
     const uint32_t mask = (1u << 2 * m) - 1, spare = 32 - 2 * m;
-    for (uint32_t j = 0; j < 16; j++) {
-        const uint32_t near = 2 * j, far = 31 - near;
-        for (size_t i = 0; i < WIDE; i++) {
-            uint32_t forward = (bases[i] >> near | bases[i + 1] << 1 << far) & mask;
-            uint32_t reverse = (mirrored[i] << near | mirrored[i + 1] >> 1 >> far) >> spare;
-            uint32_t spoilt = (fouls[i] >> near | fouls[i + 1] << 1 << far) & mask;
-            hash[0][j][i] = minimizer_hash(forward, reverse) & -(spoilt == 0);
-        }
-        for (size_t i = WIDE; i < WIDE + 8; i++) hash[0][j][i] = hash[1][j][i] = 0;
+#pragma GCC unroll 17
+    for (size_t i = 0; i < WIDE; i++) {
+        uint32_t forward = word_at(tile->bases, row, i) & mask;
+        uint32_t reverse = __builtin_bswap32(word_at(tile->mirrored, row, i)) >> spare;
+        out[i] = minimizer_hash(forward, reverse) & -((word_at(tile->fouls, row, i) & mask) == 0);
     }
+}
 
-    /* The sliding minimum: each pass makes its window up to five times as wide. */
-    size_t side = 0;
-    for (size_t width = 1; width < k - m; width = least(5 * width, k - m), side ^= 1) {
-        for (size_t j = 0; j < 16; j++) {
-            const uint32_t *from[5];
-            for (size_t part = 0; part < 5; part++) {
-                size_t at = j + least(part * width, k - m - width);
-                from[part] = hash[side][at % 16] + at / 16;
-            }
-            uint32_t *restrict to = hash[side ^ 1][j];
-            for (size_t i = 0; i < WIDE; i++)
-                to[i] = least(least(least(from[0][i], from[1][i]), least(from[2][i], from[3][i])),
-                              from[4][i]);
-        }
+INLINED void lower(uint32_t *restrict values, const uint32_t *restrict others, size_t count) {
+    for (size_t i = 0; i < count; i++) values[i] = least(values[i], others[i]);
+}
+
+/* Each hash becomes the least of `window` from there on, by van Herk's method: a window is the end
+   of one block of rows, some whole blocks, and the start of another. */
+INLINED void slide_minimum(uint32_t hash[restrict 16][WIDE], size_t window) {
+    _Alignas(32) uint32_t leading[16][WIDE], between[COLUMNS];
+    size_t block = 16, whole_from = SIZE_MAX, whole_to = SIZE_MAX;
+    while (block > window) block /= 2;
+    const size_t within = block - 1;
+    for (size_t j = 0; j < 16; j++) {
+        const uint32_t *before = j & within ? leading[j - 1] : hash[j];
+#pragma GCC ivdep
+        for (size_t i = 0; i < WIDE; i++) leading[j][i] = least(before[i], hash[j][i]);
     }
+    for (size_t j = 15; j > 0; j--)
+        if (j & within) lower(hash[j - 1], hash[j], COLUMNS);
+    for (size_t j = 0; j < 16; j++) {
+        const size_t last = j + window - 1, from = (j | within) + block, to = last & ~within;
+        if (from != whole_from || to != whole_to) {
+            memset(between, 0xFF, sizeof between);
+            for (size_t end = from; end < to; end += block)
+                lower(between, leading[end % 16] + end / 16, COLUMNS);
+            whole_from = from, whole_to = to;
+        }
+        const uint32_t *start_of_last = leading[last % 16] + last / 16;
+        for (size_t i = 0; i < COLUMNS; i++)
+            hash[j][i] = least(least(hash[j][i], between[i]), start_of_last[i]);
+    }
+}
 
-    for (size_t j = 0; j < 16; j++)
-        for (size_t i = 0; i < COLUMNS; i++)
-            bucket[j][i] = bucket_of_hash(hash[side][j][i]) + (hash[side][j][i] & 1);
-    changed[0] = bucket[0][0] != previous;
-    for (size_t i = 1; i < COLUMNS; i++) changed[i] = bucket[0][i] != bucket[15][i - 1];
-    for (size_t j = 1; j < 16; j++)
-        for (size_t i = 0; i < COLUMNS; i++)
-            changed[i] |= -(bucket[j][i] != bucket[j - 1][i]) & 1u << j;
-    for (size_t i = 0; i < COLUMNS; i++) changes[i] = changed[i];
+typedef struct {
+    /* Of the minimizer of each (k-1)-mer: odd, or 0 if it holds a letter that is no base. */
+    _Alignas(32) uint32_t hash[16][WIDE];
+    /* Bit j of word i is set if that hash may differ from the one before. */
+    uint16_t changes[COLUMNS];
+} Minimizers;
+
+/* Finds the minimizers at the first TILE of SPAN letters. The staggered bases go to `packed`, each
+   copy `apart` bytes after the one before. */
+__attribute__((unused))
+VECTORISED static void find_minimizers(const uint8_t *restrict text, size_t k, size_t m,
+                                       uint8_t *restrict packed, size_t apart,
+                                       Minimizers *restrict out) {
+    uint32_t(*hash)[WIDE] = out->hash;
+    _Alignas(32) Staggered tile;
+    uint32_t changed[COLUMNS];
+    stagger(text, &tile);
+    for (size_t skip = 0; skip < 4; skip++) memcpy(packed + skip * apart, tile.bases[skip], 4 * WIDE);
+    for (size_t j = 0; j < 16; j++) hash_row(&tile, j, m, hash[j]);
+    slide_minimum(hash, k - m);
+
+    changed[0] = 1;
+    for (size_t i = 1; i < COLUMNS; i++) changed[i] = hash[0][i] != hash[15][i - 1];
+    for (size_t i = 0; i < COLUMNS; i++) {
+        for (size_t j = 1; j < 16; j++) changed[i] |= -(hash[j][i] != hash[j - 1][i]) & 1u << j;
+    }
+    for (size_t i = 0; i < COLUMNS; i++) out->changes[i] = changed[i];
 }

@@ -5,21 +5,28 @@ from libc.string cimport memcpy, memset
 
 from sbtool.debruijn._buffer cimport Buffer
 from sbtool.debruijn._kmers cimport (
-    FOREIGN_FIRST, FOREIGN_LAST, MOST_WORDS, Kmer1, Kmer2, Kmer3, Kmer4, bases_at, kmer_t,
-    low_bases, record_capacity, record_trailer, trailing_zeros, words_for,
+    FOREIGN_FIRST, FOREIGN_LAST, MOST_WORDS, Kmer1, Kmer2, Kmer3, Kmer4, kmer_t, low_bases,
+    record_capacity, record_trailer, trailing_zeros, words_for,
 )
 from sbtool.graph.arcs cimport prefetch
 
 
 cdef extern from "_minimizers.h" nogil:
     enum:
-        COLUMNS
         TILE
         SPAN
-    void assign_buckets(
-        const uint8_t* text, size_t k, size_t m, uint32_t previous, uint8_t* packed,
-        uint32_t[16][COLUMNS] bucket, uint16_t* changes,
+    ctypedef struct Minimizers:
+        uint32_t** hash
+        uint16_t* changes
+    uint32_t bucket_of_hash(uint32_t hash)
+    void find_minimizers(
+        const uint8_t* text, size_t k, size_t m, uint8_t* packed, size_t apart, Minimizers* out
     )
+
+# What `_fill` makes records from.
+ctypedef struct Mould:
+    const uint8_t* packed[4]  # the text from its first, second, third and fourth base on
+    uint64_t masks[65][MOST_WORDS + 1]  # by the number of k-mers: the bits of a record's bases
 
 
 def cut(const uint8_t[::1] text, int k, int m):
@@ -45,40 +52,47 @@ cdef int _cut(
     Buffer packed, Buffer records, Buffer bins,
 ) except -1 nogil:
     cdef size_t stride = sizeof(kmer_t) // 8 + 1, capacity = record_capacity(k)
-    cdef uint8_t[SPAN] letters
-    cdef uint16_t[COLUMNS] changes
-    cdef uint32_t[16][COLUMNS] bucket
+    cdef uint8_t[SPAN] padded
+    cdef const uint8_t* letters
+    cdef Minimizers minimizers
     cdef size_t taken, block, at, stop, tile = 0, first = 0, foreign = 0, count = 0
-    cdef uint32_t opening, closing = 0
+    cdef uint32_t opening, closing = 0  # buckets plus 1; 0 where a letter is no base
     cdef uint64_t bits
     cdef uint64_t* out
     cdef uint8_t* out_bins
-    cdef uint8_t* bases = <uint8_t*>packed.reserve((length + SPAN) // 4)
+    cdef size_t apart = (length + SPAN) // 4 + 64
+    cdef uint8_t* bases = <uint8_t*>packed.reserve(4 * apart)
+    cdef Mould mould
+    _shape(&mould, bases, apart, k)
 
     while tile < length:
-        taken = min(<size_t>SPAN, length - tile)
-        memcpy(letters, text + tile, taken)
-        memset(letters + taken, 0, SPAN - taken)
-        assign_buckets(letters, k, m, closing, bases + tile // 4, bucket, changes)
+        letters = text + tile
+        if length - tile < SPAN:
+            memset(padded, 0, SPAN)
+            letters = <uint8_t*>memcpy(padded, letters, length - tile)
+        find_minimizers(letters, k, m, bases + tile // 4, apart, &minimizers)
 
         taken = count + 2 * TILE + (tile - first) // capacity + 2
         out = <uint64_t*>records.reserve(8 * stride * taken) + stride * count
         out_bins = <uint8_t*>bins.reserve(taken)
         for block in range(<size_t>TILE // 64):
-            memcpy(&bits, changes + 4 * block, 8)
+            memcpy(&bits, minimizers.changes + 4 * block, 8)
             while bits:
                 at = 64 * block + trailing_zeros(bits)
                 bits &= bits - 1
-                opening = bucket[at & 15][at >> 4]
+                opening = minimizers.hash[at & 15][at >> 4]
+                opening = bucket_of_hash(opening) + (opening & 1)
+                if opening == closing:
+                    continue
                 # The k-mer that spans two buckets goes to both.
                 stop = tile + at - (opening == 0)
                 if closing and first < stop:
                     while stop - first > capacity:
-                        _fill(out, stride, bases, first, capacity, k, closing, foreign)
+                        _fill(out, stride, &mould, first, capacity, closing, foreign)
                         out_bins[count] = (closing - 1) >> 8
                         out, count, first, foreign = out + stride, count + 1, first + capacity, 0
                     foreign |= FOREIGN_LAST * (opening != 0)
-                    _fill(out, stride, bases, first, stop - first, k, closing, foreign)
+                    _fill(out, stride, &mould, first, stop - first, closing, foreign)
                     out_bins[count] = (closing - 1) >> 8
                     out, count = out + stride, count + 1
                 foreign = FOREIGN_FIRST * (closing != 0)
@@ -89,21 +103,31 @@ cdef int _cut(
     return 0
 
 
+cdef void _shape(Mould* mould, const uint8_t* packed, size_t apart, int k) noexcept nogil:
+    cdef size_t skip, kmers, length
+    for skip in range(4):
+        mould.packed[skip] = packed + skip * apart
+    memset(mould.masks, 0, sizeof(mould.masks))
+    for kmers in range(1, record_capacity(k) + 1):
+        length = kmers + k - 1
+        memset(mould.masks[kmers], 255, 8 * (length // 32))
+        mould.masks[kmers][length // 32] = low_bases(length % 32)
+
+
 cdef inline void _fill(
-    uint64_t* record, size_t words, const uint8_t* packed, size_t first, size_t kmers, size_t k,
-    size_t bucket, size_t foreign,
+    uint64_t* record, size_t words, const Mould* mould, size_t first, size_t kmers, size_t bucket,
+    size_t foreign,
 ) noexcept nogil:
     """Unused bits are cleared, so that equal runs give equal records."""
-    cdef size_t i, length = kmers + k - 1
-    cdef uint64_t spills = length >= 32 * (words - 1), partial = low_bases(length & 31)
-    cdef uint64_t[MOST_WORDS + 1] word
+    cdef const uint8_t* bases = mould.packed[first & 3] + (first >> 2)
+    cdef uint64_t word
+    cdef size_t i
     for i in range(words):
-        word[i] = bases_at(packed, first + 32 * i)
-    word[words - 2] &= partial | -spills
-    word[words - 1] &= partial & -spills
-    word[words - 1] |= record_trailer((bucket - 1) & 255, kmers, foreign)
-    for i in range(words):
-        record[i] = word[i]
+        memcpy(&word, bases + 8 * i, 8)
+        word &= mould.masks[kmers][i]
+        if i == words - 1:
+            word |= record_trailer((bucket - 1) & 255, kmers, foreign)
+        record[i] = word
 
 
 def group(const uint64_t[:, ::1] rows, const uint8_t[:] keys, uint64_t[:, ::1] out):
