@@ -1,4 +1,4 @@
-"""How much memory this process may use."""
+"""How much memory this process may use, and giving back what it has done with."""
 
 import os
 import resource
@@ -25,3 +25,11 @@ def address_space_left() -> int | None:
                 limit -= int(sizes.read().split()[field]) * os.sysconf("SC_PAGE_SIZE")
             left.append(limit)
     return min(left, default=None)
+
+
+def trim_heap() -> None:
+    """glibc keeps what threads have freed, which is of no use to the large arrays that follow."""
+    import ctypes
+
+    with suppress(AttributeError, OSError):  # other C libraries have no such call
+        ctypes.CDLL(None).malloc_trim(0)

@@ -14,6 +14,7 @@ Result = TypeVar("Result")
 
 # More threads than this rarely pay, and each holds buffers.
 _MOST_BY_DEFAULT = 8
+LEAST_PIECE = 1 << 13
 
 
 def thread_count(requested: int | None) -> int:
@@ -24,6 +25,18 @@ def thread_count(requested: int | None) -> int:
         return requested
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     return min(cores or 1, _MOST_BY_DEFAULT, *core_limits())
+
+
+def pieces(total: int, most: int) -> list[tuple[int, int]]:
+    """Up to `most` equal ranges that cover `range(total)`, each worth a thread."""
+    count = max(1, min(most, total // LEAST_PIECE))
+    return [(total * piece // count, total * (piece + 1) // count) for piece in range(count)]
+
+
+def side_by_side(tasks: Iterable[Callable[[], Result]]) -> list[Result]:
+    """Run each task on a thread of its own."""
+    listed = list(tasks)
+    return list(ordered_map(lambda task: task(), listed, len(listed)))
 
 
 def ordered_map(

@@ -56,8 +56,8 @@ def all_subsets(edges, sizes=None):
 
 def test_figures_2_to_4_of_the_paper():
     graph = read_graph(CASES / "paper-figure.gfa")
-    order = topological_sort(graph.adjacency, forward_only=True)
-    tables = engines.tables(graph.adjacency, order)
+    order = topological_sort(graph.nearby, forward_only=True)
+    tables = engines.tables(graph.nearby, order)
     names = [int(graph.name(vertex >> 1)[1:]) for vertex in order.vertices]
     assert names == [1, 2, 3, 11, 12, 5, 9, 6, 10, 7, 4, 8, 13, 15, 14]
 

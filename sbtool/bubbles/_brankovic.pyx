@@ -102,6 +102,7 @@ cdef inline int32_t query(const Ranges* ranges, int64_t first, int64_t last) noe
 
 
 cdef struct State:
+    int32_t base  # the position at which the piece starts, from which all others here count
     const uint8_t* candidates
     int32_t* previous_entrance
     int32_t* alternative_entrance  # plus 1, so that fresh zeros mean none
@@ -111,9 +112,9 @@ cdef struct State:
 
 cdef inline int32_t validate_superbubble(State* state, int32_t start, int32_t end) noexcept nogil:
     """`start` if the pair is valid, -1 if nothing ends at `end`, else an entrance to try."""
-    if query(&state.out_child, start, end - 1) != end:
+    if query(&state.out_child, start, end - 1) - state.base != end:
         return -1
-    cdef int32_t out_parent = query(&state.out_parent, start + 1, end)
+    cdef int32_t out_parent = query(&state.out_parent, start + 1, end) - state.base
     if out_parent == start or out_parent < 0 or state.candidates[out_parent] & ENTRANCE:
         return out_parent
     return state.previous_entrance[out_parent]
@@ -137,18 +138,42 @@ cdef inline int32_t report_superbubble(State* state, int32_t start, int32_t end)
     return -1
 
 
+def cuts(const int32_t[::1] out_child, const int32_t[::1] wanted):
+    """For each wanted position, the next one that is interior to no superbubble.
+
+    An interior is always jumped over, by an arc since the last sink or origin of a back arc.
+    """
+    cdef int32_t here, reach = 0
+    cdef list found = []
+    cdef Py_ssize_t count = 0
+    for here in range(out_child.shape[0] if wanted.shape[0] else 0):
+        if out_child[here] == INT32_MAX:
+            reach = 0
+        if here >= wanted[count] and reach <= here:
+            found.append(here)
+            count += 1
+            if count == wanted.shape[0]:
+                break
+        reach = max(reach, out_child[here] if out_child[here] != INT32_MAX else 0)
+    return found
+
+
 def superbubbles(
-    const uint8_t[::1] candidates, const int32_t[::1] out_parent, const int32_t[::1] out_child
+    const uint8_t[::1] candidates,
+    const int32_t[::1] out_parent,
+    const int32_t[::1] out_child,
+    int32_t[::1] exits,
+    int32_t base,
 ):
+    """Fill in the exits of a piece of the order, which starts at position `base`."""
     cdef int32_t count = candidates.shape[0]
-    result = np.zeros(count, np.int32)
-    cdef int32_t[::1] exits = result
     cdef int32_t[::1] previous_entrance = np.empty(count, np.int32)
     cdef int32_t[::1] alternative_entrance = np.zeros(count, np.int32)
     cdef int32_t[::1] enclosing = np.empty(count + 1, np.int32)  # replaces the recursion
     cdef State state
     state.candidates = &candidates[0]
     state.previous_entrance = &previous_entrance[0]
+    state.base = base
     state.alternative_entrance = &alternative_entrance[0]
     _owners = prepare(&state.out_parent, out_parent, 0), prepare(&state.out_child, out_child, -1)
     cdef int32_t here, entrance = -1, depth = 0
@@ -163,7 +188,6 @@ def superbubbles(
             if candidates[here] & EXIT:
                 entrance = report_superbubble(&state, enclosing[depth] + 1, here)
                 if entrance >= 0:
-                    exits[entrance] = here
+                    exits[entrance] = base + here
                     depth += 1
                     enclosing[depth] = entrance
-    return result

@@ -8,7 +8,7 @@ from libc.stdint cimport INT64_MAX, INT64_MIN, int32_t, int64_t, uint8_t, uint64
 
 from sbtool.bubbles.bundles cimport Bundle, extended, in_parallel, in_series, no_routes
 from sbtool.bubbles.heap cimport Keyed, pop, push, sort_falling
-from sbtool.graph.arcs cimport AHEAD, Arcs, arcs_of, in_degree, out_degree, prefetch
+from sbtool.graph.arcs cimport Arcs, arcs_of, in_degree, out_degree
 
 import numpy as np
 
@@ -53,13 +53,18 @@ cdef class Examiner:
     cdef object memory
 
     def __cinit__(self, sites, snarls, owners, int64_t[:, ::1] routes):
-        """`routes` holds those of the superbubbles, and gets those of the rows `snarls`."""
-        graph, arcs = sites.graph, sites.graph.adjacency
-        self.arcs, self.overlaps = arcs_of(arcs.offsets, arcs.children), graph.arc_overlaps
-        self.lengths, self.name_keys = graph.lengths, graph.name_keys
-        self.entrances, self.exits, self.parents = sites.entrances, sites.exits, sites.parents
-        self.opens, self.snarls = sites.opens, snarls
-        self.widest_overlap = graph.links.overlaps.max(initial=0)
+        """`routes` holds those of the superbubbles, and gets those of the rows `snarls`.
+
+        The vertices that it gives out have the numbers of the graph's `nearby`.
+        """
+        graph, arcs = sites.graph, sites.graph.nearby
+        self.arcs = arcs_of(arcs.offsets, arcs.children)
+        self.overlaps = arcs.by_arc(graph.arc_overlaps)
+        self.lengths = arcs.by_number(graph.lengths)
+        self.name_keys = arcs.by_number(graph.name_keys)
+        self.entrances, self.exits = arcs.inward(sites.entrances), arcs.inward(sites.exits)
+        self.parents, self.opens, self.snarls = sites.parents, sites.opens_in(arcs), snarls
+        self.widest_overlap = graph.links.widest_overlap
         # Pages that stay untouched cost nothing.
         rows, vertices = len(sites), 2 * graph.segment_count
         self.cause_bits = self.causes = np.zeros(rows, np.uint8)
@@ -72,7 +77,7 @@ cdef class Examiner:
         self.through, self.turning = <Bundle*>&routes[0, 0], <Bundle*>&turning[0, 0]
         self.arriving, self.entries = <Bundle*>&arriving[0, 0], <Keyed*>&entries[0, 0]
         self.memory = arcs, routes, turning, arriving, entries
-        self.list_members(owners)
+        self.list_members(arcs.by_number(owners))
 
     cdef void list_members(self, const int32_t[::1] owners):
         cdef int32_t segment
@@ -86,24 +91,6 @@ cdef class Examiner:
             if owners[segment] >= 0:
                 self.members[self.member_starts[owners[segment] + 1]] = segment
                 self.member_starts[owners[segment] + 1] += 1
-
-    cdef void look_ahead(self, int32_t row, bint at_children) noexcept nogil:
-        """Most snarls are small, and their segments lie anywhere in memory."""
-        cdef int32_t at, vertex, first = self.member_starts[row]
-        for at in range(first - 2, min(self.member_starts[row + 1], first + AHEAD)):
-            if at >= first:
-                vertex = 2 * self.members[at]
-            else:
-                vertex = self.entrances[row] if at == first - 1 else self.exits[row]
-            if at_children:
-                prefetch(self.arcs.children + self.arcs.offsets[vertex])
-                prefetch(&self.lengths[vertex >> 1])
-                prefetch(&self.name_keys[vertex >> 1])
-                prefetch(&self.places[vertex])
-            else:
-                prefetch(self.arcs.offsets + vertex)
-                prefetch(&self.opens[vertex])
-                prefetch(&self.states[vertex])
 
     cdef inline bint has(self, int cause) noexcept nogil:
         return self.cause_bits[self.row] >> cause & 1
@@ -317,8 +304,6 @@ cdef class Examiner:
         cdef int32_t* culprit
         with nogil:
             for at in range(self.snarls.shape[0] - 1, -1, -1):
-                self.look_ahead(self.snarls[max(at - 4, 0)], False)
-                self.look_ahead(self.snarls[max(at - 2, 0)], True)
                 self.row = self.snarls[at]
                 self.examine()
                 parent = self.parents[self.row]

@@ -2,40 +2,39 @@
 
 from libc.stdint cimport int32_t
 
-from sbtool.graph.arcs cimport AHEAD, Arcs, arcs_of, in_degree, prefetch
+from sbtool.graph.arcs cimport Arcs, arcs_of, prefetch, renumbered
 
 import numpy as np
 
 cdef enum:
+    UNVISITED = -1
     ON_STACK = 0
 
 
 cdef class Search:
-    """Places vertices as they finish, from the back of `vertices` to the front.
-
-    Until it is visited, a vertex's place is negative: the complement of its first child. In a
-    graph of shuffled lines each step misses the cache, and so the next miss can start at once.
-    """
+    """Places vertices as they finish, from the back of `vertices` to the front."""
 
     cdef Arcs arcs
     cdef int32_t[::1] vertices, places, stack
     cdef int32_t front  # the last place filled; never 0
 
     def __cinit__(self, const int32_t[::1] offsets, const int32_t[::1] children):
-        cdef int32_t vertex, count = offsets.shape[0] - 1, last_arc = children.shape[0] - 1
+        cdef int32_t count = offsets.shape[0] - 1
         self.arcs = arcs_of(offsets, children)
         # Room for every vertex to stand twice. Pages that stay untouched cost nothing.
         self.front = 2 * count + 1
         self.vertices = np.empty(self.front, np.int32)
         self.stack = np.empty(2 * count, np.int32)
-        self.places = np.empty(count, np.int32)
-        cdef int32_t* places = &self.places[0]
-        with nogil:
-            for vertex in range(count):
-                places[vertex] = ~children[min(offsets[vertex], last_arc)] if last_arc >= 0 else -1
+        self.places = np.full(count, UNVISITED, np.int32)
 
     cdef inline bint is_unvisited(self, int32_t vertex) noexcept nogil:
-        return self.places[vertex] < ON_STACK
+        return self.places[vertex] == UNVISITED
+
+    cdef inline void expect(self, int32_t later_root, int32_t root) noexcept nogil:
+        """Most sources are tips, which lie anywhere in memory."""
+        prefetch(self.arcs.offsets + later_root)
+        prefetch(&self.places[later_root])
+        prefetch(self.arcs.children + self.arcs.offsets[root])
 
     cdef void descend(self, int32_t root, bint split_root) noexcept nogil:
         """RecursiveTopologicalSort, with a stack in place of recursion."""
@@ -52,12 +51,7 @@ cdef class Search:
             if arc < offsets[vertex + 1]:
                 child = children[arc]
                 arc += 1
-                if arc < offsets[vertex + 1]:
-                    prefetch(places + children[arc])
-                    prefetch(offsets + children[arc])
-                if places[child] < ON_STACK:
-                    prefetch(places + ~places[child])
-                    prefetch(offsets + ~places[child])
+                if places[child] == UNVISITED:
                     places[child] = ON_STACK
                     top[0], top[1] = vertex, arc
                     top += 2
@@ -72,10 +66,6 @@ cdef class Search:
                 break
             top -= 2
             vertex, arc = top[0], top[1]
-            if top - bottom >= 2 * AHEAD:
-                prefetch(offsets + top[-2 * AHEAD])
-                prefetch(places + top[-2 * AHEAD])
-                prefetch(children + top[1 - 2 * AHEAD])
         if twin:
             places[root] = twin
         self.front = front
@@ -106,34 +96,48 @@ cdef class Search:
         return self.vertices[chosen]
 
 
-cdef int32_t[::1] cover_the_rest(Search search, Search scout, int32_t step):
+cdef int32_t[::1] cover_the_rest(Search search, Search scout, const int32_t* numbers, int32_t step):
     """Vertices from which all unvisited ones can be reached, none reaching a later one."""
-    cdef int32_t start = 0, found = 0, count = search.places.shape[0]
+    cdef int32_t start, vertex = 0, found = 0, count = search.places.shape[0]
     cdef int32_t[::1] starts = np.empty(count, np.int32)
     scout.places[:] = search.places
     with nogil:
-        while start < count:
+        while vertex < count:
+            start = renumbered(numbers, vertex)
             if scout.is_unvisited(start):
                 starts[found] = start
                 found += 1
                 scout.descend(start, False)
-            start += step
+            vertex += step
     return starts[:found]
 
 
-def topological_sort(const int32_t[::1] offsets, const int32_t[::1] children, bint forward_only):
-    cdef Search trial, search = Search(offsets, children)
-    cdef int32_t count = offsets.shape[0] - 1, step = 2 if forward_only else 1
-    cdef int32_t index, vertex = count - step
-    cdef int32_t[::1] starts
+cdef int32_t[::1] list_sources(const int32_t[::1] offsets, const int32_t* numbers, int32_t step):
+    """From the graph's own offsets, and in their order."""
+    cdef int32_t vertex = 0, found = 0, count = offsets.shape[0] - 1
+    cdef int32_t[::1] sources = np.empty(count + 1, np.int32)
     with nogil:
-        while vertex >= 0:  # last first, so that the order follows the file
-            if not in_degree(search.arcs, vertex):
-                search.descend(vertex, False)
-            vertex -= step
+        while vertex < count:
+            sources[found] = renumbered(numbers, vertex)
+            found += offsets[vertex ^ 1] == offsets[(vertex ^ 1) + 1]
+            vertex += step
+    return sources[:found]
+
+
+def topological_sort(arcs, bint forward_only):
+    cdef const int32_t[::1] offsets = arcs.offsets, children = arcs.children
+    cdef const int32_t[::1] new_numbers = arcs.numbers
+    cdef const int32_t* numbers = &new_numbers[0] if new_numbers.shape[0] else NULL
+    cdef Search trial, search = Search(offsets, children)
+    cdef int32_t index, count = offsets.shape[0] - 1, step = 2 if forward_only else 1
+    cdef int32_t[::1] starts = list_sources(arcs.graph_offsets, numbers, step)
+    with nogil:
+        for index in range(starts.shape[0] - 1, -1, -1):  # so that the order follows the file
+            search.expect(starts[max(index - 8, 0)], starts[max(index - 4, 0)])
+            search.descend(starts[index], False)
 
     if search.vertices.shape[0] - search.front < count // step:
-        starts = cover_the_rest(search, Search(offsets, children), step)
+        starts = cover_the_rest(search, Search(offsets, children), numbers, step)
         trial = Search(offsets, children)
         with nogil:
             for index in range(starts.shape[0] - 1, -1, -1):

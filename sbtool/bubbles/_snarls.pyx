@@ -10,7 +10,7 @@ from sbtool.bubbles.joints cimport (
     HIDDEN, UNSEEN, Forest, Joint, chain_up, is_on_cycle, search, span
 )
 from sbtool.gfa.keys cimport scramble
-from sbtool.graph.arcs cimport arcs_of, out_degree
+from sbtool.graph.arcs cimport arcs_of, out_degree, renumbered
 
 import numpy as np
 
@@ -117,13 +117,23 @@ cdef class Finder:
             heads[here] = heads[joint.parent] if joint.cover and joint.parent >= 0 else here
         return heads
 
-    def choose_roots(self, const int64_t[::1] path_offsets, const int32_t[::1] steps):
-        """A side of a segment in the top chain of each component, given the reference's paths."""
-        cdef int32_t side, here, count = 0, component = -1
+    def choose_roots(
+        self,
+        const int32_t[::1] new_numbers,
+        const int64_t[::1] path_offsets,
+        const int32_t[::1] steps,
+    ):
+        """A side of a segment in the top chain of each component, in the graph's own order.
+
+        `new_numbers` are those of `Nearby`; the reference's paths are not yet in them.
+        """
+        cdef const int32_t* numbers = &new_numbers[0] if new_numbers.shape[0] else NULL
+        cdef int32_t segment, side, here, count = 0, component = -1
         cdef int32_t[::1] starts = np.empty(self.lengths.shape[0], np.int32)
         self.forget()
         with nogil:
-            for side in range(0, 2 * self.lengths.shape[0], 2):
+            for segment in range(self.lengths.shape[0]):
+                side = renumbered(numbers, 2 * segment)
                 if self.forest.joint_of[side] < 0:
                     starts[count] = side
                     count += 1
@@ -144,7 +154,8 @@ cdef class Finder:
         cdef int64_t path, at
         for path in range(path_offsets.shape[0] - 1):
             for at in range(path_offsets[path], path_offsets[path + 1]):
-                side, here = steps[at], self.forest.joint_of[steps[at]]
+                side = renumbered(numbers, steps[at])
+                here = self.forest.joint_of[side]
                 if here != HIDDEN:
                     claim(&claims[components[here]], REFERENCE_START, self.weigh(side), side)
                     break

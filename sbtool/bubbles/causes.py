@@ -33,7 +33,8 @@ def measure_sites(tree: Tree, placed: Placed, superbubbles: Measures, weak: bool
         examiner = _examine(tree, placed, routes)
         causes = examiner.causes[snarls]
         kinds[snarls] = len(SUPERBUBBLE_KINDS) - 1 + causes
-        blame[snarls] = examiner.blame[snarls, _FIRST_CAUSE[causes]]
+        culprits = examiner.blame[snarls, _FIRST_CAUSE[causes]]
+        blame[snarls] = np.where(culprits < 0, culprits, tree.graph.nearby.outward(culprits))
         acyclic[snarls] = causes & _CYCLE == 0
         has_route, endless = routes[snarls, 0] > 0, ~acyclic[snarls]
         routes[snarls[has_route & endless], 0] = UNKNOWN_LENGTH
@@ -55,7 +56,7 @@ def measure_sites(tree: Tree, placed: Placed, superbubbles: Measures, weak: bool
 def list_members(tree: Tree, placed: Placed, measures: Measures) -> Int32s:
     """A vertex for each segment that lies directly in a snarl, snarl by snarl."""
     routes = np.stack([measures.paths, measures.min_lengths, measures.max_lengths], axis=1)
-    return _examine(tree, placed, routes).member_vertices()
+    return tree.graph.nearby.outward(_examine(tree, placed, routes).member_vertices())
 
 
 def _examine(tree: Tree, placed: Placed, routes: Int64s) -> "Examiner":

@@ -5,7 +5,7 @@
 
 from libc.stdint cimport int32_t, int64_t, uint8_t
 
-from sbtool.graph.arcs cimport Arcs, prefetch
+from sbtool.graph.arcs cimport Arcs
 
 # What `joint_of` holds for a side until the search reaches it. Where the side leads into a
 # superbubble, it is `UNSEEN - 1 - other`, and the side `other` is all else in its joint.
@@ -48,7 +48,6 @@ cdef inline int32_t* add_joint(
     while unread < top:
         for arc in range(forest.arcs.offsets[unread[0]], forest.arcs.offsets[unread[0] + 1]):
             side = forest.arcs.children[arc] ^ 1
-            prefetch(forest.arcs.children + forest.arcs.offsets[side])
             if forest.joint_of[side] < 0:
                 top[0], forest.joint_of[side] = side, joint
                 top += 1

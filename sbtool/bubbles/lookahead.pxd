@@ -1,8 +1,12 @@
 # A pass along the order jumps about in the adjacency arrays, but knows where it will go.
 
-from libc.stdint cimport int32_t, int64_t
+from libc.stdint cimport int32_t, int64_t, uint32_t
 
 from sbtool.graph.arcs cimport AHEAD, Arcs, prefetch, vertex_at
+
+
+cdef inline bint is_far(int32_t vertex, int32_t other) noexcept nogil:
+    return <uint32_t>vertex - <uint32_t>other + 1024 > 2048
 
 
 cdef inline void look_ahead(
@@ -10,7 +14,7 @@ cdef inline void look_ahead(
 ) noexcept nogil:
     """Ask for a later vertex's offsets, a nearer one's children, and the next ones' positions."""
     cdef int32_t vertex, first, last
-    if here + 3 * AHEAD < stop:
+    if here + 3 * AHEAD < stop and is_far(vertices[here + 3 * AHEAD], vertices[here]):
         prefetch(arcs.offsets + vertex_at(vertices, here + 3 * AHEAD))
         prefetch(arcs.children + arcs.offsets[vertex_at(vertices, here + 2 * AHEAD)])
         vertex = vertex_at(vertices, here + AHEAD)

@@ -1,12 +1,12 @@
 """What each site is like: its kind, size and routes."""
 
 from dataclasses import dataclass
-from itertools import pairwise
+from functools import partial
 
 import numpy as np
 
 from sbtool._arrays import Bytes, Int32s, Int64s, Mask
-from sbtool._threads import ordered_map
+from sbtool._threads import side_by_side
 from sbtool.bubbles import _routes
 from sbtool.bubbles.nesting import Nesting
 
@@ -19,8 +19,6 @@ KINDS = SUPERBUBBLE_KINDS + tuple(
 )
 MOST_PATHS = _routes.MOST_PATHS
 UNKNOWN_LENGTH = _routes.UNKNOWN_LENGTH
-
-_LEAST_ROWS_PER_TASK = 1 << 12
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,12 +42,10 @@ def measure(nesting: Nesting, threads: int = 1) -> Measures:
         *(graph.adjacency.offsets, graph.adjacency.children, graph.arc_overlaps, graph.lengths),
         *(order.vertices, order.positions, nesting.firsts, nesting.lasts, nesting.parents),
     )
-    step = max(_LEAST_ROWS_PER_TASK, len(nesting) // (4 * threads))
-    cuts = [*np.flatnonzero(nesting.depths == 0)[::step].tolist(), len(nesting)]
-    for _ in ordered_map(
-        lambda rows: _routes.measure(*inputs, routes, kinds, *rows), pairwise(cuts), threads
-    ):
-        pass
+    side_by_side(
+        partial(_routes.measure, *inputs, routes, kinds, *rows)
+        for rows in nesting.families(threads)
+    )
     vertices = nesting.lasts - nesting.firsts - 1
     kinds[nesting.hairpins] = KINDS.index("hairpin")
     kinds[vertices == 0] = KINDS.index("trivial")

@@ -2,10 +2,12 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
 from sbtool._arrays import Int32s, Int64s, Mask, offsets_of
+from sbtool._threads import pieces
 from sbtool.bubbles import _nesting
 from sbtool.bubbles.engines import ENGINES
 from sbtool.bubbles.order import Order, topological_sort
@@ -29,6 +31,12 @@ class Nesting(Tree):
     def chains(self) -> Int32s:
         starts = self.order.positions.take(self.entrances)
         return _nesting.chains(starts, self.lasts, len(self.order.vertices))
+
+    def families(self, most: int) -> list[tuple[int, int]]:
+        """Up to so many ranges of rows for threads to share, each of whole top-level ones."""
+        wanted = [start for start, _ in pieces(len(self), most)[1:]]
+        cuts = {start + int(self.depths[start:].argmin()) for start in wanted}
+        return list(pairwise([0, *sorted(cut for cut in cuts if not self.depths[cut]), len(self)]))
 
     @cached_property
     def _owned(self) -> tuple[Int32s, Int32s]:
@@ -58,6 +66,7 @@ def find_superbubbles(
     weak: bool = False,
     circles: bool = False,
     among_snarls: bool = False,
+    threads: int = 1,
 ) -> Nesting:
     """With `circles`, a component that is acyclic once cut at one vertex counts too.
 
@@ -67,11 +76,13 @@ def find_superbubbles(
     reference = graph.reference.paths.steps if graph.reference else np.zeros(0, np.int32)
     # Then the reverse strands are a separate copy of the graph, none of which would be reported.
     forward_only = not graph.links.switch_strand() and not np.bitwise_or.reduce(reference) & 1
-    order = topological_sort(graph.adjacency, forward_only)
+    graph.prepare_adjacency(threads)
+    order = topological_sort(graph.nearby, forward_only)
     # Trivial ones hold chains together, and strands are chosen a chain at a time.
     firsts, lasts = _nesting.intervals(
-        ENGINES[algorithm](graph.adjacency, order), trivial or not forward_only
+        ENGINES[algorithm](graph.nearby, order, threads), trivial or not forward_only
     )
+    order = order.outward(graph.nearby)
     entrances, exits = order.vertices_at(firsts), order.vertices_at(lasts)
 
     def keep(wanted: Mask) -> None:

@@ -2,9 +2,11 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from sbtool._arrays import Int32s
 from sbtool.bubbles import _order
-from sbtool.graph.flat import Adjacency
+from sbtool.graph.nearby import Nearby
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,7 +25,12 @@ class Order:
         vertices ^= vertices >> 31  # undoes `~`
         return vertices
 
+    def outward(self, arcs: Nearby) -> "Order":
+        """The same order of the graph's own vertices."""
+        positions = arcs.by_segment(self.positions.view(np.int64))  # both strands at once
+        return Order(arcs.outward(self.vertices), positions.view(np.int32))
 
-def topological_sort(arcs: Adjacency, forward_only: bool = False) -> Order:
+
+def topological_sort(arcs: Nearby, forward_only: bool = False) -> Order:
     """Order all vertices, or only forward strands, where no link switches strand."""
-    return Order(*_order.topological_sort(arcs.offsets, arcs.children, forward_only))
+    return Order(*_order.topological_sort(arcs, forward_only))

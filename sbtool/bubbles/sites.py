@@ -101,7 +101,7 @@ def find_sites(
     threads: int = 1,
 ) -> Sites:
     nesting = find_superbubbles(
-        graph, algorithm=algorithm, trivial=trivial, weak=weak, among_snarls=snarls
+        graph, algorithm=algorithm, trivial=trivial, weak=weak, among_snarls=snarls, threads=threads
     )
     if not snarls:
         return Sites.of(nesting, threads)

@@ -69,21 +69,29 @@ def add_snarls(nesting: Nesting) -> tuple[Tree, Placed]:
 def _find_outer(nesting: Nesting) -> _Outer:
     from sbtool.bubbles import _snarls  # the plain table need not load it
 
-    graph, arcs = nesting.graph, nesting.graph.adjacency
+    graph, arcs = nesting.graph, nesting.graph.nearby
     reference = graph.reference.paths if graph.reference else Paths.none()
     along = _snarls.net_steps(reference.steps, graph.segment_count)
     outermost = nesting.depths == 0
     finder = _snarls.Finder(
-        *(arcs.offsets, arcs.children, graph.lengths, graph.name_keys, along),
-        nesting.owners >= 0,
-        (nesting.entrances[outermost], nesting.exits[outermost]),
+        *(arcs.offsets, arcs.children),
+        *(arcs.by_number(graph.lengths), arcs.by_number(graph.name_keys)),
+        arcs.by_number(along) if len(reference) else along,
+        arcs.by_number(nesting.owners >= 0),
+        (arcs.inward(nesting.entrances[outermost]), arcs.inward(nesting.exits[outermost])),
     )
     # A reference made from rGFA tags may be in the order of lines, so its start says nothing.
     starting = reference if graph.reference and graph.reference.rows else Paths.none()
-    finder.search_from(finder.choose_roots(starting.offsets, starting.steps))
+    roots = finder.choose_roots(arcs.numbers, starting.offsets, starting.steps)
+    finder.search_from(roots)
     finder.chain_bridges(len(reference) > 0)
-    (entrances, exits, parents, chains, ranks), holders = finder.list_sites(nesting.opens)
+    (entrances, exits, parents, chains, ranks), holders = finder.list_sites(nesting.opens_in(arcs))
     del finder
+    entrances, exits, holders = (
+        arcs.outward(entrances),
+        arcs.outward(exits),
+        arcs.by_segment(holders),
+    )
 
     turned = _nesting.turned_chains(entrances, exits, chains, nesting.opens, along, graph.name_keys)
     entrances[turned], exits[turned] = exits[turned] ^ 1, entrances[turned] ^ 1

@@ -8,6 +8,7 @@ import numpy as np
 from sbtool._arrays import Int32s, Int64s, Mask
 from sbtool.bubbles import _nesting
 from sbtool.graph.flat import Graph
+from sbtool.graph.nearby import Nearby
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,8 +46,17 @@ class Tree:
     @cached_property
     def opens(self) -> Int32s:
         """Per vertex: `2 * row` of the site that it leads into, plus 1 if backwards; or -1."""
+        return self._opened_by(self.entrances, self.exits)
+
+    def opens_in(self, arcs: Nearby) -> Int32s:
+        """`opens` by the numbers that the vertices have there."""
+        if not len(arcs.numbers):
+            return self.opens
+        return self._opened_by(arcs.inward(self.entrances), arcs.inward(self.exits))
+
+    def _opened_by(self, entrances: Int32s, exits: Int32s) -> Int32s:
         codes = np.arange(0, 2 * len(self), 2, dtype=np.int32)
         opens = np.full(2 * self.graph.segment_count, -1, np.int32)
-        opens[self.exits ^ 1] = codes | 1
-        opens[self.entrances] = codes  # so a hairpin is always entered forwards
+        opens[exits ^ 1] = codes | 1
+        opens[entrances] = codes  # so a hairpin is always entered forwards
         return opens

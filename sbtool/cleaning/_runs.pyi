@@ -1,5 +1,6 @@
 from sbtool._arrays import Bytes, Int32s, Int64s, Keys
 
+def has_unbranched_link(offsets: Int32s, children: Int32s) -> bool: ...
 def unbranched_links(ends: Int32s, alive: Bytes, vertex_count: int) -> Int32s: ...
 def string_together(
     ends: Int32s, overlaps: Int32s, alive: Bytes, lengths: Int64s, keys: Keys, preferred: Bytes

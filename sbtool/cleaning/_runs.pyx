@@ -2,11 +2,22 @@
 
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t
 
+from sbtool.graph.arcs cimport Arcs, arcs_of, in_degree, out_degree
+
 import numpy as np
 
 cdef enum:
     NONE = -1
     MANY = -2
+
+
+def has_unbranched_link(const int32_t[::1] offsets, const int32_t[::1] children):
+    cdef Arcs arcs = arcs_of(offsets, children)
+    cdef int32_t vertex
+    for vertex in range(offsets.shape[0] - 1):
+        if out_degree(arcs, vertex) == 1 and in_degree(arcs, children[offsets[vertex]]) == 1:
+            return True
+    return False
 
 
 def unbranched_links(const int32_t[:, ::1] ends, const uint8_t[::1] alive, int32_t vertex_count):

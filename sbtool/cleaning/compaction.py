@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sbtool._arrays import Bytes, Int32s, Int64s, Mask, Spans, offsets_of
+from sbtool._memory import trim_heap
 from sbtool.cleaning.obstacles import find_obstacles, slight_mismatches
 from sbtool.cleaning.runs import Runs, string_together, unbranched_links
 from sbtool.cleaning.work import Removal, Work
@@ -56,6 +57,7 @@ def rebuild(work: Work, removal: Removal | None, merge: bool) -> tuple[Work, Map
     runs = string_together(graph, joins, alive, along)
     links, link_rows = runs.move_links(graph.links, links_alive)
     keys = runs.reduce(np.minimum, graph.name_keys & ~MERGED_KEY)
+    trim_heap()
     heads, merged = runs.heads, runs.merged
     weights = kmer_counts(graph) if work.columns else np.zeros(0)
     rebuilt = Work(
@@ -118,7 +120,9 @@ def _sequences(work: Work, runs: Runs, prevailing: Int32s) -> Spans:
     assert graph.sequences is not None
     if len(runs.steps) == len(runs.lengths):
         return graph.sequences.take(runs.heads)
-    heads, tails = runs.skips.astype(np.int64), np.zeros(len(runs.steps), np.int64)
+    heads, tails = np.zeros((2, len(runs.steps)), np.int64)  # which cost nothing while untouched
+    if runs.skips.any():
+        heads[:] = runs.skips
     if len(prevailing):
         later = np.flatnonzero(np.isin(runs.steps, prevailing) & (heads > 0))
         tails[later - 1], heads[later] = heads[later], 0

@@ -12,8 +12,9 @@ from sbtool.cleaning.echoes import home_depths
 from sbtool.cleaning.read_errors import counts_reads
 from sbtool.cleaning.runs import string_together
 from sbtool.cleaning.work import Reason, Removal, Work
+from sbtool.graph.adjacency import Adjacency
 from sbtool.graph.coverage import kmer_counts
-from sbtool.graph.flat import Adjacency, Graph, Links
+from sbtool.graph.flat import Graph, Links
 
 # A segment this long is no read error, and its depth is no accident of sampling.
 ANCHOR_LENGTH = 500

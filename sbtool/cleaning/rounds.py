@@ -67,7 +67,7 @@ class History:
 def simplify(
     graph: Graph, options: Options, record_alleles: bool = False, threads: int = 1
 ) -> History:
-    history = History(start_work(graph, options.coverage_tag, options.ignore_paths))
+    history = History(start_work(graph, options.coverage_tag, options.ignore_paths, threads))
     history.compacted = options.compact
     if options.min_frequency:
         _require_haplotypes(history.work)

@@ -62,6 +62,11 @@ class Runs:
         return moved
 
 
+def has_unbranched_link(graph: Graph) -> bool:
+    """Quicker than listing them, and most graphs come without any."""
+    return _runs.has_unbranched_link(graph.adjacency.offsets, graph.adjacency.children)
+
+
 def unbranched_links(graph: Graph, alive: Mask) -> Int32s:
     return _runs.unbranched_links(graph.links.ends, alive.view(np.uint8), 2 * graph.segment_count)
 

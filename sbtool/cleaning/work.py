@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from sbtool._arrays import Bytes, Floats, Int32s, Mask
 from sbtool.cleaning.pieces import EDITS, Edits, Pieces, Rerouted, cut_at_gaps
 from sbtool.cleaning.records import Attached, attached_records
-from sbtool.cleaning.runs import unbranched_links
+from sbtool.cleaning.runs import has_unbranched_link, unbranched_links
 from sbtool.errors import InputError, excerpt, warn
 from sbtool.gfa.reference import is_blunt
 from sbtool.gfa.stable_paths import stable_names
@@ -136,6 +136,8 @@ class Work:
     def unbranched(self) -> Links:
         """The links that are the only ones at both their ends."""
         links = self.graph.links
+        if not has_unbranched_link(self.graph):
+            return links.take(np.zeros(0, np.int32))
         return links.take(unbranched_links(self.graph, np.ones(len(links), bool)))
 
     def note_no_unbranched(self) -> None:
@@ -161,7 +163,9 @@ class Work:
         )
 
 
-def start_work(graph: Graph, coverage_tag: str | None, ignore_paths: bool = False) -> Work:
+def start_work(
+    graph: Graph, coverage_tag: str | None, ignore_paths: bool = False, threads: int = 1
+) -> Work:
     informed = graph if ignore_paths else with_path_overlaps(graph)
     overlaps_from_paths, graph = informed is not graph, _with_blunt_overlaps(informed)
     ignored = len(graph.paths) if ignore_paths else 0
@@ -175,6 +179,7 @@ def start_work(graph: Graph, coverage_tag: str | None, ignore_paths: bool = Fals
             f"no segment has the tag {excerpt(tag)}; choose from {found}", graph.source
         )
 
+    graph.prepare_adjacency(threads)
     traversal, reference = traverse(graph, graph.paths), graph.reference
     if missing := len(traversal.gaps) - len(graph.paths.jumps):
         warn(f"paths cross {missing:,} missing links; they keep those gaps", graph.source)

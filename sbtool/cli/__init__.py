@@ -11,6 +11,7 @@ import signal
 import sys
 import warnings
 from collections.abc import Sequence
+from contextlib import AbstractContextManager, nullcontext
 from importlib import import_module
 
 from sbtool import __version__
@@ -92,16 +93,27 @@ def run() -> None:
 
 
 def _call(args: argparse.Namespace, command: str) -> int:
-    from sbtool.cli._options import note_named_inputs
-    from sbtool.io.inputs import keeping_inputs
-    from sbtool.io.progress import progress, showing_progress
-    from sbtool.io.spill import spilling_to
+    with _head_start(args, command):
+        from sbtool.cli._options import note_named_inputs
+        from sbtool.io.inputs import keeping_inputs
+        from sbtool.io.progress import progress, showing_progress
+        from sbtool.io.spill import spilling_to
 
-    shown = not args.quiet and sys.stderr.isatty() and command != "run"  # which shows its own
-    with keeping_inputs(), spilling_to(getattr(args, "tmp_dir", None)), showing_progress(shown):
-        note_named_inputs(args)
-        with progress(command):
-            return int(args.main(args) or 0)
+        shown = not args.quiet and sys.stderr.isatty() and command != "run"  # which shows its own
+        with keeping_inputs(), spilling_to(getattr(args, "tmp_dir", None)), showing_progress(shown):
+            note_named_inputs(args)
+            with progress(command):
+                return int(args.main(args) or 0)
+
+
+def _head_start(args: argparse.Namespace, command: str) -> AbstractContextManager[None]:
+    from sbtool._threads import thread_count
+
+    if command not in ("detect", "simplify") or thread_count(args.threads) == 1:
+        return nullcontext()
+    from sbtool.gfa.head_start import scanning_ahead
+
+    return scanning_ahead(args.graph)
 
 
 def _fill_closed_descriptors() -> None:
@@ -122,9 +134,10 @@ def _parser(words: list[str]) -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"sbtool {__version__}")
     _add_common_arguments(parser, default=False)
     commands = parser.add_subparsers(metavar="COMMAND", required=True, title="commands")
-    for name, summary in _COMMANDS.items():
+    # The others are needed only for the list of commands, and each takes time to set up.
+    for name in words[:1] if words and words[0] in _COMMANDS else _COMMANDS:
         # Abbreviated flags would break whenever a later flag shared their prefix.
-        command = commands.add_parser(name, help=summary, allow_abbrev=False)
+        command = commands.add_parser(name, help=_COMMANDS[name], allow_abbrev=False)
         if name == _called(words):
             module = import_module(f"sbtool.cli.{name}")
             command.description = module.__doc__

@@ -52,6 +52,19 @@ cdef inline int32_t find(const Table* table, const uint8_t* name, int64_t size) 
     return find_slot(table, name_key(name, size), name, size)[0] - 1
 
 
+cdef int64_t resolve_dense(const Table* table, int32_t* values, int64_t count) noexcept nogil:
+    """Turn `2 * number + strand` into vertices, while each is in the table of close numbers."""
+    cdef const int32_t* slots = table.slots
+    cdef uint64_t index, lowest = table.lowest ^ bit(NUMBER_BIT), spread = table.spread
+    cdef int64_t at
+    for at in range(count):
+        index = (<uint32_t>values[at] >> 1) - lowest
+        if index >= spread or not slots[index]:
+            return at
+        values[at] = 2 * slots[index] - 2 + (values[at] & 1)
+    return count
+
+
 def keys_of(const uint8_t[::1] names, const int64_t[:] starts, const int64_t[:] stops):
     result = np.empty(starts.shape[0], np.uint64)
     cdef uint64_t[::1] keys = result
@@ -108,6 +121,9 @@ cdef class NameIndex:
         cdef int32_t* slot
         with nogil:
             for segment in range(count):
+                if keys[segment] - lowest < spread and not slots[keys[segment] - lowest]:
+                    slots[keys[segment] - lowest] = segment + 1
+                    continue
                 prefetch(first_slot(&table, keys[min(segment + AHEAD, count - 1)]))
                 slot = find_slot(
                     &table, keys[segment], &names[0] + starts[segment],
@@ -139,8 +155,11 @@ cdef class NameIndex:
         cdef const uint8_t* tab
         cdef uint64_t key = 0
         cdef int32_t segment = 0
+        cdef int64_t done = 0
         with nogil:
-            for end in range(count):
+            if count and not highs.strides[0] and key_from(0, highs[0]) == bit(NUMBER_BIT):
+                done = resolve_dense(&table, &ends[0], count)
+            for end in range(done, count):
                 later = min(end + 2 * AHEAD, count - 1)
                 prefetch(first_slot(&table, key_from(ends[later], highs[later])))
                 key = key_from(ends[end], highs[end])
@@ -165,7 +184,7 @@ cdef class NameIndex:
         cdef int64_t step
         cdef int32_t segment = 0
         with nogil:
-            for step in range(steps.shape[0]):
+            for step in range(resolve_dense(&table, &steps[0], steps.shape[0]), steps.shape[0]):
                 segment = find_slot(&table, steps[step] >> 1 | bit(NUMBER_BIT), NULL, 0)[0] - 1
                 if segment < 0:
                     break

@@ -1,16 +1,17 @@
-"""Splits a block of GFA 1 lines into columns."""
+"""Splits a block of GFA 1 lines into columns. Scanning does not need NumPy to have loaded."""
 
+from cython.view cimport array
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t
 from libc.string cimport memchr, memcpy
 
 from sbtool.gfa.keys cimport (
-    MOST_DIGITS, NUMBER_BIT, bit, is_long, leading_digits, load, name_key, number_of,
-    trailing_zeros,
+    MOST_DIGITS, NUMBER_BIT, bit, is_long, leading_digits, load, name_key, number_of
 )
 
-import numpy as np
+from sbtool._limits import LONGEST_SEGMENT
 
-from sbtool.graph.flat import LONGEST_SEGMENT
+cdef extern from "_blanks.h" nogil:
+    const uint8_t* next_blank(const uint8_t* at)
 
 cdef enum:
     TAB = 9
@@ -67,16 +68,14 @@ cdef struct Cursors:
     uint8_t* gapped
     uint8_t* long_names
 
-
-cdef inline Text next_blank(Text at) noexcept nogil:
-    """The first space or control byte, eight bytes at a time. The final newline stops it."""
-    cdef uint64_t word, hits
-    while True:
-        word = load(at)
-        hits = (word - 0x2121212121212121ULL) & ~word & 0x8080808080808080ULL
-        if hits:
-            return at + (trailing_zeros(hits) >> 3)
-        at += 8
+# The overlap of the last link, which the next nearly always repeats.
+cdef struct Remembered:
+    uint64_t mask
+    uint64_t text  # has a bit outside the mask if the overlap is too long to remember
+    int64_t size
+    int32_t on_source
+    int32_t on_target
+    bint gapped
 
 
 cdef inline Text field_end(Text at) noexcept nogil:
@@ -164,6 +163,22 @@ cdef inline Fault scan_segment(Text* cursor, Cursors* out) noexcept nogil:
     return NONE
 
 
+cdef inline Text scan_numbered_end(Text at, int32_t* low) noexcept nogil:
+    """The usual end of a link, a number of up to nine digits. Returns what follows, else NULL."""
+    cdef uint64_t word = load(at)
+    cdef int64_t digits = leading_digits(word)
+    if not digits or at[0] == c"0":
+        return NULL
+    cdef uint64_t number = number_of(word, digits)
+    if digits == 8 and is_digit(at[8]):
+        number, digits = 10 * number + (at[8] - c"0"), 9
+    cdef uint64_t strand = (load(at + digits) & 0xFFFFFF) - 0x092B09  # a tab, "+" and a tab
+    if strand & ~0x200ULL:  # "-" is two after "+"
+        return NULL
+    low[0] = <int32_t>(2 * number + (strand >> 9))
+    return at + digits + 3
+
+
 cdef inline Fault scan_link_end(Text* cursor, Cursors* out) noexcept nogil:
     cdef Text name = cursor[0]
     cdef Text at = field_end(name)
@@ -196,15 +211,13 @@ cdef inline Text scan_sizes(Text at, int64_t* on_source, int64_t* on_target) noe
     return stop if stop > at + 1 and max(on_source[0], on_target[0]) <= LONGEST_OVERLAP else NULL
 
 
-cdef inline Fault scan_overlap(Text* cursor, Cursors* out) noexcept nogil:
+cdef inline Fault scan_overlap(Text* cursor, Remembered* out) noexcept nogil:
     cdef Text at = cursor[0]
     cdef int64_t count, on_source = 0, on_target = 0
     cdef bint gapped = False
     if at[0] == c"*":
         on_source = on_target = -1
         at += 1
-    elif at[0] == c"0" and at[1] == c"M" and at[2] <= c" ":
-        at += 2
     elif read_number(at, &count)[0] == c":":
         at = scan_sizes(at, &on_source, &on_target)
         if not at:
@@ -231,26 +244,45 @@ cdef inline Fault scan_overlap(Text* cursor, Cursors* out) noexcept nogil:
     at = skip_spaces(at)
     if at[0] != TAB and at[0] != NEWLINE:
         return BAD_OVERLAP
-    out.overlaps[0], out.overlaps[1], out.gapped[0] = on_source, on_target, gapped
-    out.overlaps += 2
-    out.gapped += 1
+    out.on_source, out.on_target, out.gapped = on_source, on_target, gapped
     cursor[0] = at
     return NONE
 
 
-cdef inline Fault scan_line(Text* cursor, Cursors* out) noexcept nogil:
-    """Leaves the cursor somewhere on the same line."""
-    cdef Text at = cursor[0]
+cdef inline Fault scan_link(Text* cursor, Cursors* out, Remembered* last) noexcept nogil:
     cdef Fault fault
-    out.kinds[0] = at[0]
-    if at[0] == c"S" and at[1] == TAB:
-        return scan_segment(cursor, out)
-    if at[0] == c"L" and at[1] == TAB:
-        cursor[0] += 2
+    cdef Text after
+    cdef int _
+    cursor[0] += 2
+    for _ in range(2):
+        after = scan_numbered_end(cursor[0], out.link_lows)
+        if after:
+            cursor[0], out.link_highs[0] = after, <int32_t>(bit(NUMBER_BIT) >> 31)
+            out.link_lows += 1
+            out.link_highs += 1
+            continue
         fault = scan_link_end(cursor, out)
-        if not fault:
-            fault = scan_link_end(cursor, out)
-        return fault if fault else scan_overlap(cursor, out)
+        if fault:
+            return fault
+    cdef Text overlap = cursor[0]
+    if load(overlap) & last.mask == last.text:
+        cursor[0] += last.size
+    else:
+        fault = scan_overlap(cursor, last)
+        if fault:
+            return fault
+        last.size, last.mask, last.text = cursor[0] - overlap, 0, 1
+        if last.size < 7:  # with the tab or newline that ends it
+            last.mask = bit(8 * last.size + 8) - 1
+            last.text = load(overlap) & last.mask
+    out.overlaps[0], out.overlaps[1], out.gapped[0] = last.on_source, last.on_target, last.gapped
+    out.overlaps += 2
+    out.gapped += 1
+    return NONE
+
+
+cdef Fault check_other_line(Text at, uint8_t* kind) noexcept nogil:
+    cdef Text start = at
     if at[0] == c"#":
         return NONE
     if c"a" <= at[0] | 32 <= c"z":
@@ -262,9 +294,35 @@ cdef inline Fault scan_line(Text* cursor, Cursors* out) noexcept nogil:
     while at[0] == c" " or at[0] == TAB or at[0] == RETURN:
         at += 1
     if at[0] == NEWLINE:
-        out.kinds[0] = 0
+        kind[0] = 0
         return NONE
-    return UNTIDY if at > cursor[0] or at[0] == 0xEF else NOT_GFA  # indented, or a BOM
+    return UNTIDY if at > start or at[0] == 0xEF else NOT_GFA  # indented, or a BOM
+
+
+cdef Fault scan_lines(Text text, Text start, Text end, Cursors* cursors) noexcept nogil:
+    cdef Cursors out = cursors[0]  # a copy, which no byte that is written could be part of
+    cdef Remembered last = Remembered(0, 1, 0, 0, 0, False)
+    cdef Fault fault = NONE
+    cdef Text at = start
+    while at < end:
+        out.line_starts[0], out.kinds[0] = at - text, at[0]
+        if at[0] == c"L" and at[1] == TAB:
+            fault = scan_link(&at, &out, &last)
+        elif at[0] == c"S" and at[1] == TAB:
+            fault = scan_segment(&at, &out)
+        else:
+            fault = check_other_line(at, out.kinds)
+        if fault:
+            break
+        if at[0] != NEWLINE:
+            at = <Text>memchr(at, NEWLINE, end - at)
+        at += 1
+        out.kinds += 1
+        out.line_starts += 1
+    if not fault:
+        out.line_starts[0] = end - text
+    cursors[0] = out
+    return fault
 
 
 cdef enum:
@@ -285,67 +343,75 @@ def first_newline(const uint8_t[::1] text):
     return found - &text[0] if found else -1
 
 
+# Each column's type and its size in bytes.
+_TYPES = {
+    **dict.fromkeys(("kinds", "flags", "names", "long_names"), ("uint8", 1)),
+    **dict.fromkeys(("line_starts", "lengths", "name_stops"), ("int64", 8)),
+    **dict.fromkeys(("link_lows", "link_highs", "overlaps"), ("int32", 4)),
+    "segment_keys": ("uint64", 8),
+    "gapped": ("bool", 1),
+}
+
+
 cdef class Scanner:
     """Holds the columns of the block last scanned, and reuses their memory for the next."""
 
-    cdef dict arrays
+    cdef dict memory, filled, views
     cdef int64_t room
-    cdef readonly dict columns
 
     def __cinit__(self):
         self.room = -1
 
-    cdef void* place(self, str column, dtype, int64_t rows) except NULL:
-        if column not in self.arrays:
-            self.arrays[column] = np.empty(rows + SLACK, dtype)
-        cdef uint8_t[::1] raw = self.arrays[column].view(np.uint8)
-        return &raw[0]
+    @property
+    def columns(self):
+        import numpy as np
+
+        if self.views is None:
+            self.views = {
+                column: np.frombuffer(self.memory[column], _TYPES[column][0], count)
+                for column, count in self.filled.items()
+            }
+        return self.views
+
+    cdef void* place(self, str column, int64_t rows) except NULL:
+        if column not in self.memory:
+            self.memory[column] = array(((rows + SLACK) * _TYPES[column][1],), 1, "B")
+        return (<array>self.memory[column]).data
 
     def scan(self, const uint8_t[::1] text, int64_t start, int64_t stop):
         """Scan whole lines. Returns None, or the fault of the line after those in `columns`."""
         if not 0 <= start < stop <= text.shape[0] - SLACK or text[stop - 1] != NEWLINE:
             raise ValueError("a block must end with a newline, and padding must follow it")
         cdef Text at = &text[start]
-        cdef Text line, end = &text[0] + stop
+        cdef Text end = &text[0] + stop
         cdef int64_t size = stop - start
         # Columns get room for the most lines that the bytes could hold. A huge block is mostly one
         # line, so there the lines are counted instead.
         cdef bint huge = size > HUGE_BLOCK
         cdef int64_t rows = min(size, SHORTEST_LINK * count_lines(at, end)) if huge else size
         if size > self.room:
-            self.arrays, self.room = {}, -1 if huge else size
+            self.memory, self.room = {}, -1 if huge else size
         cdef Cursors first
-        first.kinds = <uint8_t*>self.place("kinds", np.uint8, rows)
-        first.line_starts = <int64_t*>self.place("line_starts", np.int64, rows)
-        first.segment_keys = <uint64_t*>self.place("segment_keys", np.uint64, rows // 5)
-        first.lengths = <int64_t*>self.place("lengths", np.int64, rows // 5)
-        first.flags = <uint8_t*>self.place("flags", np.uint8, rows // 5)
-        first.name_stops = <int64_t*>self.place("name_stops", np.int64, rows // 5)
-        first.names = first.names_start = <uint8_t*>self.place("names", np.uint8, size)
-        first.link_lows = <int32_t*>self.place("link_lows", np.int32, rows // 6)
-        first.link_highs = <int32_t*>self.place("link_highs", np.int32, rows // 6)
-        first.overlaps = <int32_t*>self.place("overlaps", np.int32, rows // 6)
-        first.gapped = <uint8_t*>self.place("gapped", np.bool_, rows // SHORTEST_LINK)
-        first.long_names = <uint8_t*>self.place("long_names", np.uint8, size)
+        first.kinds = <uint8_t*>self.place("kinds", rows)
+        first.line_starts = <int64_t*>self.place("line_starts", rows)
+        first.segment_keys = <uint64_t*>self.place("segment_keys", rows // 5)
+        first.lengths = <int64_t*>self.place("lengths", rows // 5)
+        first.flags = <uint8_t*>self.place("flags", rows // 5)
+        first.name_stops = <int64_t*>self.place("name_stops", rows // 5)
+        first.names = first.names_start = <uint8_t*>self.place("names", size)
+        first.link_lows = <int32_t*>self.place("link_lows", rows // 6)
+        first.link_highs = <int32_t*>self.place("link_highs", rows // 6)
+        first.overlaps = <int32_t*>self.place("overlaps", rows // 6)
+        first.gapped = <uint8_t*>self.place("gapped", rows // SHORTEST_LINK)
+        first.long_names = <uint8_t*>self.place("long_names", size)
         cdef Cursors out = first
-        cdef Fault fault = NONE
+        cdef Fault fault
         with nogil:
-            while at < end:
-                line = at
-                out.line_starts[0] = line - &text[0]
-                fault = scan_line(&at, &out)
-                if fault:
-                    break
-                if at[0] != NEWLINE:
-                    at = <Text>memchr(at, NEWLINE, end - at)
-                at += 1
-                out.kinds += 1
-                out.line_starts += 1
-            if not fault:
-                out.line_starts[0] = stop
+            fault = scan_lines(&text[0], at, end, &out)
         cdef int64_t lines = out.kinds - first.kinds
         cdef int64_t segments = out.flags - first.flags, links = out.gapped - first.gapped
-        counts = {
+        self.views = None
+        self.filled = {
             "kinds": lines,
             "line_starts": lines + 1,
             "segment_keys": segments,
@@ -359,5 +425,4 @@ cdef class Scanner:
             "gapped": links,
             "long_names": out.long_names - first.long_names,
         }
-        self.columns = {column: self.arrays[column][:count] for column, count in counts.items()}
         return FAULTS[<int>fault]

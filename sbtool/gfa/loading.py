@@ -21,6 +21,7 @@ from sbtool.io.source import PathLike, Source, open_source
 
 Dialect = Literal["gfa1", "gfa2", "unitigs", "fastg", "edges", "gbz"]
 
+_GFA_STARTS = (b"H\tVN:Z:", b"S\t1\t")
 _FROM_VG = "turn it into GFA with `vg convert -f`"
 _OTHER_FILES = {
     rb"\s*@": "this looks like reads, not a graph; make one with `sbtool build`",
@@ -88,6 +89,8 @@ def dialect_of(source: Source) -> Dialect:
 
 
 def _refuse_other_files(source: Source) -> None:
+    if source.head.startswith(_GFA_STARTS):  # which spares compiling the patterns
+        return
     for start, cause in _OTHER_FILES.items():
         if re.match(start, source.head, re.DOTALL):
             raise InputError(cause, source.name, 1)

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from sbtool._arrays import Bytes, Indices, decode, offsets_of
+from sbtool._arrays import Bytes, Indices, Int32s, decode, offsets_of
 from sbtool._threads import ordered_map
 from sbtool.errors import InputError, excerpt
 from sbtool.gfa import _names
@@ -70,7 +70,7 @@ def parse_paths(
     room = offsets_of(np.array([_names.most_steps(*text) for text in texts], np.int64))
     steps = np.empty(room[-1], np.int32)
     parsed = ordered_map(
-        lambda path: index.steps(*texts[path], steps[room[path] : room[path + 1]]),
+        lambda path: _parse_steps(index, *texts[path], steps[room[path] : room[path + 1]]),
         range(len(texts)),
         threads if room[-1] > _WORTH_A_THREAD * len(texts) else 1,
     )
@@ -83,6 +83,17 @@ def parse_paths(
         jumps += [offsets[-1] + jump for jump in path_jumps]
         offsets.append(offsets[-1] + count)
     return Paths(names, np.array(offsets), steps[: offsets[-1]], np.array(jumps, np.int64))
+
+
+def _parse_steps(
+    index: _names.NameIndex, text: Bytes, is_walk: bool, out: Int32s
+) -> tuple[int, list[int], bytes | None]:
+    """As `NameIndex.steps`, but quicker for a long path whose names are all numbers."""
+    numbers = _names.step_numbers(text, is_walk) if len(text) > _WORTH_A_THREAD else None
+    if numbers is None or index.resolve_numbers(numbers) is not None:
+        return index.steps(text, is_walk, out)
+    out[: len(numbers)] = numbers
+    return len(numbers), [], None
 
 
 def explain_step(step: bytes, is_walk: bool) -> str:

@@ -82,7 +82,7 @@ class ReferencePicker:
         if not self._enabled:
             return
         if self._first_tags is None and len(flags):
-            self._first_tags = block.lines(block.lines_of("S")[:1], first_field=3)[0]
+            self._first_tags = _first_tags(block)
         for row in block.lines_of("HPW").tolist():
             line = block.text[block.line_offsets[row] : block.line_offsets[row + 1]]
             if block.kinds[row] == ord("H"):
@@ -112,7 +112,7 @@ class ReferencePicker:
         if document := graph.document:
             self._see_stable_names(document, flags, 0)
             if graph.segment_count and len(held):
-                self._first_tags = document.lines(document.lines_of("S")[:1], first_field=3)[0]
+                self._first_tags = _first_tags(document)
         offered = self._held_candidates(held, flags)
         if self._skipped:
             try:
@@ -152,7 +152,7 @@ class ReferencePicker:
         """Skipped paths take their places, and asking for their steps raises PathsNotHeld."""
         skipped = self._skipped
         count = len(held.names) + len(skipped)
-        held_rows = np.setdiff1d(np.arange(count), list(skipped))
+        held_rows = np.delete(np.arange(count), list(skipped))
         held_names = iter(held.names)
         names = [skipped[row].name if row in skipped else next(held_names) for row in range(count)]
         firsts = np.empty(count, np.int32)
@@ -165,6 +165,10 @@ class ReferencePicker:
             return held.take(np.searchsorted(held_rows, rows).tolist())
 
         return replace(held, names=names, first_segments=firsts, take=take)
+
+
+def _first_tags(lines: Document) -> bytes:
+    return lines.lines(np.argmax(lines.kinds == ord("S"), keepdims=True), first_field=3)[0]
 
 
 def _first_segments(paths: PathStore) -> Int32s:

@@ -6,9 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sbtool._limits import LONGEST_SEGMENT, MOST_LINKS, MOST_SEGMENTS
 from sbtool._threads import map_then
 from sbtool.errors import InputError, excerpt
-from sbtool.gfa import _scan
+from sbtool.gfa import _scan, head_start
 from sbtool.gfa.blocks import Block, BlockReader
 from sbtool.gfa.columns import Column, UniformColumn
 from sbtool.gfa.forecast import Forecast
@@ -16,7 +17,6 @@ from sbtool.gfa.keeping import Cut, Keeper, long_paths
 from sbtool.gfa.picking import ReferencePicker
 from sbtool.gfa.tidy import tidy
 from sbtool.graph.document import Document
-from sbtool.graph.flat import LONGEST_SEGMENT, MOST_LINKS, MOST_SEGMENTS
 from sbtool.io.source import Source
 
 _CAUSES = {
@@ -70,6 +70,7 @@ class Scan:
         self.overlaps, self.gapped = UniformColumn(np.int32, rows), UniformColumn(bool, rows)
         self.link_cuts = [(0, 0)]  # the sizes of link_lows and long_names after each block
         self._scanners: SimpleQueue[_scan.Scanner] = SimpleQueue()
+        self._catch_up(source)
         self.document = self._run(BlockReader(source, keeper is None, threads + 1), threads)
         self._scanners = SimpleQueue()  # frees their columns
         self._forecast.conclude(self.lengths.size)
@@ -77,6 +78,14 @@ class Scan:
     def line_of(self, kind: str, index: int) -> int:
         """The line number of the index-th record of a type."""
         return int(np.flatnonzero(self.kinds.values == ord(kind))[index]) + 1
+
+    def _catch_up(self, source: Source) -> None:
+        """Gather the blocks that were scanned while the program was starting."""
+        for text, size, scanner in head_start.take_over(source):
+            self._gather(
+                self._examine(scanner, Block(np.frombuffer(text, np.uint8), 0, size), None)
+            )
+            self._scanners.get()  # it has room for a larger block than the others need
 
     def _run(self, reader: BlockReader, threads: int) -> Document | None:
         while not reader.finished:
@@ -102,6 +111,9 @@ class Scan:
         if fault == "untidy":
             block = Block.of(tidy(block.lines.tobytes()))
             fault = scanner.scan(*block)
+        return self._examine(scanner, block, fault)
+
+    def _examine(self, scanner: _scan.Scanner, block: Block, fault: str | None) -> _Scanned:
         lines = Document(block.text, scanner.columns["line_starts"], scanner.columns["kinds"])
         cuts = long_paths(lines) if self._keeper and self._keeper.cuts_paths else []
         return _Scanned(scanner, block, lines, cuts, fault)

@@ -3,9 +3,12 @@
 from libc.stdint cimport int32_t, int64_t
 from libc.stdlib cimport qsort
 
-from sbtool.graph.arcs cimport AHEAD, Arcs, arcs_of, find_arc, prefetch
+from sbtool.graph.arcs cimport Arcs, arcs_of, find_arc, prefetch
 
 import numpy as np
+
+cdef enum:
+    LINKS_AT_ONCE = 128
 
 
 cdef int compare(const void* a, const void* b) noexcept nogil:
@@ -25,49 +28,74 @@ cdef inline void sort(int32_t* values, int32_t count) noexcept nogil:
         values[at] = value
 
 
-def build(const int32_t[:, ::1] ends, int32_t vertex_count):
-    offset_array = np.zeros(vertex_count + 2, np.int32)
-    child_array = np.empty(2 * ends.shape[0], np.int32)
-    cdef int32_t[::1] offset_view = offset_array, child_view = child_array
-    cdef int32_t* offsets = &offset_view[0]
-    cdef int32_t* children = &child_view[0]
+def count_arcs(const int32_t[:, ::1] ends, int32_t[::1] counts):
     cdef const int32_t* flat = &ends[0, 0]
+    cdef int32_t* by_vertex = &counts[0]
     cdef int64_t link
-    cdef int32_t vertex, arc, child, previous, start = 0, stop, kept = 0
     with nogil:
-        # Counted two places on, so that filling leaves each offset in its own place.
         for link in range(ends.shape[0]):
-            offsets[flat[2 * link] + 2] += 1
-            offsets[(flat[2 * link + 1] ^ 1) + 2] += 1
-        for vertex in range(2, vertex_count + 2):
-            offsets[vertex] += offsets[vertex - 1]
-        for link in range(ends.shape[0]):
-            if link + 2 * AHEAD < ends.shape[0]:
-                prefetch(offsets + flat[2 * (link + 2 * AHEAD)] + 1)
-                prefetch(offsets + (flat[2 * (link + 2 * AHEAD) + 1] ^ 1) + 1)
-                prefetch(children + offsets[flat[2 * (link + AHEAD)] + 1])
-                prefetch(children + offsets[(flat[2 * (link + AHEAD) + 1] ^ 1) + 1])
-            vertex, child = flat[2 * link], flat[2 * link + 1]
-            children[offsets[vertex + 1]] = child
-            offsets[vertex + 1] += 1
-            children[offsets[(child ^ 1) + 1]] = vertex ^ 1
-            offsets[(child ^ 1) + 1] += 1
-        for vertex in range(vertex_count):
-            stop = offsets[vertex + 1]
-            if stop - start == 2:  # common, and cheap to order without a branch
-                child, previous = children[start], children[start + 1]
-                children[start], children[start + 1] = min(child, previous), max(child, previous)
-            else:
-                sort(children + start, stop - start)
+            by_vertex[flat[2 * link]] += 1
+            by_vertex[flat[2 * link + 1] ^ 1] += 1
+
+
+def allot_places(int32_t[::1] earlier, int32_t[::1] later):
+    """Turn two counts for each vertex into where those arcs go. `earlier` may be empty."""
+    cdef int32_t vertex, total = 0
+    with nogil:
+        for vertex in range(later.shape[0]):
+            if earlier.shape[0]:
+                earlier[vertex], total = total, total + earlier[vertex]
+            later[vertex], total = total, total + later[vertex]
+
+
+def place_arcs(const int32_t[:, ::1] ends, int32_t[::1] places, int32_t[::1] children):
+    """Each place moves on as it is filled."""
+    cdef int32_t[2 * LINKS_AT_ONCE] found
+    cdef const int32_t* flat = &ends[0, 0]
+    cdef int32_t* by_vertex = &places[0]
+    cdef int32_t* arcs = &children[0]
+    cdef int64_t link, some, left = ends.shape[0]
+    with nogil:
+        while left:  # a loop for each array, so that its cache misses overlap
+            some = min(left, <int64_t>LINKS_AT_ONCE)
+            for link in range(some):
+                found[2 * link] = by_vertex[flat[2 * link]]
+                by_vertex[flat[2 * link]] += 1
+                found[2 * link + 1] = by_vertex[flat[2 * link + 1] ^ 1]
+                by_vertex[flat[2 * link + 1] ^ 1] += 1
+                prefetch(arcs + found[2 * link])
+                prefetch(arcs + found[2 * link + 1])
+            for link in range(some):
+                arcs[found[2 * link]] = flat[2 * link + 1]
+                arcs[found[2 * link + 1]] = flat[2 * link] ^ 1
+            flat, left = flat + 2 * some, left - some
+
+
+def sort_children(int32_t[::1] stops, int32_t[::1] children, int32_t start):
+    """Of the vertices whose arcs end at `stops`, the first from `start` on. Repeats are dropped."""
+    with nogil:
+        sort_each(&stops[0], stops.shape[0], &children[0], start)
+
+
+cdef void sort_each(int32_t* stops, int32_t count, int32_t* children, int32_t start) noexcept nogil:
+    cdef int32_t vertex, arc, child, previous, stop, kept = start
+    for vertex in range(count):
+        stop = stops[vertex]
+        if 0 < stop - start <= 2:  # most are, and need no further branch
+            child, previous = children[start], children[stop - 1]
+            children[kept] = min(child, previous)
+            kept += child != previous
+            children[kept] = max(child, previous)
+            kept += 1
+        else:
+            sort(children + start, stop - start)
             previous = -1
             for arc in range(start, stop):
                 child = children[arc]
                 children[kept] = child
                 kept += child != previous
                 previous = child
-            offsets[vertex + 1] = kept
-            start = stop
-    return offset_array[: vertex_count + 1], child_array[:kept]
+        stops[vertex], start = kept, stop
 
 
 def arc_links(

@@ -26,6 +26,11 @@ cdef inline int32_t vertex_at(const int32_t* vertices, int64_t position) noexcep
     return vertices[position] ^ (vertices[position] >> 31)
 
 
+cdef inline int32_t renumbered(const int32_t* numbers, int32_t vertex) noexcept nogil:
+    """The number in `Nearby` of a vertex of the graph. NULL stands for no change."""
+    return 2 * numbers[vertex >> 1] + (vertex & 1) if numbers else vertex
+
+
 cdef inline int32_t out_degree(Arcs arcs, int32_t vertex) noexcept nogil:
     return arcs.offsets[vertex + 1] - arcs.offsets[vertex]
 

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from sbtool._arrays import Bytes, Floats, Indices, Int64s, Spans, decode
+from sbtool._arrays import Bytes, Floats, Indices, Int64s, Mask, Spans, decode
 from sbtool.graph import _fields
 from sbtool.io.spill import is_mapped, sweep
 
@@ -41,10 +41,13 @@ class Document:
 
     def lines_of(self, kinds: str) -> Indices:
         """The indices of the lines whose record type is one of these letters."""
-        wanted = self.kinds == ord(kinds[0])
-        for kind in kinds[1:]:
-            wanted |= self.kinds == ord(kind)
-        return np.flatnonzero(wanted)
+        if not {"S", "L"} & set(kinds):
+            return self._rare_lines[_is_any_of(self.kinds[self._rare_lines], kinds)]
+        return np.flatnonzero(_is_any_of(self.kinds, kinds))
+
+    @cached_property
+    def _rare_lines(self) -> Indices:
+        return np.flatnonzero(~_is_any_of(self.kinds, "SL"))
 
     def lines(self, rows: Indices, first_field: int = 0) -> Spans:
         """Lines without their ends, from one field on. The tab before that field is included."""
@@ -73,6 +76,13 @@ class Document:
     @cached_property
     def header(self) -> dict[str, str]:
         return parse_header(self.lines(self.lines_of("H")).tolist())
+
+
+def _is_any_of(kinds: Bytes, letters: str) -> Mask:
+    found: Mask = kinds == ord(letters[0])
+    for letter in letters[1:]:
+        found |= kinds == ord(letter)
+    return found
 
 
 def parse_header(lines: list[bytes]) -> dict[str, str]:

@@ -9,17 +9,14 @@ import numpy as np
 
 from sbtool._arrays import Indices, Int32s, Int64s, Keys, Mask, Spans, decode, is_uniform, take
 from sbtool.graph import _adjacency
+from sbtool.graph.adjacency import Adjacency
 from sbtool.graph.document import Document
+from sbtool.graph.nearby import Nearby, number_nearby
 from sbtool.graph.paths import Paths, PathStore, Reference
 from sbtool.io.inputs import Input
 
-# Positions in the depth-first order (up to four per segment) and arcs must fit in 31 bits,
-# and the length of any route in 63.
-MOST_SEGMENTS = 500_000_000
-MOST_LINKS = 1_000_000_000
-LONGEST_SEGMENT = 10_000_000_000
-
 UNKNOWN = -1
+_ROWS_IN_CACHE = 1 << 15
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +34,10 @@ class Links:
         ends = self.ends.take(rows, axis=0)
         return Links(ends, take(self.overlaps, rows), take(self.gapped, rows))
 
+    @property
+    def widest_overlap(self) -> int:
+        return int(self.overlaps[: 1 if is_uniform(self.overlaps) else None].max(initial=0))
+
     def switch_strand(self) -> bool:
         """Whether any link joins a forward strand to a reverse one."""
         return _adjacency.switches_strand(self.ends)
@@ -44,33 +45,6 @@ class Links:
     def components(self, segment_count: int) -> Int32s:
         """Per segment: the first segment of its connected component."""
         return _adjacency.components(self.ends, segment_count)
-
-
-@dataclass(frozen=True, eq=False)
-class Adjacency:
-    """The children of vertex v, sorted and distinct, are `children[offsets[v]:offsets[v + 1]]`.
-
-    An arc is an index into `children`. The parents of v are the children of `v ^ 1`, flipped.
-    """
-
-    offsets: Int32s
-    children: Int32s
-
-    @cached_property
-    def degrees(self) -> Int32s:
-        return np.diff(self.offsets)
-
-    @cached_property
-    def parents(self) -> Int32s:
-        """Per arc: the vertex that it leaves."""
-        return np.arange(len(self.degrees), dtype=np.int32).repeat(self.degrees)
-
-    def children_of(self, vertex: int) -> Int32s:
-        return self.children[self.offsets[vertex] : self.offsets[vertex + 1]]
-
-    def find(self, parents: Int32s, children: Int32s) -> Int32s:
-        """The arc from each parent to its child, or -1."""
-        return _adjacency.find_arcs(self.offsets, self.children, parents, children)
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,7 +69,16 @@ class Graph:
 
     @cached_property
     def adjacency(self) -> Adjacency:
-        return Adjacency(*_adjacency.build(self.links.ends, 2 * self.segment_count))
+        return Adjacency.of(self.links.ends, 2 * self.segment_count)
+
+    def prepare_adjacency(self, threads: int) -> None:
+        """Make `adjacency` now, on several threads."""
+        if "adjacency" not in vars(self):
+            vars(self)["adjacency"] = Adjacency.of(self.links.ends, 2 * self.segment_count, threads)
+
+    @cached_property
+    def nearby(self) -> Nearby:
+        return number_nearby(self.adjacency)
 
     @cached_property
     def arc_links(self) -> Int32s:
@@ -115,7 +98,10 @@ class Graph:
     def has_sequence(self) -> Mask:
         if self.sequences is None:
             return np.zeros(self.segment_count, bool)
-        complete: Mask = self.sequences.sizes == self.lengths
+        complete = np.empty(self.segment_count, bool)
+        for start in range(0, len(complete), _ROWS_IN_CACHE):
+            rows = slice(start, start + _ROWS_IN_CACHE)
+            complete[rows] = self.sequences.take(rows).sizes == self.lengths[rows]
         return complete
 
     def with_paths(self, paths: PathStore, reference: Reference | None = None) -> "Graph":

@@ -32,16 +32,16 @@ def keeping_inputs() -> Iterator[list[Input]]:
 
 def note_input(status: os.stat_result, is_graph: bool = False) -> None:
     if stat.S_ISREG(status.st_mode):
-        _inputs.add(noted := Input(_identity(status), is_graph))
+        _inputs.add(noted := Input(identity_of(status), is_graph))
         for kept in list(_keepers.values()):
             kept.append(noted)
 
 
 def inputs_at(status: os.stat_result) -> list[Input]:
     """Each time that this file was noted, under whatever name."""
-    return [noted for noted in list(_inputs) if noted.identity == _identity(status)]
+    return [noted for noted in list(_inputs) if noted.identity == identity_of(status)]
 
 
-def _identity(status: os.stat_result) -> tuple[int, ...]:
+def identity_of(status: os.stat_result) -> tuple[int, ...]:
     # An inode's number is used again once its file is gone.
     return status.st_dev, status.st_ino, status.st_size, status.st_mtime_ns

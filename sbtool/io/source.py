@@ -12,7 +12,7 @@ from functools import partial
 from typing import IO, TYPE_CHECKING, Protocol
 
 from sbtool.errors import InputError, UsageError
-from sbtool.io.inputs import note_input
+from sbtool.io.inputs import identity_of, note_input
 from sbtool.io.progress import Advance, progress
 
 if TYPE_CHECKING:
@@ -119,6 +119,19 @@ class Source(io.RawIOBase):
     def skip(self, count: int) -> None:
         """Drop `count` bytes of the head, before anything is read."""
         self.head = self._unread = self.head[count:]
+
+    def jump(self, position: int, file: os.stat_result) -> bool:
+        """Go on from a position, if this is just that file's bytes and none has been read."""
+        stream = self._stream
+        if self.size is None or not isinstance(stream, io.FileIO):
+            return False
+        is_unread = stream.tell() == len(self._unread)
+        if not is_unread or identity_of(os.fstat(stream.fileno())) != identity_of(file):
+            return False
+        stream.seek(position)
+        self._unread = b""
+        self._advance(position)
+        return True
 
     def _explain(self, error: Exception) -> str:
         if isinstance(error, UnicodeError):

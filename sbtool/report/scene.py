@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from sbtool._arrays import Int32s
-from sbtool.graph.flat import Adjacency
+from sbtool.graph.adjacency import Adjacency
 from sbtool.variants.routes import Support
 
 FOLD = -1

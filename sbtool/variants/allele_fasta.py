@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from sbtool._limits import LONGEST_SEGMENT
 from sbtool.bubbles.sites import Sites
 from sbtool.errors import counted
-from sbtool.graph.flat import LONGEST_SEGMENT
 from sbtool.io import rows
 from sbtool.io.nested_cells import joined, rendered
 from sbtool.io.rows import ARROWED, SIGNED, Cell, Writable

@@ -1,9 +1,9 @@
-from typing import Any, Self, final
+from typing import Self, final
 
 import numpy as np
 from numpy.typing import NDArray
 
-from sbtool._arrays import Bytes, Int32s, Int64s, Keys, Mask
+from sbtool._arrays import Bytes, Int32s, Int64s, Keys
 
 DETOUR: np.dtype[np.void]
 
@@ -18,7 +18,20 @@ class Router:
         favoured: Bytes,
         lengths: Int64s,
         keys: Keys,
+        node_of: Int32s,
+        onward: Int32s,
+        on_route: Bytes,
     ) -> Self: ...
     def route(
-        self, vertices: Int32s, firsts: Int32s, lasts: Int32s, parents: Int32s, hairpins: Bytes
-    ) -> tuple[Int32s, Mask, NDArray[Any], NDArray[Any]]: ...
+        self,
+        vertices: Int32s,
+        firsts: Int32s,
+        lasts: Int32s,
+        parents: Int32s,
+        hairpins: Bytes,
+        nested_before: Int32s,
+        carrier_memory: Bytes,
+        detour_memory: Bytes,
+        start: int,
+        stop: int,
+    ) -> int: ...

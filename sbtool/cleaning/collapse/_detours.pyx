@@ -56,7 +56,10 @@ cdef struct Node:
 
 @cython.final
 cdef class Router:
-    """Nodes are the vertices of one superbubble that lie in no deeper one, in order."""
+    """Nodes are the vertices of one superbubble that lie in no deeper one, in order.
+
+    Each thread has a router. They share their results, of which each writes its own part.
+    """
 
     cdef Arcs arcs
     cdef object owners
@@ -80,10 +83,15 @@ cdef class Router:
         const uint8_t[::1] favoured,
         const int64_t[::1] lengths,
         const uint64_t[::1] keys,
+        int32_t[::1] node_of,
+        int32_t[::1] onward,
+        uint8_t[::1] on_route,
     ):
+        """`node_of` is scratch space for each segment."""
         self.arcs, self.owners = arcs_of(offsets, children), (offsets, children)
         self.overlaps, self.supports, self.favoured = overlaps, supports, favoured
         self.lengths, self.keys = lengths, keys
+        self.node_of, self.onward_view, self.on_route_view = node_of, onward, on_route
 
     def route(
         self,
@@ -92,37 +100,36 @@ cdef class Router:
         const int32_t[::1] lasts,
         const int32_t[::1] parents,
         const uint8_t[::1] hairpins,
+        const int32_t[::1] nested_before,
+        uint8_t[::1] carrier_memory,
+        uint8_t[::1] detour_memory,
+        int32_t start,
+        int32_t stop,
     ):
-        """Returns `onward`, `on_route`, the detours, and per superbubble the detour of its parent
-        that it lies on (with a fork of -1 if none)."""
-        cdef int32_t row, count = firsts.shape[0], widest = 0
-        cdef int64_t found = 0, segment_count = self.lengths.shape[0]
-        for row in range(count):
+        """Rows `start` to `stop` must hold whole top-level superbubbles. Returns how many detours
+        it wrote, from the last row back. Each nested superbubble has a place for its carrier."""
+        cdef int32_t row, widest = 0, count = firsts.shape[0]
+        cdef int64_t found = 0
+        for row in range(start, stop):
             widest = max(widest, lasts[row] - firsts[row])
+        # Pages that stay untouched cost nothing.
         cdef uint8_t[::1] node_memory = np.empty((widest + 1) * sizeof(Node), np.uint8)
         cdef uint8_t[::1] summary_memory = np.empty(count * sizeof(Edge), np.uint8)
         self.nodes, self.summaries = <Node*>&node_memory[0], <Edge*>&summary_memory[0]
-        self.node_of = np.empty(segment_count, np.int32)
-        self.onward_view = np.full(2 * segment_count, -1, np.int32)
-        self.on_route_view = np.zeros(2 * segment_count, np.uint8)
-        cdef uint8_t[::1] turned = np.zeros(count, np.uint8)
-        cdef int32_t[::1] after = np.arange(1, count + 1, dtype=np.int32)  # skips descendants
-        # A superbubble has fewer detours than links; untouched pages cost nothing.
-        detour_array = np.empty(self.supports.shape[0] // 2 + 1, DETOUR)
-        carrier_array = np.empty(count, DETOUR)
-        carrier_array["fork"] = -1
-        cdef uint8_t[::1] detour_memory = detour_array.view(np.uint8)
-        cdef uint8_t[::1] carrier_memory = carrier_array.view(np.uint8)
+        cdef uint8_t[::1] turned = np.empty(count, np.uint8)
+        cdef int32_t[::1] after = np.empty(count, np.int32)  # the row after its descendants
         cdef Detour* detours = <Detour*>&detour_memory[0]
+        cdef Detour* carriers = <Detour*>&carrier_memory[0]
         with nogil:
-            for row in range(count):
+            for row in range(start, stop):
+                after[row] = row + 1
                 if parents[row] >= 0 and not hairpins[parents[row]]:
                     turned[row] = turned[parents[row]]
                 else:
                     turned[row] = self.is_backwards(
                         vertex_at(&vertices[0], firsts[row]), vertex_at(&vertices[0], lasts[row])
                     )
-            for row in range(count - 1, -1, -1):
+            for row in range(stop - 1, start - 1, -1):
                 if parents[row] >= 0:
                     after[parents[row]] = max(after[parents[row]], after[row])
                 if hairpins[row]:
@@ -131,9 +138,8 @@ cdef class Router:
                 if turned[row]:
                     self.turn_nodes()
                 self.choose_route(row)
-                found += self.list_detours(row, detours + found, <Detour*>&carrier_memory[0])
-        on_route = np.asarray(self.on_route_view).view(np.bool_)
-        return np.asarray(self.onward_view), on_route, detour_array[:found], carrier_array
+                found += self.list_detours(row, detours + found, carriers, &nested_before[0])
+        return found
 
     cdef inline bint is_backwards(self, int32_t entrance, int32_t exit) noexcept nogil:
         """Ties are broken from the end with the lesser name, so that strands have no say."""
@@ -282,7 +288,7 @@ cdef class Router:
             self.on_route_view[it.vertex ^ back] = it.on_route
 
     cdef inline int32_t list_detours(
-        self, int32_t row, Detour* detours, Detour* carriers
+        self, int32_t row, Detour* detours, Detour* carriers, const int32_t* nested_before
     ) noexcept nogil:
         """One for each arc that is not its target's way back; together they cover every arc."""
         cdef const Node* it
@@ -292,7 +298,7 @@ cdef class Router:
             it = &self.nodes[node]
             if it.nested[0] >= 0:
                 if not it.on_route:
-                    carriers[it.nested[0]] = self.detour(row, node, it.ways[0].first)
+                    carriers[nested_before[it.nested[0]]] = self.detour(row, node, it.ways[0].first)
                 continue
             for arc in range(self.arcs.offsets[it.vertex], self.arcs.offsets[it.vertex + 1]):
                 edge = self.edge(arc, 0)

@@ -31,8 +31,7 @@ def find_error_routes(
     if not work.has_depths:
         return np.zeros(len(routes.detours), bool)
     model, ratio = ReadErrors.of(work, options), options.error_ratio
-    carried = routes.carriers["fork"] >= 0
-    detours = np.concatenate([routes.detours, routes.carriers[carried]])
+    detours = np.concatenate([routes.detours, routes.carriers])
     support, rival = (detours[field].astype(float) for field in ("support", "rival_support"))
     errors = (support >= 0) & (support < ratio * rival)
     if errors.any():
@@ -51,8 +50,9 @@ def find_error_routes(
         errors &= (detours["length"] < ANCHOR_LENGTH) | (support < _ONE_READ)
 
     own = len(routes.detours)
-    carried[carried] = errors[own:]
-    found: Mask = errors[:own] | (routes.outermost(carried)[routes.detours["row"]] >= 0)
+    on_error = np.zeros(len(routes.nesting), bool)
+    on_error[routes.carried] = errors[own:]
+    found: Mask = errors[:own] | (routes.outermost(on_error)[routes.detours["row"]] >= 0)
     return found
 
 

@@ -8,12 +8,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sbtool._arrays import Floats, Int32s, Int64s, Mask, Spans, offsets_of, sum_pieces
+from sbtool._threads import ordered_map
 from sbtool.bubbles.nesting import Nesting
 from sbtool.cleaning.collapse import _detours, _following
 from sbtool.graph.flat import Graph
 from sbtool.graph.walks import spell_parts, step_overlaps
 
 Detours = NDArray[Any]  # records with the fields of `Detour` in _detours.pyx
+
+_MOST_THREADS = 4  # each reserves room for all detours
 
 
 class Walks(NamedTuple):
@@ -31,7 +34,8 @@ class BestRoutes:
     onward: Int32s  # per vertex: the next on its best way to the exit, or -1 outside superbubbles
     on_route: Mask  # per vertex: whether it is on the best route
     detours: Detours
-    carriers: Detours  # per superbubble: the detour of its parent that it lies on
+    carried: Int32s  # the rows of the superbubbles that lie off their parent's best route
+    carriers: Detours  # for each of those: the detour that it lies on
 
     @cached_property
     def own_arcs(self) -> Int32s:
@@ -52,20 +56,50 @@ class BestRoutes:
         return _following.outermost(self.nesting.parents, chosen.view(np.uint8))
 
 
-def find_routes(nesting: Nesting, supports: NDArray[np.float32], favoured: Mask) -> BestRoutes:
+def find_routes(
+    nesting: Nesting, supports: NDArray[np.float32], favoured: Mask, threads: int = 1
+) -> BestRoutes:
     """The best route keeps to `favoured` arcs, else has the strongest weakest arc.
 
     Ties go to the stronger next arc, then the longer route, then the least name. They are
     broken from the end of the outermost superbubble that has the lesser name.
     """
     graph, arcs = nesting.graph, nesting.graph.adjacency
-    shape = arcs.offsets, arcs.children, graph.arc_overlaps
-    router = _detours.Router(
-        *shape, supports, favoured.view(np.uint8), graph.lengths, graph.name_keys
+    onward = np.full(2 * graph.segment_count, -1, np.int32)
+    on_route, node_of = np.zeros(len(onward), np.uint8), np.empty(graph.segment_count, np.int32)
+    nested = np.flatnonzero(nesting.parents >= 0).astype(np.int32)
+    nested_before = np.empty(len(nesting), np.int32)
+    nested_before[nested] = np.arange(len(nested), dtype=np.int32)
+    carriers = np.empty(len(nested), _detours.DETOUR)
+    carriers["fork"] = -1
+    overlaps, hairpins = graph.arc_overlaps, nesting.hairpins.view(np.uint8)
+
+    def route(rows: tuple[int, int]) -> tuple[Detours, int]:
+        router = _detours.Router(
+            *(arcs.offsets, arcs.children, overlaps, supports, favoured.view(np.uint8)),
+            *(graph.lengths, graph.name_keys, node_of, onward, on_route),
+        )
+        # There are fewer detours than links; untouched pages cost nothing.
+        room = np.empty(len(supports) // 2 + 1, _detours.DETOUR)
+        return room, router.route(
+            *(nesting.order.vertices, nesting.firsts, nesting.lasts, nesting.parents, hairpins),
+            *(nested_before, carriers.view(np.uint8), room.view(np.uint8), *rows),
+        )
+
+    parts = ordered_map(route, nesting.families(min(threads, _MOST_THREADS))[::-1], threads)
+    detours, count = next(parts)
+    for room, more in parts:
+        detours[count : count + more].view(np.uint8)[:] = room[:more].view(np.uint8)
+        count += more
+    is_carried = carriers["fork"] >= 0
+    return BestRoutes(
+        nesting,
+        onward,
+        on_route.view(bool),
+        detours[:count],
+        nested[is_carried],
+        carriers[is_carried],
     )
-    intervals = nesting.firsts, nesting.lasts, nesting.parents
-    hairpins = nesting.hairpins.view(np.uint8)
-    return BestRoutes(nesting, *router.route(nesting.order.vertices, *intervals, hairpins))
 
 
 def step_starts(graph: Graph, walks: Walks) -> Int64s:

@@ -39,9 +39,10 @@ def dropped_alleles(work: Work, outcome: Collapse, options: Options) -> DroppedA
     assert removal is not None
     detours = routes.detours[outcome.dropped]
     # An allele within a route that went as a whole is told against the route that replaced it.
-    gone = (removal.reasons[routes.nesting.entrances >> 1] > 0) & (routes.carriers["fork"] >= 0)
+    gone = np.zeros(len(routes.nesting), bool)
+    gone[routes.carried] = removal.reasons[routes.nesting.entrances[routes.carried] >> 1] > 0
     outermost = routes.outermost(gone)[detours["row"]]
-    carriers = routes.carriers[outermost[outermost >= 0]]
+    carriers = routes.carriers[np.searchsorted(routes.carried, outermost[outermost >= 0])]
     for field in ("row", "fork", "join", "rival_support", "rival_length"):
         detours[field][outermost >= 0] = carriers[field]
     detours["length"][outermost >= 0] += carriers["length"]

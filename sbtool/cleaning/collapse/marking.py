@@ -12,6 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from sbtool._arrays import Bytes, Int32s, Mask
+from sbtool._memory import trim_heap
 from sbtool.bubbles.nesting import Nesting, find_superbubbles
 from sbtool.cleaning.collapse._following import Marker
 from sbtool.cleaning.collapse.detours import BestRoutes, find_routes
@@ -67,15 +68,20 @@ def collapse(work: Work, options: Options, threads: int = 1) -> Collapse:
 
 def _best_routes(work: Work, threads: int) -> BestRoutes:
     def find_nesting() -> Nesting:
-        return find_superbubbles(work.graph, weak=True, circles=True)
+        return find_superbubbles(work.graph, weak=True, circles=True, threads=threads)
 
+    work.graph.prepare_adjacency(threads)
     if threads == 1 or len(work.graph.adjacency.children) < _ARCS_WORTH_A_THREAD:
-        return find_routes(find_nesting(), work.arc_support(), work.reference_arcs)
+        return find_routes(find_nesting(), work.arc_support(), work.reference_arcs, threads)
     from concurrent.futures import ThreadPoolExecutor
 
     with ThreadPoolExecutor(1) as pool:
         weighed = pool.submit(lambda: (work.arc_support(), work.reference_arcs))
-        return find_routes(find_nesting(), *weighed.result())
+        nesting, weights = find_nesting(), weighed.result()
+    trim_heap()
+    routes = find_routes(nesting, *weights, threads)
+    trim_heap()
+    return routes
 
 
 class _Marks:

@@ -35,7 +35,8 @@ def _free_numbers(work: Work, count: int) -> Int64s:
     graph = work.source.graph
     document = graph.document
     assert document is not None
-    links = document.lines_of("L")[work.link_origins[work.link_origins >= 0]]
+    kept = work.link_origins[work.link_origins >= 0]
+    links = document.lines_of("L")[kept] if len(kept) else kept
     rows_of_links = np.append(links, work.source.attached.rows)
     others = [Spans.of(encode(name.name) for name in graph.paths.names)]
     ids = tag_values(document.lines(rows_of_links, first_field=6), "ID")

@@ -32,7 +32,7 @@ def write_cleaned(out: Writable, work: Work, graph: Graph, threads: int) -> None
 
 def _write_header(out: Writable, document: Document, fates: PathFates) -> None:
     carried = marked_lines(document, ALLELE, UNPLACED)
-    lines = document.lines(np.setdiff1d(document.lines_of("H#"), carried))
+    lines = document.lines(np.setdiff1d(document.lines_of("H#"), carried, assume_unique=True))
     if fates.former_references:
         true = (true_header(line, fates) for line in lines.tolist())
         lines = Spans.of(line for line in true if line != b"H")

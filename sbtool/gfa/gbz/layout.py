@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from sbtool._arrays import Int32s, Int64s, Spans
+from sbtool._limits import MOST_SEGMENTS
 from sbtool.errors import InputError
 from sbtool.gfa.gbz._decode import Records
 from sbtool.gfa.gbz.elements import Elements
-from sbtool.graph.flat import MOST_SEGMENTS
 
 # The tag of each header, and the versions that are known.
 _GBZ, _GBWT = (0x205A4247, (1, 2, 3)), (0x6B376B37, (5, 6))
