@@ -14,7 +14,7 @@ Result = TypeVar("Result")
 
 # More threads than this rarely pay, and each holds buffers.
 _MOST_BY_DEFAULT = 8
-LEAST_PIECE = 1 << 13
+LEAST_PIECE = 1 << 15
 
 
 def thread_count(requested: int | None) -> int:
@@ -34,9 +34,15 @@ def pieces(total: int, most: int) -> list[tuple[int, int]]:
 
 
 def side_by_side(tasks: Iterable[Callable[[], Result]]) -> list[Result]:
-    """Run each task on a thread of its own."""
-    listed = list(tasks)
-    return list(ordered_map(lambda task: task(), listed, len(listed)))
+    """Run each task on a thread of its own, the first on this one."""
+    first, *others = tasks
+    if not others:
+        return [first()]
+    from concurrent.futures import ThreadPoolExecutor
+
+    with ThreadPoolExecutor(len(others)) as pool:
+        later = [pool.submit(task) for task in others]
+        return [first(), *(future.result() for future in later)]
 
 
 def ordered_map(

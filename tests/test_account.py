@@ -102,6 +102,16 @@ def test_the_report_shows_the_account_as_text(sbtool, tmp_path):
     assert "Fragment sizes" in sbtool("report", graph, "--account", STORED).out
 
 
+def test_an_account_can_be_written_again_but_a_report_never_replaces_it(sbtool, tmp_path):
+    graph, account = tmp_path / "graph.gfa", tmp_path / "account"
+    reads = STORED.with_name("reads.fa")
+    sbtool("build", reads, "--out", graph)
+    for _ in range(2):
+        sbtool("resolve", graph, reads, "--account", account)
+    refused = sbtool("report", graph, "--account", account, "--out", account, code=2)
+    assert "this is an input" in refused.err and read_account(account).reads
+
+
 def test_a_stored_account_opens():
     account = read_account(STORED)
     assert (account.reads, account.repeats_resolved) == (1_546_550, 74)

@@ -22,7 +22,7 @@ def measure_sites(tree: Tree, placed: Placed, superbubbles: Measures, weak: bool
     routes = np.empty((len(tree), 3), np.int64)
     columns = superbubbles.paths, superbubbles.min_lengths, superbubbles.max_lengths
     for column, values in enumerate(columns):
-        routes[placed.rows, column] = values
+        routes[:, column][placed.rows] = values
     blame = np.full((len(tree), 2), -1, np.int32)
     acyclic = np.ones(len(tree), bool)
 

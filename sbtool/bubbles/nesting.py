@@ -76,13 +76,13 @@ def find_superbubbles(
     reference = graph.reference.paths.steps if graph.reference else np.zeros(0, np.int32)
     # Then the reverse strands are a separate copy of the graph, none of which would be reported.
     forward_only = not graph.links.switch_strand() and not np.bitwise_or.reduce(reference) & 1
-    graph.prepare_adjacency(threads)
+    graph.prepare_nearby(threads)
     order = topological_sort(graph.nearby, forward_only)
     # Trivial ones hold chains together, and strands are chosen a chain at a time.
     firsts, lasts = _nesting.intervals(
         ENGINES[algorithm](graph.nearby, order, threads), trivial or not forward_only
     )
-    order = order.outward(graph.nearby)
+    order = order.outward(graph.nearby, threads)
     entrances, exits = order.vertices_at(firsts), order.vertices_at(lasts)
 
     def keep(wanted: Mask) -> None:

@@ -1,10 +1,10 @@
 """The paper's TopologicalSort, extended to graphs with cycles."""
 
 from dataclasses import dataclass
-
-import numpy as np
+from functools import partial
 
 from sbtool._arrays import Int32s
+from sbtool._threads import side_by_side
 from sbtool.bubbles import _order
 from sbtool.graph.nearby import Nearby
 
@@ -25,10 +25,14 @@ class Order:
         vertices ^= vertices >> 31  # undoes `~`
         return vertices
 
-    def outward(self, arcs: Nearby) -> "Order":
+    def outward(self, arcs: Nearby, threads: int) -> "Order":
         """The same order of the graph's own vertices."""
-        positions = arcs.by_segment(self.positions.view(np.int64))  # both strands at once
-        return Order(arcs.outward(self.vertices), positions.view(np.int32))
+        if not len(arcs.numbers):
+            return self
+        strand_pairs = self.positions.reshape(-1, 2)
+        tasks = partial(arcs.outward, self.vertices), partial(arcs.by_segment, strand_pairs)
+        vertices, positions = side_by_side(tasks) if threads > 1 else [task() for task in tasks]
+        return Order(vertices, positions.reshape(-1))
 
 
 def topological_sort(arcs: Nearby, forward_only: bool = False) -> Order:

@@ -51,7 +51,7 @@ class Sites(Tree):
         inner = self.superbubbles.owners
         if not self.placed:
             return inner
-        rows = np.append(self.placed.rows, np.int32(-1))
+        rows = np.append(self.placed.rows, -1).astype(np.int32)
         return np.where(inner < 0, self.placed.owners, rows[inner])
 
     @cached_property

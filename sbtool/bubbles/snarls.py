@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sbtool._arrays import Int32s, Int64s
+from sbtool._arrays import Indices, Int32s, Int64s
 from sbtool.bubbles import _nesting
 from sbtool.bubbles.nesting import Nesting
 from sbtool.bubbles.tree import Tree
@@ -15,11 +15,11 @@ from sbtool.graph.paths import Paths
 class Placed:
     """Where the superbubbles stand among the snarls."""
 
-    rows: Int32s  # by superbubble, as a site
-    outermost: Int32s  # the rows of those that lie in no other superbubble
+    rows: Indices  # by superbubble, as a site
+    outermost: Indices  # the rows of those that lie in no other superbubble
     snarl_rows: Int32s  # all the other rows, ascending
     owners: Int32s  # per segment outside all superbubbles: the deepest snarl around it, or -1
-    against_chain: Int32s  # the rows of superbubbles that are on the other strand than their chain
+    against_chain: Indices  # the rows of superbubbles that are on the other strand than their chain
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,21 +35,22 @@ class _Outer:
 
 def add_snarls(nesting: Nesting) -> tuple[Tree, Placed]:
     outer = _find_outer(nesting)
-    codes = nesting.opens[outer.entrances]
+    codes = nesting.opens.take(outer.entrances)
     is_snarl, outermost = codes < 0, np.flatnonzero(nesting.depths == 0)
     # An outermost superbubble brings the rows up to the next one with it.
     family_sizes = np.diff(outermost, append=len(nesting))
-    as_outer = np.empty(len(nesting), np.int32)
+    as_outer = np.empty(len(nesting), np.intp)
     as_outer[codes[~is_snarl] >> 1] = np.flatnonzero(~is_snarl)
     as_outer = as_outer[outermost]
     sizes = np.ones(len(codes), np.int64)
     sizes[as_outer] = family_sizes
     outer_rows, outer_depths = _nesting.preorder(outer.parents, sizes, outer.order)
     row_or_none = np.append(outer_rows, np.int32(-1))
-    outer_parents = row_or_none[outer.parents]
+    outer_parents = row_or_none.take(outer.parents)
+    outer_rows = outer_rows.astype(np.intp)  # NumPy indexes several times as fast with these
 
-    shifts = (outer_rows[as_outer] - outermost).astype(np.int32).repeat(family_sizes)
-    rows = np.arange(len(nesting), dtype=np.int32) + shifts
+    shifts = (outer_rows[as_outer] - outermost).repeat(family_sizes)
+    rows = np.arange(len(nesting)) + shifts
     snarl_rows = outer_rows[is_snarl]
     entrances, exits, parents, depths = np.empty((4, len(rows) + len(snarl_rows)), np.int32)
     entrances[rows], entrances[snarl_rows] = nesting.entrances, outer.entrances[is_snarl]
@@ -59,11 +60,14 @@ def add_snarls(nesting: Nesting) -> tuple[Tree, Placed]:
     depths[rows] = nesting.depths + outer_depths[as_outer].repeat(family_sizes)
     depths[outer_rows] = outer_depths
 
-    owners = row_or_none[outer.holders]
-    owners[outer.entrances >> 1] = owners[outer.exits >> 1] = outer_parents
+    owners = row_or_none.take(outer.holders)
+    for ends in (outer.entrances, outer.exits):
+        owners[np.right_shift(ends, 1, dtype=np.intp)] = outer_parents
     against_chain = outer_rows[~is_snarl & (codes & 1 == 1)]
     tree = Tree(nesting.graph, entrances, exits, parents, depths)
-    return tree, Placed(rows, rows[outermost], np.sort(snarl_rows), owners, against_chain)
+    return tree, Placed(
+        rows, rows[outermost], np.sort(snarl_rows).astype(np.int32), owners, against_chain
+    )
 
 
 def _find_outer(nesting: Nesting) -> _Outer:

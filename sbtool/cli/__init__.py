@@ -5,13 +5,14 @@ when called, and imports NumPy and the stages only inside `main`, so that help i
 """
 
 import argparse
+import atexit
 import gc
 import os
 import signal
 import sys
 import warnings
 from collections.abc import Sequence
-from contextlib import AbstractContextManager, nullcontext
+from contextlib import AbstractContextManager, nullcontext, suppress
 from importlib import import_module
 
 from sbtool import __version__
@@ -81,29 +82,35 @@ def run() -> None:
             signal.signal(stop, lambda number, _: sys.exit(128 + number))
     # Data lives in arrays; the collector would only walk the modules, again and again.
     gc.set_threshold(200_000)
+    # Registered first, it runs last, and spares taking every module and array apart.
+    finished: list[int] = []
+    atexit.register(lambda: finished and os._exit(*finished))
     code = main()
-    gc.freeze()
-    try:
-        if sys.stdout is not None:
-            sys.stdout.flush()
-    except OSError:
-        # Already reported; without this, Python would complain again as it exits.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    for stream in filter(None, (sys.stdout, sys.stderr)):
+        with suppress(OSError):  # already reported
+            stream.flush()
+    finished.append(code)
     sys.exit(code)
 
 
 def _call(args: argparse.Namespace, command: str) -> int:
-    with _head_start(args, command):
-        from sbtool.cli._options import note_named_inputs
-        from sbtool.io.inputs import keeping_inputs
-        from sbtool.io.progress import progress, showing_progress
-        from sbtool.io.spill import spilling_to
+    from sbtool.cli._options import note_named_inputs
+    from sbtool.io.inputs import keeping_inputs
+    from sbtool.io.progress import progress, showing_progress
 
-        shown = not args.quiet and sys.stderr.isatty() and command != "run"  # which shows its own
-        with keeping_inputs(), spilling_to(getattr(args, "tmp_dir", None)), showing_progress(shown):
-            note_named_inputs(args)
-            with progress(command):
-                return int(args.main(args) or 0)
+    shown = not args.quiet and sys.stderr.isatty() and command != "run"  # which shows its own
+    with _head_start(args, command), keeping_inputs(), _spilling(args), showing_progress(shown):
+        note_named_inputs(args, command)
+        with progress(command):
+            return int(args.main(args) or 0)
+
+
+def _spilling(args: argparse.Namespace) -> AbstractContextManager[None]:
+    if getattr(args, "tmp_dir", None) is None:  # which spares `run` loading NumPy
+        return nullcontext()
+    from sbtool.io.spill import spilling_to
+
+    return spilling_to(args.tmp_dir)
 
 
 def _head_start(args: argparse.Namespace, command: str) -> AbstractContextManager[None]:

@@ -13,8 +13,9 @@ from sbtool.io.source import IMPLIED_STDIN
 # Whatever is opened becomes an input. Those under these names are known as such before the work.
 _INPUT_ARGUMENTS = (
     *("graph", "cleaned", "reads", "cram_reference", "partitions", "shards", "results"),
-    *("earlier_ledger", "account", "sites", "tallies", "alleles"),
+    *("earlier_ledger", "sites", "tallies", "alleles"),
 )
+_INPUTS_OF_REPORT = ("account", "distances")  # other commands write these
 
 
 def add_graph(parser: argparse.ArgumentParser) -> None:
@@ -92,8 +93,8 @@ def input_path(path: str) -> str:
     return path
 
 
-def note_named_inputs(args: argparse.Namespace) -> None:
-    for name in _INPUT_ARGUMENTS:
+def note_named_inputs(args: argparse.Namespace, command: str) -> None:
+    for name in _INPUT_ARGUMENTS + _INPUTS_OF_REPORT * (command == "report"):
         value = getattr(args, name, None)
         for path in value if isinstance(value, list) else [value]:
             if isinstance(path, str) and path != "-":

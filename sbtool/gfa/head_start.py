@@ -16,9 +16,9 @@ from sbtool.gfa import _scan
 if TYPE_CHECKING:
     from sbtool.io.source import Source
 
-# Large, since after each block the thread must wait for the interpreter.
+# Large, since after each block the thread must wait for the interpreter. Whole huge pages.
 BLOCK_BYTES = 8 << 20
-_MOST_BLOCKS = 12
+_MOST_BLOCKS = 14
 
 # Its text, the bytes of that which are whole lines, and their columns.
 Scanned = tuple[mmap.mmap, int, _scan.Scanner]
@@ -74,9 +74,9 @@ def take_over(source: "Source") -> Iterator[Scanned]:
 
 
 def _scan_at(descriptor: int, start: int) -> Scanned | None:
-    text = mmap.mmap(-1, BLOCK_BYTES + mmap.PAGESIZE, mmap.MAP_PRIVATE)
+    text = mmap.mmap(-1, BLOCK_BYTES, mmap.MAP_PRIVATE)
     with suppress(AttributeError, OSError):  # only Linux has huge pages
         text.madvise(mmap.MADV_HUGEPAGE)
-    read = os.preadv(descriptor, [memoryview(text)[:BLOCK_BYTES]], start)
+    read = os.preadv(descriptor, [memoryview(text)[: BLOCK_BYTES - _scan.PADDING]], start)
     size, scanner = text.rfind(b"\n", 0, read) + 1, _scan.Scanner()
     return (text, size, scanner) if size and not scanner.scan(text, 0, size) else None

@@ -21,7 +21,6 @@ from sbtool.io.source import PathLike, Source, open_source
 
 Dialect = Literal["gfa1", "gfa2", "unitigs", "fastg", "edges", "gbz"]
 
-_GFA_STARTS = (b"H\tVN:Z:", b"S\t1\t")
 _FROM_VG = "turn it into GFA with `vg convert -f`"
 _OTHER_FILES = {
     rb"\s*@": "this looks like reads, not a graph; make one with `sbtool build`",
@@ -66,6 +65,8 @@ def read_text(text: bytes, name: str, reference: Wanted = None, threads: int = 1
 
 
 def dialect_of(source: Source) -> Dialect:
+    if _is_plainly_gfa1(source.head):  # which spares compiling the patterns below
+        return "gfa1"
     _refuse_other_files(source)
     if re.match(rb"GBZ [\0-\x1f]", source.head):
         return "gbz"
@@ -88,9 +89,14 @@ def dialect_of(source: Source) -> Dialect:
     return "edges" if is_edge_list(head) else "gfa1"
 
 
+def _is_plainly_gfa1(head: bytes) -> bool:
+    """Whether it starts with a header, if any, and then an S line with bases."""
+    line = head.partition(b"\n")[2] if head.startswith(b"H\tVN:Z:") else head
+    fields = line[:256].partition(b"\n")[0].split(b"\t")
+    return len(fields) > 2 and fields[0] == b"S" and fields[1].isalnum() and fields[2].isalpha()
+
+
 def _refuse_other_files(source: Source) -> None:
-    if source.head.startswith(_GFA_STARTS):  # which spares compiling the patterns
-        return
     for start, cause in _OTHER_FILES.items():
         if re.match(start, source.head, re.DOTALL):
             raise InputError(cause, source.name, 1)

@@ -11,7 +11,7 @@ from libc.string cimport memcpy
 import numpy as np
 
 cdef enum:
-    MOST_STRIDE = 8
+    MOST_STRIDE = 16
     LEAST_WINDOW = 16
     # The bits of the sieve for each list, as a power of two.
     SPARSENESS = 5

@@ -2,7 +2,7 @@
 
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t
 
-from sbtool.graph.arcs cimport AHEAD, prefetch
+from sbtool.graph.arcs cimport AHEAD, prefetch, renumbered
 
 import numpy as np
 
@@ -91,31 +91,41 @@ def explore(const int32_t[::1] offsets, const int32_t[::1] children):
     return result[0][:count], result[1]
 
 
+cdef int32_t arcs_before(const int32_t[::1] offsets, const int32_t[::1] numbers, int32_t stop):
+    """Those of the segments whose new number is below `stop`."""
+    cdef int32_t segment, count = 0
+    with nogil:
+        for segment in range(numbers.shape[0] if stop else 0):
+            count += (offsets[2 * segment + 2] - offsets[2 * segment]) * (numbers[segment] < stop)
+    return count
+
+
 def renumber(
     const int32_t[::1] offsets,
     const int32_t[::1] children,
     const int32_t[::1] segments,
     const int32_t[::1] numbers,
+    int32_t[::1] new_offsets,
+    int32_t[::1] new_children,
+    int32_t start,
+    int32_t stop,
 ):
-    """The offsets and children under the new numbers."""
-    result = np.empty_like(offsets), np.empty_like(children)
-    cdef int32_t[::1] new_offsets = result[0], new_children = result[1]
-    cdef int32_t number, arc, filled = 0, count = segments.shape[0]
+    """Write the children of a range of new numbers, and where each vertex's end."""
+    cdef int32_t number, arc, first = arcs_before(offsets, numbers, start), filled = first
     cdef const int32_t* own
     with nogil:
-        for number in range(count):
-            if number + 2 * AHEAD < count:
+        for number in range(start, stop):
+            if number + 2 * AHEAD < stop:
                 prefetch(&offsets[2 * segments[number + 2 * AHEAD]])
                 prefetch(&children[0] + offsets[2 * segments[number + AHEAD]])
             own = &offsets[2 * segments[number]]
-            new_offsets[2 * number], new_offsets[2 * number + 1] = filled, filled + own[1] - own[0]
+            new_offsets[2 * number + 1] = filled + own[1] - own[0]
             for arc in range(own[0], own[2]):
                 new_children[filled] = children[arc]
                 filled += 1
-        new_offsets[2 * count] = filled
-        for arc in range(filled):
-            new_children[arc] = 2 * numbers[new_children[arc] >> 1] + (new_children[arc] & 1)
-    return result
+            new_offsets[2 * number + 2] = filled
+        for arc in range(first, filled):
+            new_children[arc] = renumbered(&numbers[0], new_children[arc])
 
 
 def translate(const int32_t[::1] vertices, const int32_t[::1] segments):

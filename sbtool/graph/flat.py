@@ -80,6 +80,11 @@ class Graph:
     def nearby(self) -> Nearby:
         return number_nearby(self.adjacency)
 
+    def prepare_nearby(self, threads: int) -> None:
+        self.prepare_adjacency(threads)
+        if "nearby" not in vars(self):
+            vars(self)["nearby"] = number_nearby(self.adjacency, threads)
+
     @cached_property
     def arc_links(self) -> Int32s:
         """Per arc: `2 * link`, plus 1 if it mirrors the link as written. The first link counts."""

@@ -5,11 +5,13 @@ depth-first search would wait for the memory.
 """
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
 
 from sbtool._arrays import Int32s, Scalar, is_uniform
+from sbtool._threads import pieces, side_by_side
 from sbtool.graph.adjacency import Adjacency
 
 FAR = 1 << 14  # vertices apart
@@ -51,14 +53,16 @@ class Nearby:
         return values.take(np.arange(len(values)) + shifts.repeat(np.diff(self.offsets[::2])))
 
 
-def number_nearby(arcs: Adjacency) -> Nearby:
+def number_nearby(arcs: Adjacency, threads: int = 1) -> Nearby:
     offsets, children = arcs.offsets, arcs.children
     if not _is_scattered(offsets, children):
         return Nearby(offsets, children, offsets[:0], offsets[:0], offsets)
     from sbtool.graph import _nearby
 
     segments, numbers = _nearby.explore(offsets, children)
-    renumbered = _nearby.renumber(offsets, children, segments, numbers)
+    renumbered = np.zeros(len(offsets), np.int32), np.empty_like(children)
+    fill = partial(_nearby.renumber, offsets, children, segments, numbers, *renumbered)
+    side_by_side(partial(fill, *piece) for piece in pieces(len(segments), threads))
     return Nearby(*renumbered, numbers, segments, offsets)
 
 
