@@ -3,12 +3,22 @@
 import filecmp
 import sys
 
+from benchmarks import answers, diploid
 from benchmarks.inputs import SBTOOL
 from benchmarks.page import Curves, Table
 from benchmarks.timing import Bench, Command, sbtool
 
 _ENGINES = ("brankovic", "onodera")
 _DEPTHS = (2_000, 8_000, 32_000)
+_STAGES = (
+    "build -k several {}/reads.fa --trim --out {}/graph.gfa",
+    "simplify {}/graph.gfa --out {}/clean.gfa --contigs {}/contigs.fa --variants {}/alleles.vcf",
+    "resolve {}/clean.gfa {}/reads.fa",
+    "distill {}/reads.fa",
+    "sites {}/contigs.fa {}/alleles.vcf --out {}/sites",
+    "tally {}/sites {}/reads.fa --out {}/tally",
+    "genotype {}/sites {}/tally",
+)
 
 
 def engines(bench: Bench) -> Table:
@@ -36,6 +46,8 @@ def scaling(bench: Bench) -> Table:
 
     rows = [
         pair("detect", "chr-small.gfa", "chr.gfa"),
+        pair("detect --snarls", "chr-small.gfa", "chr.gfa"),
+        pair("detect --format vcf", "chr-small.gfa", "chr.gfa"),
         pair("simplify --all", "chr-small.gfa", "chr.gfa"),
         pair("build", "ecoli.fa", "pan16.fa"),
         pair("build --min-count 2", "ecoli-5x.fq", "ecoli.fq"),
@@ -44,6 +56,34 @@ def scaling(bench: Bench) -> Table:
         pair("simplify --all", "chr.gfa", "nested.gfa"),
     ]
     return Table(["command", "inputs", *_RATIO_COLUMNS], rows)
+
+
+def stages(bench: Bench) -> Table:
+    """The commands behind `run` and `run --joint`, on reads of a genome and of a tenth of it."""
+    (genome,) = answers.fasta_records(bench.inputs["ecoli.fa"]).values()
+    folders = []
+    for part in (genome[: len(genome) // 10], genome):
+        folders.append(folder := bench.inputs.folder / f"stages-{len(part)}")
+        folder.mkdir(exist_ok=True)
+        diploid.write_reads(folder / "reads.fa", (part, diploid.plant(part, 1)[0]), 1, depth=12)
+    rows = []
+    for command, *words in map(str.split, _STAGES):
+        runs = (sbtool(command, *(word.format(folder) for word in words)) for folder in folders)
+        label = " ".join([command, *words[:2]] if words[0] == "-k" else [command])
+        rows.append([f"`{label}`", *_ratios(bench, *runs)])
+    return Table(["command", "a tenth", "the whole", *_RATIO_COLUMNS[2:]], rows)
+
+
+def gzipped(bench: Bench) -> Table:
+    rows = []
+    for command, names in (
+        ("detect", ["pan16.gfa"]),
+        ("detect", ["chr.gfa"]),
+        ("build", ["ecoli_1.fq", "ecoli_2.fq"]),
+    ):
+        runs = (sbtool(command, *(bench.inputs[n + end] for n in names)) for end in ("", ".gz"))
+        rows.append([f"`{command} {' '.join(names)}`", *_ratios(bench, *runs)])
+    return Table(["command", "plain", "gzipped", *_RATIO_COLUMNS[2:]], rows)
 
 
 def overheads(bench: Bench) -> Table:

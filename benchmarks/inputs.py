@@ -17,6 +17,7 @@ from benchmarks import graphs, human_like
 SBTOOL = Path(sys.executable).with_name("sbtool")
 HUMAN_LIKE_SITES = 508_000  # on each chromosome: enough for more than 2^31 path steps
 GENOMES = Path("/usr/share/doc/ragout/examples")  # where Debian's ragout-examples puts them
+_ALSO_GZIPPED = ("ecoli_1.fq", "ecoli_2.fq", "pan16.gfa", "chr.gfa")
 
 
 class Inputs:
@@ -28,6 +29,9 @@ class Inputs:
             "vcholerae.fa": _genomes("V.Cholerae/references/O395.fasta.gz"),
             "pan16.fa": _genomes("*/references/*.fasta.gz"),
             "ecoli.fq": self._reads("ecoli.fa", 50),
+            **{f"ecoli_{mate}.fq": self._half("ecoli.fq", mate) for mate in (1, 2)},
+            **{f"{name}.gz": self._gzipped(name) for name in _ALSO_GZIPPED},
+            "genomes": _each_genome,
             "vcholerae.fq": self._reads("vcholerae.fa", 50),
             **{f"ecoli-{depth}x.fq": self._reads("ecoli.fa", depth) for depth in (5, 15, 200)},
             "ecoli-500x.fq": self._reads("ecoli.fa", 500),
@@ -73,6 +77,21 @@ class Inputs:
 
         return make
 
+    def _half(self, reads: str, mate: int) -> Callable[[Path], None]:
+        def make(out: Path) -> None:
+            text = self[reads].read_bytes()
+            middle = len(text) // 2  # mates have names and reads of equal length
+            out.write_bytes(text[:middle] if mate == 1 else text[middle:])
+
+        return make
+
+    def _gzipped(self, name: str) -> Callable[[Path], None]:
+        def make(out: Path) -> None:
+            with self[name].open("rb") as source, xopen(out, "wb", threads=0) as sink:
+                shutil.copyfileobj(source, sink)
+
+        return make
+
     def _built(self, reads: str, count: int) -> Callable[[Path], None]:
         flags = "--min-count", str(count), "--out"
         return lambda out: _call(out.parent, SBTOOL, "build", self[reads], *flags, out)
@@ -106,6 +125,12 @@ def _genomes(pattern: str) -> Callable[[Path], None]:
         out.write_bytes(b"".join(gzip.decompress(f.read_bytes()).rstrip() + b"\n" for f in files))
 
     return make
+
+
+def _each_genome(out: Path) -> None:
+    out.mkdir()
+    for packed in GENOMES.glob("*/references/*.fasta.gz"):
+        _genomes(str(packed.relative_to(GENOMES)))(out / packed.with_suffix("").name)
 
 
 def _random_genome(length: int) -> Callable[[Path], None]:

@@ -24,8 +24,8 @@ class _Sample(NamedTuple):
     depth: int
 
 
+_DEEP = _Sample("E. coli", "E.Coli/references/MG1655-K12", "HS25", 150, 400, 30, 50)
 _SAMPLES = (
-    _Sample("E. coli", "E.Coli/references/MG1655-K12", "HS25", 150, 400, 30, 50),
     _Sample("E. coli", "E.Coli/references/MG1655-K12", "HS25", 150, 400, 30, 15),
     _Sample("H. pylori", "H.Pylori/references/G27", "HS20", 100, 300, 30, 30),
     _Sample("S. aureus", "S.Aureus/references/N315", "MSv3", 250, 600, 60, 30),
@@ -33,9 +33,18 @@ _SAMPLES = (
 
 
 def pairs(bench: Bench) -> Table:
+    return _table(bench, *_SAMPLES)
+
+
+def deep_pairs(bench: Bench) -> Table:
+    """Apart, since SPAdes takes as long on these as on all the others."""
+    return _table(bench, _DEEP)
+
+
+def _table(bench: Bench, *samples: _Sample) -> Table:
     if not GENOMES.is_dir() or not shutil.which("art_illumina"):
         return Table(_COLUMNS, [[NOT_MEASURED] * len(_COLUMNS)])
-    return Table(_COLUMNS, [row for sample in _SAMPLES for row in _rows(bench, sample)])
+    return Table(_COLUMNS, [row for sample in samples for row in _rows(bench, sample)])
 
 
 def _rows(bench: Bench, sample: _Sample) -> list[list[str]]:

@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from pathlib import Path
 
+import numpy as np
+
 from benchmarks import answers, scoring
 from benchmarks.page import Bars, Table
 from benchmarks.timing import NOT_MEASURED, THREADS, Bench, Command, Cost, sbtool
@@ -34,6 +36,29 @@ def simplify(bench: Bench) -> Table:
 
 
 def build(bench: Bench) -> Table:
+    def contest(files: list[Path], mode: str, count: int) -> Contest:
+        flags = mode, "-c", count, "-k", 31, "-t", THREADS, "-w", ".", "-o", "out"
+        ours = sbtool("build", *files, "--min-count", count, "--out", "out.gfa")
+        return ours, ["cuttlefish", "build", *flags, *(w for file in files for w in ("-s", file))]
+
+    def agree(ours: Path, theirs: Path) -> bool:
+        """The peer's cutoff is on (k+1)-mers, so it may lack a few k-mers."""
+        sides = (
+            answers.gfa_sequences(ours / "out.gfa"),
+            answers.fasta_records(theirs / "out.fa").values(),
+        )
+        own, other = (np.sort(scoring.kmers(b"N".join(side))) for side in sides)
+        return len(other) >= 0.99 * len(own) and bool(np.isin(other, own, assume_unique=True).all())
+
+    mates = [bench.inputs[f"ecoli_{mate}.fq"] for mate in (1, 2)]
+    contests = {
+        "ecoli_[12].fq": contest(mates, "--read", 2),
+        "genomes/*": contest(sorted(bench.inputs["genomes"].iterdir()), "--ref", 1),
+    }
+    return _compare(bench, "Cuttlefish 3", contests, "has all its k-mers", agree)
+
+
+def unitigs(bench: Bench) -> Table:
     def contest(reads: Path, count: int) -> Contest:
         flags = "-kmer-size", 31, "-abundance-min", count, "-nb-cores", THREADS, "-out", "out"
         ours = sbtool("build", reads, "--min-count", count, "--out", "out.gfa")

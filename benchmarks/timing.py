@@ -78,4 +78,4 @@ class Bench:
 
 
 def sbtool(command: str, *words: object, threads: int = THREADS) -> Command:
-    return [SBTOOL, command, "--threads", threads, *words]
+    return [SBTOOL, command, *(() if command == "sites" else ("--threads", threads)), *words]

@@ -12,24 +12,35 @@ from xml.etree import ElementTree
 
 import numpy as np
 from fuzz_inputs import damaged, graph_text, reads_text
+from fuzz_stages import READERS, SHEET, whole_files
 
 import sbtool
+from sbtool import _threads
 from sbtool.cli import main
-from sbtool.gfa import blocks, keeping
+from sbtool.debruijn import _compact, _count, _partition, layout
+from sbtool.gfa import blocks, head_start, keeping, paths
 from sbtool.gfa.loading import Detail, read_graph
+from sbtool.graph import nearby
 from sbtool.io import spill
 from sbtool.io.source import open_source
+from sbtool.pipeline.samples import sheet_rows
 from sbtool.reads import reader as reads
-from sbtool.reads.sniffing import reads_format
+from sbtool.reads.sniffing import ALIGNED, reads_format
 
 PARSER_INPUTS = 20
 
 
 def run_case(seed: int) -> None:
+    whole_files()  # before anything is patched
     rng = Random(seed)
     # A small buffer ends close to its last line, where the sanitizer can see a read past it.
     size = rng.choice([1, 7, 64, 4096, 4096])
+    least = rng.choice([1, 1 << 20])  # what counts as large enough for the fast paths
     with (
+        patch.object(head_start, "BLOCK_BYTES", rng.choice([64, 256, 1 << 20])),
+        patch.object(paths, "_WORTH_A_THREAD", least),
+        patch.object(_threads, "LEAST_PIECE", least),
+        patch.multiple(nearby, FITS_IN_CACHE=least, FAR=0),
         patch.object(blocks, "BLOCK_BYTES", size),
         patch.object(reads, "_BLOCK_BYTES", size),
         patch.object(keeping, "LONG_STEPS", rng.choice([1, keeping.LONG_STEPS])),
@@ -39,7 +50,8 @@ def run_case(seed: int) -> None:
         warnings.simplefilter("error", RuntimeWarning)  # NumPy's overflows and bad casts
         warnings.simplefilter("ignore", sbtool.SbtoolWarning)
         checks = [check_parsers, check_graph, check_reads, check_arrays]
-        rng.choices(checks, [3, 5, 1, 1])[0](rng)
+        checks += [check_stages, check_sheets, check_buckets]
+        rng.choices(checks, [3, 5, 1, 1, 4, 1, 1])[0](rng)
 
 
 def succeeds(command: str) -> bool:
@@ -71,8 +83,9 @@ def check_parsers(rng: Random) -> None:
             read_graph("input", rng.choice(list(Detail)))
         Path("input").write_bytes(damaged(rng, damaged(rng, sequences)))
         with suppress(sbtool.InputError), open_source("input") as source:
-            if reads_format(source.head) in ("fasta", "fastq"):  # the others are libraries' work
-                list(reads.read_sequences("input", source, reads.Census(), None, int))
+            if reads_format(source.head) not in ALIGNED:  # each of which would start a process
+                read = rng.choice([reads.read_sequences, reads.read_records])
+                list(read("input", source, reads.Census(), None, int, rng.random() < 0.5))
 
 
 def check_graph(rng: Random) -> None:
@@ -140,6 +153,44 @@ def check_reads(rng: Random) -> None:
     if succeeds(f"build input -o built.gfa -k {k} --min-count {count} -t {rng.choice([1, 2])}"):
         assert succeeds("validate built.gfa -o problems"), "the built graph is not valid"
         assert succeeds("simplify built.gfa -o clean.gfa --variants v.vcf")
+
+
+def check_stages(rng: Random) -> None:
+    name = rng.choice(sorted(READERS))
+    _write_files(name, damaged(rng, whole_files()[name]))
+    # These files are larger, and a buffer of a few bytes would make each case slow.
+    with patch.object(blocks, "BLOCK_BYTES", 999), patch.object(reads, "_BLOCK_BYTES", 999):
+        is_read = succeeds(rng.choice(READERS[name]))
+    assert is_read or Path(name).read_bytes() != whole_files()[name], "a whole file is refused"
+
+
+def check_sheets(rng: Random) -> None:
+    _write_files("sheet.tsv", SHEET)
+    assert len(sheet_rows("sheet.tsv", "results")) == 2
+    for _ in range(PARSER_INPUTS):
+        Path("sheet.tsv").write_bytes(damaged(rng, damaged(rng, SHEET)))
+        with suppress(sbtool.SbtoolError):
+            sheet_rows("sheet.tsv", "results")
+
+
+def _write_files(changed: str, content: bytes) -> None:
+    for name, data in (whole_files() | {changed: content}).items():
+        Path(name).write_bytes(data)
+
+
+def check_buckets(rng: Random) -> None:
+    """What lies behind the checksums of stage files."""
+    k = rng.choice([3, 15, 31, 33, 63, 65, 127])
+    text = np.frombuffer(damaged(rng, reads_text(rng)) + b"\n", np.uint8)
+    words = layout.as_words(_partition.cut(text, k, layout.minimizer_length(k))[0])
+    records = words.reshape(-1, layout.record_words(k))
+    counter = _count.Counter(k, np.zeros(9, np.uint64))
+    counter.add(records, np.array([len(records)], np.uint64))
+    counted = bytes(counter.take())
+    for _ in range(PARSER_INPUTS):
+        data = damaged(rng, b"\0" * 8 + counted)[8:]
+        with suppress(ValueError):
+            _compact.compact(np.frombuffer(data, np.uint64, len(data) // 8).copy(), k, 1)
 
 
 def check_arrays(rng: Random) -> None:

@@ -66,6 +66,7 @@ def reads_text(rng: Random) -> bytes:
             "@r\n{0}\n+\n{1}\n",
             "@r\n{0}\n{0}\n+r\n{1}\n{1}\n",
             "r\t4\t*\t0\t0\t*\t*\t0\t0\t{0}\t{1}\n",
+            "ID   r; SV 1; linear; DNA; STD; UNC; {2} BP.\nSQ   {2} BP;\n     {0} {2}\n//\n",
             "LOCUS       r {2} bp    DNA\nORIGIN\n        1 {0}\n//\n",
         ]
     )
@@ -75,7 +76,7 @@ def reads_text(rng: Random) -> bytes:
 
 def damaged(rng: Random, data: bytes) -> bytes:
     """Mostly slight, so that many inputs get past the parser and reach what lies behind it."""
-    is_text = not data.startswith(b"GBZ ")
+    is_text = b"\0" not in data[:200] and not data.startswith((b"GBZ ", b"sbtool "))
     ways = [_number, _field, _field, _line, _line] if is_text else [_bit, _bit, _bit, _element]
     for _ in range(rng.choice([0, 1, 1, 1, 2, 3, 8])):
         data = rng.choice([_bytewise, *ways])(rng, data)
