@@ -25,7 +25,8 @@ HANG_SECONDS = 30
 
 def build() -> None:
     copied = shutil.ignore_patterns("*.so", "*.c", "__pycache__")
-    shutil.copytree(ROOT / "sbtool", WORK / "sbtool", ignore=copied, dirs_exist_ok=True)
+    for name in ("sbtool", "workflow"):
+        shutil.copytree(ROOT / name, WORK / name, ignore=copied, dirs_exist_ok=True)
     for name in ("setup.py", "pyproject.toml", "README.md"):
         shutil.copy2(ROOT / name, WORK)
     # Python asks for -fwrapv, which would hide signed overflow.
