@@ -35,9 +35,10 @@ def pieces(total: int, most: int) -> list[tuple[int, int]]:
 
 def side_by_side(tasks: Iterable[Callable[[], Result]]) -> list[Result]:
     """Run each task on a thread of its own, the first on this one."""
-    first, *others = tasks
-    if not others:
-        return [first()]
+    listed = list(tasks)
+    if len(listed) < 2:
+        return [task() for task in listed]
+    first, *others = listed
     from concurrent.futures import ThreadPoolExecutor
 
     with ThreadPoolExecutor(len(others)) as pool:

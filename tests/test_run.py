@@ -107,6 +107,7 @@ def test_a_bad_row_is_refused_with_its_number(start, tmp_path, row, reason):
         (b"sample,gfa,graph\n", "two columns give `gfa`"),
         (b"sample,reads\n\xe5,a_1.fq\n", "line 2: the text is not UTF-8"),
         (b"PK\x03\x04", "this is a workbook"),
+        (b"sample,reads,reads\na,sheet,x\0.fq\n", "holds a NUL character"),
     ],
 )
 def test_a_bad_sheet(start, tmp_path, sheet, reason):

@@ -70,7 +70,7 @@ def _is_scattered(offsets: Int32s, children: Int32s) -> bool:
     """Whether a quarter of the arcs lead far away."""
     if len(offsets) < FITS_IN_CACHE or not len(children):
         return False
-    arcs = np.arange(0, len(children), len(children) // _SAMPLED_ARCS | 1, np.int32)
+    arcs = np.arange(0, len(children), len(children) // _SAMPLED_ARCS | 1, dtype=np.int32)
     parents = np.searchsorted(offsets, arcs, "right") - 1
     return 4 * int(np.count_nonzero(np.abs(children[arcs] - parents) >= FAR)) > len(arcs)
 

@@ -130,6 +130,8 @@ def _check_row(row: Row, outdir: str) -> None:
         what = f"{error.path[0]} {excerpt(str(error.instance))}" if error.path else "a sample"
         raise InputError(f"{what} must be {error.schema['description']}")
     parse_ks(k_text(row.get("k", "auto")))
+    if any("\0" in path for path in files_of(row)):
+        raise InputError("a file's name holds a NUL character; type it again")
     if row["sample"].casefold() in SHARED_FILES:
         raise InputError(f"a sample cannot be named {row['sample']}, which is a result's name")
     check_not_overwritten(files_of(row), [row["sample"]], outdir)
