@@ -114,6 +114,7 @@ class Keeper:
     def _set_aside(self, line: Bytes, numbers: Int32s | None) -> _Waiting:
         if self._steps.size > _BYTES_PER_SPILL:
             self._steps = Spill()
+        self._steps.write(bytes(-self._steps.size % 4))  # numbers must be aligned
         start = self._steps.size
         self._steps.write(line.data if numbers is None else numbers.data)
         return _Waiting(self._steps, start, self._steps.size, numbers is not None)
