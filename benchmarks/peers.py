@@ -43,10 +43,8 @@ def build(bench: Bench) -> Table:
 
     def agree(ours: Path, theirs: Path) -> bool:
         """The peer's cutoff is on (k+1)-mers, so it may lack a few k-mers."""
-        sides = (
-            answers.gfa_sequences(ours / "out.gfa"),
-            answers.fasta_records(theirs / "out.fa").values(),
-        )
+        unitigs = (theirs / "out.fa").read_bytes().splitlines()[1::2]  # all have one name
+        sides = answers.gfa_sequences(ours / "out.gfa"), unitigs
         own, other = (np.sort(scoring.kmers(b"N".join(side))) for side in sides)
         return len(other) >= 0.99 * len(own) and bool(np.isin(other, own, assume_unique=True).all())
 

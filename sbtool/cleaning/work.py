@@ -180,7 +180,7 @@ def start_work(
         )
 
     graph.prepare_adjacency(threads)
-    traversal, reference = traverse(graph, graph.paths), graph.reference
+    traversal, reference = traverse(graph, graph.paths, threads=threads), graph.reference
     if missing := len(traversal.gaps) - len(graph.paths.jumps):
         warn(f"paths cross {missing:,} missing links; they keep those gaps", graph.source)
     paths, pieces = cut_at_gaps(graph.paths, traversal.gaps, reference.rows if reference else ())

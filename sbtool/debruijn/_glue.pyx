@@ -131,6 +131,26 @@ cdef class Fragments:
                 self._report(&circle, found)
         return memoryview(found)
 
+    def number_ends(self, const uint64_t[:, ::1] unitigs, uint32_t first_number):
+        """A closed end has no use for its partner field, which gets the vertex entered there."""
+        cdef const Unitig* unitig
+        cdef size_t i
+        with nogil:
+            for i in range(<size_t>unitigs.shape[0]):
+                unitig = <const Unitig*>&unitigs[i, 0]
+                if unitig.last_end != <uint32_t>CLOSED:
+                    self._set_partner(unitig.first_end, 2 * (first_number + i))
+                    self._set_partner(unitig.last_end, 2 * (first_number + i) + 1)
+
+    def link(self, const uint32_t[:, ::1] pairs, uint64_t[::1] links):
+        """After `number_ends`: the link at each pair of ends, in the direction that sorts first."""
+        cdef uint64_t one, other
+        cdef Py_ssize_t i
+        with nogil:
+            for i in range(min(pairs.shape[0], links.shape[0])):
+                one, other = self._partner(pairs[i, 0]), self._partner(pairs[i, 1])
+                links[i] = min((one ^ 1) << 32 | other, (other ^ 1) << 32 | one)
+
     def spell(self, const uint64_t[:, ::1] unitigs):
         """The bases of unitigs that `paths` and `circles` gave, one after another."""
         cdef Buffer text = Buffer()
@@ -161,6 +181,9 @@ cdef class Fragments:
 
     cdef inline uint32_t _partner(self, size_t end) noexcept nogil:
         return self.fragments[end >> 1].partner[end & 1]
+
+    cdef inline void _set_partner(self, size_t end, uint32_t value) noexcept nogil:
+        self.fragments[end >> 1].partner[end & 1] = value
 
     cdef inline bint _is_closed(self, size_t end) noexcept nogil:
         return self._partner(end) == <uint32_t>CLOSED

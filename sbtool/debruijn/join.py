@@ -3,13 +3,14 @@
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack
 from dataclasses import dataclass
+from functools import partial
 from itertools import pairwise
 from threading import Lock
 
 import numpy as np
 from numpy.typing import NDArray
 
-from sbtool._threads import ordered_map
+from sbtool._threads import ordered_map, pieces, side_by_side
 from sbtool.debruijn._compact import compact
 from sbtool.debruijn._glue import PADDING_WORDS, Fragments
 from sbtool.debruijn.layout import (
@@ -102,7 +103,7 @@ def join(
     # Each thread holds a unitig twice: spelled, and as a line.
     long = rows[rows[:, _KMERS] > _BYTES_SPELLED_AT_ONCE, _KMERS]
     resources.require(needed + 2 * int(np.sort(long)[-resources.threads - 1 :].sum()), solid)
-    return Unitigs(k, _links(rows, linked_ends, table), fragments, rows)
+    return Unitigs(k, _links(rows, linked_ends, fragments, resources.threads), fragments, rows)
 
 
 class _Parts(ExitStack):
@@ -174,32 +175,32 @@ def _walk(fragments: Fragments, count: int, k: int, threads: int) -> Words:
     found += fragments.circles()
     rows = np.frombuffer(found, np.uint64).reshape(-1, _unitig_words(k))
 
-    order = np.argsort(rows[:, _KEY])
+    first_words = np.ascontiguousarray(rows[:, _KEY])
+    order = np.argsort(first_words)
     # The first word nearly always decides, so only the ties are sorted in full.
-    as_next = np.append(np.diff(rows[order, _KEY]) == 0, False)
+    as_next = np.append(np.diff(first_words.take(order)) == 0, False)
     tied = np.flatnonzero(as_next | np.roll(as_next, 1))
     order[tied] = order[tied][np.lexsort(rows[order[tied], _KEY:].T[::-1])]
-    ends = rows[order, _ENDS]
-    walked_twice = np.flatnonzero(ends[1:] == ends[:-1])
+    ends = rows[order[tied], _ENDS]
+    walked_twice = tied[1:][ends[1:] == ends[:-1]]
     return rows.take(np.delete(order, walked_twice), axis=0)
 
 
-def _links(rows: Words, linked_ends: NDArray[np.uint32], table: Words) -> Words:
+def _links(
+    rows: Words, linked_ends: NDArray[np.uint32], fragments: Fragments, threads: int
+) -> Words:
     """Each link once, in the direction that sorts first."""
-    first, last = rows[:, _ENDS : _ENDS + 1].view(np.uint32).T
-    forward = np.arange(0, 2 * len(rows), 2, dtype=np.uint32)
-    circle = last == _CIRCLE
-    # A closed end has no use for its partner field, which now gets the vertex entered there.
-    entered = table.view(np.uint32).reshape(-1, 2 * _FRAGMENT_WORDS)
-    for ends, vertices in ((first, forward), (last, forward + 1)):
-        entered[ends[~circle] >> 1, ends[~circle] & 1] = vertices[~circle]
-
-    count = len(linked_ends) // 2
-    links = np.empty(count + np.count_nonzero(circle), np.uint64)
-    for start, stop in spans(count, _FRAGMENTS_AT_ONCE):
-        ends = linked_ends[2 * start : 2 * stop]
-        one, other = entered[ends >> 1, ends & 1].astype(np.uint64).reshape(-1, 2).T
-        links[start:stop] = np.minimum((one ^ 1) << 32 | other, (other ^ 1) << 32 | one)
-    links[count:] = forward[circle].astype(np.uint64) * (1 << 32 | 1)
+    side_by_side(
+        partial(fragments.number_ends, rows[start:stop], start)
+        for start, stop in pieces(len(rows), threads)
+    )
+    circles = np.flatnonzero(rows[:, _ENDS] >> np.uint64(32) == _CIRCLE).astype(np.uint64)
+    pairs = linked_ends.reshape(-1, 2)
+    links = np.empty(len(pairs) + len(circles), np.uint64)
+    side_by_side(
+        partial(fragments.link, pairs[start:stop], links[start:stop])
+        for start, stop in pieces(len(pairs), threads)
+    )
+    links[len(pairs) :] = 2 * circles * (1 << 32 | 1)
     links.sort()
     return links

@@ -45,7 +45,9 @@ def read_gfa(
 ) -> Graph:
     """Give `also_held`, which `ReferencePicker` explains, only for a source that can be reread."""
     picker = ReferencePicker(reference, detail is not Detail.SHAPE, also_held)
-    keeper = Keeper(expected_rows(source)) if detail is Detail.EVERYTHING else None
+    keeper = None
+    if detail is Detail.EVERYTHING:
+        keeper = Keeper(expected_rows(source), file_size=source.size or 0)
     threads = min(threads, _MOST_KEEPING_THREADS) if keeper else threads
     scan = Scan(source, picker, keeper, threads)
     file, document = scan.file, scan.document

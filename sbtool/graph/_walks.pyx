@@ -109,12 +109,15 @@ def count_arcs(
     return np.array(gaps[:gap_count])
 
 
-def add_mirror_counts(const int32_t[::1] offsets, const int32_t[::1] children, float[::1] counts):
-    """Give both arcs of each link the sum of their counts."""
+def add_mirror_counts(
+    const int32_t[::1] offsets, const int32_t[::1] children, float[::1] counts, int32_t start,
+    int32_t stop,
+):
+    """Give both arcs of a link the sum of their counts, if its lesser vertex is in the range."""
     cdef Arcs arcs = arcs_of(offsets, children)
     cdef int32_t vertex, arc, mirror
     with nogil:
-        for vertex in range(offsets.shape[0] - 1):
+        for vertex in range(start, stop):
             for arc in range(offsets[vertex], offsets[vertex + 1]):
                 if vertex < children[arc] ^ 1:
                     mirror = find_arc(arcs, children[arc] ^ 1, vertex ^ 1)

@@ -46,6 +46,7 @@ def n50(lengths: Int64s) -> int:
     """The greatest length such that segments at least as long hold half of the bases."""
     if not len(lengths):
         return 0
-    longest_first = np.sort(lengths)[::-1]
+    narrow = lengths.astype(np.int32) if lengths.max() < 2**31 else lengths  # sorts twice as fast
+    longest_first = np.sort(narrow)[::-1]
     totals = np.cumsum(longest_first)
     return int(longest_first[np.searchsorted(totals, (totals[-1] + 1) // 2)])

@@ -1,11 +1,13 @@
 """What walks through the graph spell, and which arcs they use."""
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from sbtool._arrays import Floats, Int32s, Int64s, Mask, Spans, is_uniform, sum_pieces
+from sbtool._threads import pieces, side_by_side
 from sbtool.graph import _walks
 from sbtool.graph.flat import UNKNOWN, Graph, Links
 from sbtool.graph.paths import PathStore
@@ -16,7 +18,9 @@ class Traversal(NamedTuple):
     gaps: Int64s  # the steps that follow a jump or a missing link
 
 
-def traverse(graph: Graph, paths: PathStore, chosen: Mask | None = None) -> Traversal:
+def traverse(
+    graph: Graph, paths: PathStore, chosen: Mask | None = None, threads: int = 1
+) -> Traversal:
     """Of all paths; or only the counts, of the `chosen` ones."""
     arcs = graph.adjacency.offsets, graph.adjacency.children
     counts, gaps = np.zeros(len(arcs[1]), np.float32), [np.zeros(0, np.int64)]
@@ -25,7 +29,8 @@ def traverse(graph: Graph, paths: PathStore, chosen: Mask | None = None) -> Trav
         found = _walks.count_arcs(*arcs, some.offsets, some.steps, some.jumps, counts)
         gaps.append(first_step + found)
     if len(paths):
-        _walks.add_mirror_counts(*arcs, counts)
+        add = partial(_walks.add_mirror_counts, *arcs, counts)
+        side_by_side(partial(add, *piece) for piece in pieces(2 * graph.segment_count, threads))
     return Traversal(counts, np.concatenate(gaps) if chosen is None else gaps[0])
 
 
