@@ -18,6 +18,7 @@ SECTIONS = {
     "pairs": pairs.pairs,
     "deep-pairs": pairs.deep_pairs,
     "joint": joint.joint,
+    "joint-genomes": joint.joint_genomes,
     "snarls": snarls.snarls,
     "snarl-shapes": snarls.snarl_shapes,
     "engines": growth.engines,

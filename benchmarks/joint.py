@@ -11,10 +11,19 @@ from benchmarks.timing import NOT_MEASURED, THREADS, Bench, Command, Cost, sbtoo
 _DEPTH, _SPACING = 30, 300
 
 
-def joint(bench: Bench, bases: int = 500_000) -> Table:
+def joint(bench: Bench) -> Table:
+    """On half a million bases, where starting the jobs is most of the time."""
+    return _table(bench, 500_000, (5, 2, True), (20, 1, True), (10, 1, False), (5, 1, False))
+
+
+def joint_genomes(bench: Bench) -> Table:
+    return _table(bench, None, (5, 2, True), (20, 1, True))
+
+
+def _table(bench: Bench, bases: int | None, *cases: tuple[int, int, bool]) -> Table:
     (genome,) = fasta_records(bench.inputs["ecoli.fa"]).values()
     rows = []
-    for samples, ploidy, with_peer in ((5, 2, True), (20, 1, True), (10, 1, False), (5, 1, False)):
+    for samples, ploidy, with_peer in cases:
         population = Population.of(genome[:bases], samples, ploidy, _SPACING, seed=1)
         folder = bench.inputs.folder / "population"
         folder.mkdir(exist_ok=True)
@@ -26,13 +35,14 @@ def joint(bench: Bench, bases: int = 500_000) -> Table:
         results = cost.folder / "out" / "joint"
         found = score(population, results / "variants.vcf", results / "contigs.fa")
         label = f"{samples} {('haploid', 'diploid')[ploidy - 1]}"
-        rows.append([label, "`sbtool run --joint`", str(cost), *found.cells()])
+        ratio = f"{peer.seconds / cost.seconds:.1f}" if peer else ""
+        rows.append([label, "`sbtool run --joint`", str(cost), *found.cells(), ratio])
         if with_peer:
-            rows.append(["", "DiscoSnp++", *_peer_cells(population, peer)])
+            rows.append(["", "DiscoSnp++", *_peer_cells(population, peer), ""])
         for path in reads:
             path.unlink()
     columns = ["samples", "program", "cost", "SNPs found", "records true", "genotypes right"]
-    return Table(columns, rows)
+    return Table([*columns, "times as fast"], rows)
 
 
 def _joint_run(reads: list[Path], ploidy: int) -> Command:

@@ -19,12 +19,12 @@ from sbtool import __version__
 from sbtool.errors import SbtoolError, SbtoolWarning, UsageError
 
 _COMMANDS = {
-    "detect": "list the superbubbles of a graph, as a table or as variants",
+    "detect": "list the superbubbles and snarls of a graph, as a table or as variants",
     "simplify": "collapse or annotate superbubbles and write the graph",
     "build": "build a compacted de Bruijn graph from reads",
     "resolve": "lay the reads back on a graph, to resolve repeats and close gaps",
     "run": "take samples from reads or graph to cleaned graph, through Snakemake",
-    "report": "write an HTML report on a graph and its superbubbles",
+    "report": "write an HTML report on a graph and its sites",
     "draw": "draw one site or a region as SVG, or cut it out as GFA",
     "stats": "print the size and shape of a graph",
     "validate": "list every problem in a GFA file",
@@ -136,7 +136,8 @@ def _parser(words: list[str]) -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="sbtool",
         description="Find, collapse and annotate superbubbles in assembly and pangenome graphs.",
-        epilog="`sbtool COMMAND --help` lists a command's options.",
+        epilog="Start with `detect` for a graph, or `run` for reads. "
+        "`sbtool COMMAND --help` lists a command's options.",
     )
     parser.add_argument("--version", action="version", version=f"sbtool {__version__}")
     _add_common_arguments(parser, default=False)
