@@ -58,10 +58,12 @@ def plain_bridges(sequences, solid, k):
 
 
 @pytest.mark.parametrize("k", [3, 7, 8, 16, 19, 24, 127])
-def test_a_kmer_set_finds_what_a_plain_search_does(k, monkeypatch):
-    monkeypatch.setattr(kmer_set, "_LETTERS_AT_ONCE", 333)
+@pytest.mark.parametrize("letters_at_once", [333, 100_000])
+def test_a_kmer_set_finds_what_a_plain_search_does(k, letters_at_once, monkeypatch):
+    monkeypatch.setattr(kmer_set, "_LETTERS_AT_ONCE", letters_at_once)
     rng = random.Random(k)
     text = "\n".join(awkward_sequences(rng, k | 1))
+    text *= 1 + letters_at_once // len(text)  # to cross the kernel's batches too
     rows = rng.choices(kmers_of(text, k), k=60)
     wanted = kmer_set.KmerSet(np.frombuffer("".join(rows).encode(), np.uint8).reshape(-1, k))
     numbers = {}

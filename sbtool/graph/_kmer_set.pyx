@@ -8,6 +8,8 @@ cimport cython
 from libc.stdint cimport int64_t, uint8_t, uint64_t
 from libc.string cimport memcpy
 
+from sbtool.graph.arcs cimport prefetch
+
 import numpy as np
 
 cdef enum:
@@ -15,6 +17,7 @@ cdef enum:
     LEAST_WINDOW = 16
     # The bits of the sieve for each list, as a power of two.
     SPARSENESS = 5
+    BATCH = 2048
 
 
 @cython.final
@@ -55,24 +58,46 @@ cdef class KmerSet:
         starts, rows = np.empty((2, text.shape[0]), np.int64)
         cdef int64_t[::1] out_starts = starts, out_rows = rows
         cdef const uint8_t* letters = &text[0]
-        cdef const uint8_t* sieve = &self.sieve[0]
-        cdef Py_ssize_t start, at = 0, found = 0, length = text.shape[0]
-        cdef Py_ssize_t window = self.window, stride = self.stride
-        cdef int shift = self.shift
+        cdef int64_t[BATCH] places, entries
+        cdef Py_ssize_t start, hit, at = 0, found = 0, length = text.shape[0]
         cdef int64_t entry
-        cdef uint64_t bit
         with nogil:
-            while at + window <= length:
-                bit = _hash(letters + at, window) >> shift
-                entry = self.latest[bit >> SPARSENESS] if sieve[bit >> 3] >> (bit & 7) & 1 else -1
-                while entry >= 0:
-                    start = at - entry % MOST_STRIDE
-                    if 0 <= start <= length - self.k and self._is_row(letters + start, entry):
-                        out_starts[found], out_rows[found] = start, entry // MOST_STRIDE
-                        found += 1
-                    entry = self.earlier[entry]
-                at += stride
+            while at + self.window <= length:
+                for hit in range(self._suspects(letters, length, &at, places, entries)):
+                    entry = entries[hit]
+                    while entry >= 0:
+                        start = places[hit] - entry % MOST_STRIDE
+                        if 0 <= start <= length - self.k and self._is_row(letters + start, entry):
+                            out_starts[found], out_rows[found] = start, entry // MOST_STRIDE
+                            found += 1
+                        entry = self.earlier[entry]
         return starts[:found].copy(), rows[:found].copy()
+
+    cdef Py_ssize_t _suspects(
+        self, const uint8_t* letters, Py_ssize_t length, Py_ssize_t* at, int64_t* places,
+        int64_t* entries,
+    ) noexcept nogil:
+        """Of the next BATCH places, those that pass the sieve, with the first entry of each list.
+
+        Each table is read for all of them in turn, so that the cache misses overlap.
+        """
+        cdef const uint8_t* sieve = &self.sieve[0]
+        cdef Py_ssize_t hit, place = at[0], count = 0
+        cdef Py_ssize_t window = self.window, stride = self.stride
+        cdef Py_ssize_t stop = min(length - window + 1, place + BATCH * stride)
+        cdef int shift = self.shift
+        cdef uint64_t bit
+        while place < stop:
+            bit = _hash(letters + place, window) >> shift
+            places[count], entries[count] = place, bit >> SPARSENESS
+            count += sieve[bit >> 3] >> (bit & 7) & 1
+            place += stride
+        at[0] = place
+        for hit in range(count):
+            entries[hit] = self.latest[entries[hit]]
+            prefetch(&self.earlier[entries[hit]])
+            prefetch(&self.kmers[entries[hit] // MOST_STRIDE, 0])
+        return count
 
     cdef int64_t _add(self, int64_t row) noexcept nogil:
         cdef const uint8_t* letters = &self.kmers[row, 0]
