@@ -1,6 +1,7 @@
-"""Snakemake's command line, started with the garbage collector held back during its imports."""
+"""Snakemake's command line, with less waiting at its start and its end."""
 
 import gc
+import threading
 
 if __name__ == "__main__":
     gc.disable()
@@ -9,4 +10,10 @@ if __name__ == "__main__":
     gc.freeze()
     gc.set_threshold(100_000)
     gc.enable()
-    main()
+    try:
+        main()
+    finally:
+        # The scheduler leaves a timer to wake itself, and Python would wait a second for it.
+        for thread in threading.enumerate():
+            if isinstance(thread, threading.Timer):
+                thread.cancel()
