@@ -67,18 +67,19 @@ cdef class Finder:
     cdef const int64_t[::1] lengths
     cdef const uint64_t[::1] name_keys
     cdef const int32_t[::1] along_reference, entrances, exits
-    cdef object hidden, joint_of, memory
+    cdef const uint8_t[::1] hidden
+    cdef object memory
 
     def __cinit__(self, offsets, children, lengths, name_keys, along_reference, hidden, ends):
         """`hidden` masks the segments inside superbubbles; `ends` are those of the outermost."""
         self.lengths, self.name_keys, self.along_reference = lengths, name_keys, along_reference
-        self.hidden, (self.entrances, self.exits) = hidden, ends
+        self.hidden, (self.entrances, self.exits) = hidden.view(np.uint8), ends
         sides = 2 * len(lengths) + 1
         # Pages that stay untouched cost nothing.
         cdef int64_t[:, ::1] joints = np.empty((sides, sizeof(Joint) // 8), np.int64)
-        cdef int32_t[::1] stack = np.empty(2 * sides, np.int32), joint_of
-        joint_of = self.joint_of = np.empty(sides - 1, np.int32)
-        self.memory = offsets, children, joints, stack
+        cdef int32_t[::1] stack = np.empty(2 * sides, np.int32)
+        cdef int32_t[::1] joint_of = np.empty(sides - 1, np.int32)
+        self.memory = offsets, children, joints, stack, joint_of
         self.forest = Forest(
             arcs_of(offsets, children), &joint_of[0], <Joint*>&joints[0, 0], 0, &stack[0]
         )
@@ -88,15 +89,18 @@ cdef class Finder:
         cdef int64_t name = scramble(scramble(self.name_keys[side >> 1])) >> 31
         return Weight(bases if self.along_reference[side >> 1] else 0, bases, name)
 
-    cdef void forget(self):
-        cdef int32_t row, entrance, closing
+    cdef void forget(self) noexcept nogil:
+        cdef int32_t* joint_of = self.forest.joint_of
+        cdef int32_t row, entrance, closing, mark
+        cdef int64_t segment
         self.forest.count = 0
-        self.joint_of.fill(UNSEEN)
-        self.joint_of.reshape(-1, 2)[self.hidden] = HIDDEN
+        for segment in range(self.hidden.shape[0]):
+            mark = HIDDEN if self.hidden[segment] else UNSEEN
+            joint_of[2 * segment] = joint_of[2 * segment + 1] = mark
         for row in range(self.entrances.shape[0]):
             entrance, closing = self.entrances[row], self.exits[row] ^ 1
-            self.forest.joint_of[entrance] = UNSEEN - 1 - closing
-            self.forest.joint_of[closing] = UNSEEN - 1 - entrance
+            joint_of[entrance] = UNSEEN - 1 - closing
+            joint_of[closing] = UNSEEN - 1 - entrance
 
     cdef void find_chains(self):
         cdef int32_t here, most = 0
@@ -130,8 +134,8 @@ cdef class Finder:
         cdef const int32_t* numbers = &new_numbers[0] if new_numbers.shape[0] else NULL
         cdef int32_t segment, side, here, count = 0, component = -1
         cdef int32_t[::1] starts = np.empty(self.lengths.shape[0], np.int32)
-        self.forget()
         with nogil:
+            self.forget()
             for segment in range(self.lengths.shape[0]):
                 side = renumbered(numbers, 2 * segment)
                 if self.forest.joint_of[side] < 0:
@@ -220,8 +224,8 @@ cdef class Finder:
 
     def search_from(self, const int32_t[::1] roots):
         cdef int32_t root
-        self.forget()
         with nogil:
+            self.forget()
             for root in range(roots.shape[0]):
                 search(&self.forest, roots[root], True)
                 if self.forest.joint_of[roots[root] ^ 1] < 0:  # a bridge
@@ -300,14 +304,15 @@ cdef class Finder:
         segment's forward side is in, or -1. `opens` is that of the superbubbles.
         """
         result = np.empty((5, self.forest.count), np.int32)
-        holder_array = np.full(self.forest.count + 1, -1, np.int32)
+        holder_array = np.empty(self.hidden.shape[0], np.int32)
         cdef int32_t[:, ::1] sites = result
-        cdef int32_t[::1] holders = holder_array
+        cdef int32_t[::1] segment_holders = holder_array
+        cdef int32_t[::1] holders = np.empty(self.forest.count, np.int32)
         cdef int32_t[::1] outer = np.empty(self.forest.count, np.int32)  # the site around its chain
         cdef int32_t[::1] chains = np.empty(self.forest.count, np.int32)
         cdef Joint* joints = self.forest.joints
         cdef Joint* joint
-        cdef int32_t here, count = 0, root = -1, turned_chain = -1
+        cdef int32_t here, segment, count = 0, root = -1, turned_chain = -1
         with nogil:
             for here in range(self.forest.count):
                 joint = &joints[here]
@@ -331,5 +336,7 @@ cdef class Finder:
                     sites[4, count] = -here
                 sites[2, count], sites[3, count], holders[here] = outer[here], chains[here], count
                 count += 1
-        forwards = self.joint_of[::2]
-        return result[:, :count], holder_array.take(forwards, mode="clip")
+            for segment in range(segment_holders.shape[0]):
+                here = self.forest.joint_of[2 * segment]
+                segment_holders[segment] = holders[here] if 0 <= here < self.forest.count else -1
+        return result[:, :count], holder_array
