@@ -57,6 +57,7 @@ class Tree:
     def _opened_by(self, entrances: Int32s, exits: Int32s) -> Int32s:
         codes = np.arange(0, 2 * len(self), 2, dtype=np.int32)
         opens = np.full(2 * self.graph.segment_count, -1, np.int32)
+        # NumPy writes to scattered places faster by intp, even counting the cast.
         opens[(exits ^ 1).astype(np.intp)] = codes | 1
         opens[entrances.astype(np.intp)] = codes  # so a hairpin is always entered forwards
         return opens
