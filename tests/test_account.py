@@ -11,7 +11,7 @@ from support.plain_debruijn import plain_gfa, reads_from
 
 import sbtool as api
 from sbtool.errors import InputError, SbtoolWarning
-from sbtool.evidence.account import read_account
+from sbtool.qc.read_statistics import read_account
 
 STORED = ROOT / "test_data" / "stored" / "account-1.json"
 REAL = SHARED.parent / "reads"

@@ -20,10 +20,10 @@ from support.plain_alleles import (
 from sbtool._arrays import Spans
 from sbtool.bubbles.nesting import find_superbubbles
 from sbtool.bubbles.sites import Sites
+from sbtool.deconstruct import _distinct
+from sbtool.deconstruct.routes import Routes, Support, best_routes
 from sbtool.gfa.loading import read_graph
 from sbtool.io import rows as rows_module
-from sbtool.variants import _distinct
-from sbtool.variants.routes import Routes, Support, best_routes
 
 SEEDS = range(6)
 

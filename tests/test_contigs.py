@@ -13,7 +13,7 @@ import sbtool as api
 from sbtool._arrays import Spans
 from sbtool.api.graphs import flat_of
 from sbtool.cleaning.output import ledger
-from sbtool.cleaning.output.edits import FACTS, Edits, normalized
+from sbtool.variants.edits import FACTS, Edits, normalized
 
 
 @pytest.fixture

@@ -13,11 +13,11 @@ from support.plain_alleles import crossings, random_pangenome
 
 from sbtool.bubbles.nesting import find_superbubbles
 from sbtool.bubbles.sites import Sites
+from sbtool.deconstruct.routes import Support
 from sbtool.gfa.loading import read_text
 from sbtool.report.drawing import MOST_NODES, render
 from sbtool.report.layout import lay_out
 from sbtool.report.scenery import Scenery
-from sbtool.variants.routes import Support
 
 HAPLOTYPES = CASES.parent / "haplotypes.gfa"
 SEGMENTS = ("S in A DP:f:9", "S s A DP:f:9", "S a C DP:f:2", "S b G DP:f:7", "S t T DP:f:9")

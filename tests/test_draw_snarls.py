@@ -12,13 +12,13 @@ from support.makers import CASES, gfa, link
 from support.plain import Gfa, flip
 
 from sbtool.bubbles.sites import find_sites
+from sbtool.deconstruct.routes import Support
 from sbtool.gfa.loading import read_text
 from sbtool.graph import paths
 from sbtool.report.drawing import render
 from sbtool.report.layout import lay_out
 from sbtool.report.scene import FOLD, LEFT, RIGHT
 from sbtool.report.scenery import Scenery
-from sbtool.variants.routes import Support
 
 REARRANGED = CASES.parent / "rearranged.gfa"
 

@@ -9,9 +9,9 @@ from support.makers import SHARED, needs_shared
 from support.plain_alleles import backwards, vcf_records
 from support.rearranging import Pangenome, allele_of, check_rebuilding, info_of, rearranged
 
+from sbtool.deconstruct import route_book
 from sbtool.graph import paths
 from sbtool.io import rows, spill
-from sbtool.variants import route_book
 
 SEEDS = [0, 1, *(pytest.param(seed, marks=pytest.mark.thorough) for seed in range(2, 8))]
 

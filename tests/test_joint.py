@@ -14,12 +14,12 @@ from benchmarks.diploid import write_reads
 from benchmarks.population import Population, score
 from sbtool._arrays import Spans
 from sbtool.cli import main
-from sbtool.evidence.account import read_account
-from sbtool.evidence.joint.distances import compare_samples
-from sbtool.evidence.joint.genotypes import Sample, call_sites
-from sbtool.evidence.joint.sites import VariantSites
-from sbtool.evidence.joint.splitting import split_allele
-from sbtool.evidence.joint.tallies import AlleleTally
+from sbtool.cohort.calling import Sample, call_sites
+from sbtool.cohort.catalog import VariantSites
+from sbtool.cohort.distances import compare_samples
+from sbtool.cohort.tallies import AlleleTally
+from sbtool.qc.read_statistics import read_account
+from sbtool.variants.splitting import split_allele
 
 GENOME = bases(random.Random(1), 15_000).encode()
 STORED = ROOT / "test_data" / "stored"

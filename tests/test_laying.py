@@ -10,9 +10,9 @@ from support.plain_debruijn import mirror, plain_gfa
 
 from sbtool._arrays import Spans
 from sbtool.errors import InputError
-from sbtool.evidence import index as indexing
-from sbtool.evidence.index import GraphIndex
 from sbtool.gfa.loading import read_text
+from sbtool.mapping import index as indexing
+from sbtool.mapping.index import GraphIndex
 
 
 def graph_of(text):

@@ -9,7 +9,7 @@ import pytest
 from support.makers import bases, gfa, needs
 from support.plain import Gfa
 
-from sbtool.variants import path_fasta
+from sbtool.deconstruct import path_fasta
 
 FLIPPED = str.maketrans("ACGT", "TGCA")
 

@@ -14,10 +14,10 @@ from support.plain_alleles import random_pangenome
 
 from sbtool.bubbles.nesting import find_superbubbles
 from sbtool.bubbles.sites import Sites
+from sbtool.deconstruct.routes import Support
 from sbtool.gfa.loading import read_text
 from sbtool.report import charts, listing
-from sbtool.report.survey import Spectrum, balances
-from sbtool.variants.routes import Support
+from sbtool.report.site_facts import Spectrum, balances
 
 HOSTILE = "</script><script>window.hit=1</script><img/src=x>\"'&$\\frac{$"
 

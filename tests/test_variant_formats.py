@@ -12,7 +12,7 @@ from support.makers import HAPLOTYPES, SHARED, gfa, link, needs, needs_shared, s
 from support.plain import Gfa
 from support.plain_alleles import backwards, spell, steps_of, vcf_records
 
-from sbtool.variants.crossings import MOST_LEVELS
+from sbtool.deconstruct.crossings import MOST_LEVELS
 
 SNP = ("S s AAC", "S a C", "S b g", "S t TTG")
 SNP += (link("s+", "a+"), link("s+", "b+"), link("a+", "t+"), link("b+", "t+"))
@@ -169,7 +169,7 @@ def test_the_table_does_not_load_the_variant_writers():
     script = "import sys, sbtool.cli as c; c.main(['detect', sys.argv[1]]); print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", script, HAPLOTYPES], text=True)
     assert "sbtool.bubbles.table" in loaded
-    assert "sbtool.variants.calling" not in loaded and "vcf" not in loaded
+    assert "sbtool.deconstruct.calling" not in loaded and "vcf" not in loaded
 
 
 @pytest.mark.parametrize(("path", "count"), shared_graphs())

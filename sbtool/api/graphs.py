@@ -182,7 +182,7 @@ def write(
         if paths is None:
             WRITERS[form](out, whole, count)
         else:
-            from sbtool.variants.path_fasta import write_paths, write_reference
+            from sbtool.deconstruct.path_fasta import write_paths, write_reference
 
             (write_paths if paths == "all" else write_reference)(out, whole)
 
@@ -190,7 +190,7 @@ def write(
 def in_region(graph: Graph, region: str | None, threads: int, keeps_samples: bool = True) -> Graph:
     if region is None:
         return graph
-    from sbtool.variants.cutting import cut_region
+    from sbtool.deconstruct.cutting import cut_region
 
     whole = flat_of(graph, "a region")
     return Graph(cut_region(whole, str(region), threads, keeps_samples=keeps_samples))

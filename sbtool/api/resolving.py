@@ -12,6 +12,8 @@ from numpy.typing import NDArray
 from sbtool._threads import thread_count
 from sbtool.api.cleaning import Simplified
 from sbtool.api.graphs import Graph, as_paths, flat_of, read_only
+from sbtool.assembly import resolution
+from sbtool.assembly.summary import describe_resolution
 from sbtool.cleaning.output.carried import carries_alleles, write_carried
 from sbtool.cleaning.output.cleaned import named_graph
 from sbtool.cleaning.output.ledger import (
@@ -25,8 +27,6 @@ from sbtool.cleaning.output.variants import write_variants
 from sbtool.cleaning.output.writing import write_cleaned
 from sbtool.cleaning.rounds import History
 from sbtool.errors import UsageError, warn
-from sbtool.evidence import resolution
-from sbtool.evidence.summary import describe_resolution
 from sbtool.gfa.contigs import Contigs, require_sequences, write_contigs
 from sbtool.gfa.loading import read_text
 from sbtool.graph import flat

@@ -18,12 +18,12 @@ from sbtool.bubbles import table
 from sbtool.bubbles.engines import ENGINES
 from sbtool.bubbles.measures import KINDS, UNKNOWN_LENGTH
 from sbtool.bubbles.sites import Sites, find_sites
+from sbtool.deconstruct.output import Format, Request, write_superbubbles
 from sbtool.errors import UsageError, counted, excerpt
 from sbtool.io import rows
 from sbtool.io.formats import split_extension
 from sbtool.io.sink import Outputs
 from sbtool.io.source import PathLike
-from sbtool.variants.output import Format, Request, write_superbubbles
 
 if TYPE_CHECKING:
     from sbtool.report.scenery import Scenery
@@ -189,8 +189,8 @@ class Superbubble:
         return render(self._scenery(None), 0)
 
     def _scenery(self, coverage_tag: str | None) -> Scenery:
+        from sbtool.deconstruct.routes import Support
         from sbtool.report.scenery import Scenery
-        from sbtool.variants.routes import Support
 
         sites = self._found._sites
         support = Support.read(sites.graph, coverage_tag)

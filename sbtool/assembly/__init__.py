@@ -1,1 +1,1 @@
-"""Builds with several k: each graph is cleaned, and carried into the next."""
+"""From reads to contigs: multi-k builds, repeats and gaps."""

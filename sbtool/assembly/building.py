@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from sbtool import debruijn
 from sbtool._kmer_options import Ks, MinCount, check_ks, check_min_count
-from sbtool.assembly.ladder import choose_ks
+from sbtool.assembly.choose_ks import choose_ks
 from sbtool.cleaning.options import Mode, Options
 from sbtool.debruijn.choose_k import PROBE_K
 from sbtool.debruijn.inputs import Inputs
@@ -128,6 +128,6 @@ def _write(
     if len(ks) == 1:
         return write_graph(next(counts), min_count, out, resources, bridging=bridging)
 
-    from sbtool.assembly.climbing import climb
+    from sbtool.assembly.multi_k import climb
 
     return climb(ks, counts, min_count, out, resources, bridging, options)

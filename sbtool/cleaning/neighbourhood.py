@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sbtool._arrays import Floats, Int32s, Int64s, Mask, Spans
-from sbtool.cleaning.echoes import home_depths
+from sbtool.cleaning.low_copies import home_depths
 from sbtool.cleaning.read_errors import counts_reads
 from sbtool.cleaning.runs import string_together
 from sbtool.cleaning.work import Reason, Removal, Work

@@ -14,6 +14,7 @@ from sbtool.cleaning.records import Attached, attached_records
 from sbtool.cleaning.runs import has_unbranched_link, unbranched_links
 from sbtool.errors import InputError, excerpt, warn
 from sbtool.gfa.reference import is_blunt
+from sbtool.gfa.spacing import with_path_overlaps
 from sbtool.gfa.stable_paths import stable_names
 from sbtool.graph import coverage
 from sbtool.graph.coverage import Coverage
@@ -21,7 +22,6 @@ from sbtool.graph.document import tag_numbers
 from sbtool.graph.flat import Graph, Links
 from sbtool.graph.paths import Paths
 from sbtool.graph.walks import Traversal, traverse
-from sbtool.variants.spacing import with_path_overlaps
 
 
 class Reason(IntEnum):

@@ -51,8 +51,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def main(args: argparse.Namespace) -> None:
     from sbtool import detect, read
+    from sbtool.deconstruct.output import Request
     from sbtool.io.sink import check_outputs
-    from sbtool.variants.output import Request
 
     path = _options.input_path(args.graph)
     names = ("format", "interior", "flank", "max_alleles", "coverage_tag")

@@ -17,8 +17,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def main(args: argparse.Namespace) -> None:
+    from sbtool.cohort.distilling import distill
     from sbtool.errors import counted, warn
-    from sbtool.evidence.joint.distilling import distill
     from sbtool.io.sink import Outputs
 
     reads = [_options.input_path(path) for path in args.reads]

@@ -73,11 +73,11 @@ def _draw_outermost(graph: "Graph", args: argparse.Namespace, threads: int) -> N
 
     from sbtool.api.graphs import flat_of
     from sbtool.bubbles.sites import find_sites
+    from sbtool.deconstruct.routes import Support
     from sbtool.io.sink import Outputs
     from sbtool.io.source import display_name
     from sbtool.report.drawing import render_all
     from sbtool.report.scenery import Scenery
-    from sbtool.variants.routes import Support
 
     sites = find_sites(flat_of(graph), threads=threads)
     rows = np.flatnonzero(sites.depths == 0).astype(np.int32)

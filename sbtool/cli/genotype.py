@@ -7,7 +7,7 @@ from sbtool.cli import _options
 from sbtool.errors import UsageError, counted, excerpt, warn
 
 if TYPE_CHECKING:
-    from sbtool.evidence.joint.joint_vcf import Genotyped
+    from sbtool.cohort.vcf import Genotyped
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -34,12 +34,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def main(args: argparse.Namespace) -> None:
     from sbtool._threads import thread_count
-    from sbtool.evidence.joint.accounting import joint_account
-    from sbtool.evidence.joint.distances import write_distances
-    from sbtool.evidence.joint.genotypes import Sample
-    from sbtool.evidence.joint.joint_vcf import write_genotypes
-    from sbtool.evidence.joint.sites import VariantSites
-    from sbtool.evidence.joint.tallies import AlleleTally
+    from sbtool.cohort.calling import Sample
+    from sbtool.cohort.catalog import VariantSites
+    from sbtool.cohort.distances import write_distances
+    from sbtool.cohort.read_statistics import joint_account
+    from sbtool.cohort.tallies import AlleleTally
+    from sbtool.cohort.vcf import write_genotypes
     from sbtool.io.sink import Outputs
     from sbtool.variants.vcf_file import open_vcf
 
@@ -84,7 +84,7 @@ def _ploidies(args: argparse.Namespace) -> list[int]:
 
 
 def _tell(args: argparse.Namespace, names: list[str], genotyped: "Genotyped") -> None:
-    from sbtool.cleaning.output.edits import FILTERS, Verdict
+    from sbtool.variants.edits import FILTERS, Verdict
 
     passed = int(genotyped.verdicts[Verdict.REAL])
     counts = zip(genotyped.verdicts.tolist(), FILTERS, strict=True)

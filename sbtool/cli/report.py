@@ -30,9 +30,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def main(args: argparse.Namespace) -> None:
     from sbtool._threads import thread_count
     from sbtool.bubbles.sites import find_sites
-    from sbtool.evidence.account import read_account
     from sbtool.gfa.loading import Detail, read_graph
     from sbtool.io.sink import Outputs
+    from sbtool.qc.read_statistics import read_account
     from sbtool.report.page import write_report
     from sbtool.report.reads_section import reads_section
 
@@ -43,7 +43,7 @@ def main(args: argparse.Namespace) -> None:
         out = outputs.open(args.out, "html")
         sections = [] if args.account is None else [reads_section(read_account(args.account))]
         if args.distances is not None:
-            from sbtool.evidence.joint.distances import read_distances
+            from sbtool.cohort.distances import read_distances
             from sbtool.report.distances_section import distances_section
 
             sections.append(distances_section(read_distances(args.distances)))

@@ -12,9 +12,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def main(args: argparse.Namespace) -> None:
+    from sbtool.cohort.catalog import gather_sites
+    from sbtool.cohort.inputs import read_alleles, read_contigs
     from sbtool.errors import counted
-    from sbtool.evidence.joint.inputs import read_alleles, read_contigs
-    from sbtool.evidence.joint.sites import gather_sites
     from sbtool.io.sink import Outputs
 
     names, sequences = read_contigs(args.contigs)

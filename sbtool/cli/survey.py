@@ -17,7 +17,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def main(args: argparse.Namespace) -> None:
-    from sbtool.assembly.ladder import choose_ks
+    from sbtool.assembly.choose_ks import choose_ks
     from sbtool.debruijn.choose_k import choose_k
     from sbtool.debruijn.inputs import Inputs
     from sbtool.debruijn.whole import survey

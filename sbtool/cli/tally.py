@@ -15,11 +15,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def main(args: argparse.Namespace) -> None:
     from sbtool._threads import thread_count
+    from sbtool.cohort.catalog import VariantSites
+    from sbtool.cohort.tallies import tally_alleles
     from sbtool.errors import counted
-    from sbtool.evidence.account import percent
-    from sbtool.evidence.joint.sites import VariantSites
-    from sbtool.evidence.joint.tallies import tally_alleles
     from sbtool.io.sink import Outputs
+    from sbtool.qc.read_statistics import percent
     from sbtool.reads.libraries import find_libraries
 
     sites, reads = VariantSites.read(args.sites), [_options.input_path(path) for path in args.reads]

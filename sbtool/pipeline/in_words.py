@@ -3,9 +3,9 @@
 from pathlib import Path
 
 from sbtool.errors import counted
-from sbtool.evidence.account import Account, percent
 from sbtool.pipeline.messages import logged_lines, logs_of
 from sbtool.pipeline.summary import UNKNOWN, Summary, account_in
+from sbtool.qc.read_statistics import Account, percent
 
 # The lines of `simplify`'s summary that say what it took a graph's paths for, and did to them.
 _PATH_LABELS = r"reference|paths[a-z ]*|taken out of RS"

@@ -7,9 +7,9 @@ import re
 from collections.abc import Iterable, Iterator
 
 from sbtool.errors import InputError
-from sbtool.evidence.account import Account, read_account
 from sbtool.io.source import PathLike, open_source
 from sbtool.pipeline.results import ACCOUNT
+from sbtool.qc.read_statistics import Account, read_account
 
 Summary = dict[str, str]
 

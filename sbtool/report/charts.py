@@ -6,11 +6,11 @@ import numpy as np
 
 from sbtool._arrays import Bytes, Floats, Int64s, offsets_of
 from sbtool.bubbles.measures import KINDS
+from sbtool.deconstruct.loci import Loci
 from sbtool.report.bars import COLOURS, MUTED
 from sbtool.report.plot import Plot, Scale, round_step
-from sbtool.report.survey import Spectrum
+from sbtool.report.site_facts import Spectrum
 from sbtool.report.text import printable
-from sbtool.variants.loci import Loci
 
 _MAIN, _SECOND = COLOURS["route"], COLOURS["other"]
 _MOST_WINDOWS = 300

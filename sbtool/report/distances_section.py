@@ -7,7 +7,7 @@ import zlib
 import numpy as np
 
 from sbtool._arrays import Bytes, Floats, Int64s
-from sbtool.evidence.joint.distances import NOT_COMPARED, Distances
+from sbtool.cohort.distances import NOT_COMPARED, Distances
 from sbtool.report.section import Section
 from sbtool.report.text import printable
 

@@ -6,11 +6,11 @@ import numpy as np
 
 from sbtool._arrays import Int32s, Mask, offsets_of
 from sbtool.bubbles.tree import Tree
+from sbtool.deconstruct.crossings import crossings_by_row
 from sbtool.graph.flat import UNKNOWN
 from sbtool.graph.path_names import PathName, Role
 from sbtool.graph.paths import Paths
 from sbtool.graph.walks import step_overlaps
-from sbtool.variants.crossings import crossings_by_row
 
 _MOST_KEPT = 32  # routes of one site
 

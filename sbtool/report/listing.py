@@ -10,11 +10,11 @@ import numpy as np
 from sbtool._arrays import Int32s, Int64s
 from sbtool.bubbles.measures import KINDS, MOST_PATHS, UNKNOWN_LENGTH
 from sbtool.bubbles.sites import Sites
+from sbtool.deconstruct.crossings import shallow_rows
 from sbtool.report.drawing import render
 from sbtool.report.scenery import Scenery
-from sbtool.report.survey import Survey
+from sbtool.report.site_facts import Survey
 from sbtool.report.text import printable
-from sbtool.variants.crossings import shallow_rows
 
 MOST_ROWS = 5_000
 MOST_BYTES = 8_000_000

@@ -16,7 +16,7 @@ from sbtool.io.rows import Writable
 from sbtool.report import charts
 from sbtool.report.listing import MOST_NODES, list_sites
 from sbtool.report.section import Section
-from sbtool.report.survey import Spectrum, Survey
+from sbtool.report.site_facts import Spectrum, Survey
 from sbtool.report.text import printable
 
 _FIGURES = ("Segments", "Links", "Paths", "Bases", "N50", "Components", "Dead ends")

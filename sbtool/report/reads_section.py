@@ -1,6 +1,6 @@
 """The report's account of the reads."""
 
-from sbtool.evidence.account import Account, LibraryAccount, percent
+from sbtool.qc.read_statistics import Account, LibraryAccount, percent
 from sbtool.report.bars import COLOURS
 from sbtool.report.plot import Plot, Scale
 from sbtool.report.section import Section

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from sbtool._arrays import Int32s
+from sbtool.deconstruct.routes import Support
 from sbtool.graph.adjacency import Adjacency
-from sbtool.variants.routes import Support
 
 FOLD = -1
 LEFT, RIGHT = 0, 1

@@ -7,13 +7,13 @@ import numpy as np
 from sbtool._arrays import Int32s
 from sbtool.bubbles.sites import Sites
 from sbtool.cleaning.collapse.detours import find_routes
+from sbtool.deconstruct.routes import Routes, Support, best_routes
 from sbtool.graph.paths import Paths
 from sbtool.graph.walks import traverse
 from sbtool.report.haplotypes import Traffic, find_traffic, routes_of
 from sbtool.report.scene import FOLD, Scene, Surroundings
 from sbtool.report.snarl_scene import snarl_scene
 from sbtool.report.superbubble_scene import superbubble_scene
-from sbtool.variants.routes import Routes, Support, best_routes
 
 
 class Scenery:

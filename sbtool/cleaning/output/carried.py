@@ -10,8 +10,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sbtool._arrays import Spans
-from sbtool.cleaning.output._matching import SEED_LENGTH
-from sbtool.cleaning.output.edits import FACTS, FILTERS, Unplaced, normalized, parts_of
 from sbtool.cleaning.output.fields import ALLELE, UNPLACED, marked_lines, which_word, whole_numbers
 from sbtool.cleaning.output.verdicts import judged_alleles
 from sbtool.cleaning.rounds import History
@@ -21,6 +19,8 @@ from sbtool.graph.coverage import shared_overlap
 from sbtool.graph.flat import Graph
 from sbtool.io import rows
 from sbtool.io.rows import Writable
+from sbtool.variants._matching import SEED_LENGTH
+from sbtool.variants.edits import FACTS, FILTERS, Unplaced, normalized, parts_of
 
 _SEQUENCES = ("left", "kept", "dropped", "right")
 _FIELDS = (*_SEQUENCES, "kept_depth", "depth", "filter", "k", "round")

@@ -3,8 +3,7 @@
 import numpy as np
 
 from sbtool._arrays import Indices, Mask, Spans, offsets_of
-from sbtool.cleaning.output.edits import Edits, Verdict
-from sbtool.cleaning.output.stretches import Change
+from sbtool.variants.edits import Change, Edits, Verdict
 
 _REACH = 32  # how far left of a run of changes one of its indels may have been moved
 

@@ -22,7 +22,10 @@ from numpy.typing import NDArray
 
 from sbtool._arrays import Indices, Int32s, Int64s, Mask, Spans
 from sbtool.cleaning.collapse.dropped import DroppedAlleles, most_bases
-from sbtool.cleaning.output.edits import (
+from sbtool.cleaning.output.stretches import Stretch, divide_change, join_stretches
+from sbtool.cleaning.rounds import History
+from sbtool.graph.walks import packed
+from sbtool.variants.edits import (
     FACTS,
     THIS_CLEANING,
     Edits,
@@ -32,9 +35,6 @@ from sbtool.cleaning.output.edits import (
     parts_of,
     same_bases,
 )
-from sbtool.cleaning.output.stretches import Stretch, divide_change, join_stretches
-from sbtool.cleaning.rounds import History
-from sbtool.graph.walks import packed
 
 
 class _Places(NamedTuple):

@@ -6,6 +6,8 @@ Positions here are on the route, as `placement` defines them.
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from sbtool.variants.edits import Change
+
 
 class Stretch(NamedTuple):
     """Part of a kept route that lies unbroken on one vertex of some graph."""
@@ -16,12 +18,6 @@ class Stretch(NamedTuple):
     shift: int  # from a position on the route to one on the vertex
     start: int
     stop: int
-
-
-class Change(NamedTuple):
-    start: int
-    stop: int
-    bases: bytes
 
 
 def join_stretches(steps: Iterable[Stretch]) -> list[Stretch]:

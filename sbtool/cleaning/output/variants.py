@@ -5,9 +5,16 @@ from dataclasses import replace
 import numpy as np
 
 from sbtool._arrays import Spans, encode
-from sbtool.cleaning.output.anchoring import anchor
 from sbtool.cleaning.output.carried import read_carried
-from sbtool.cleaning.output.edits import (
+from sbtool.cleaning.output.liftover import anchor
+from sbtool.cleaning.output.once import each_change_once
+from sbtool.cleaning.output.verdicts import judged_alleles
+from sbtool.cleaning.rounds import History
+from sbtool.errors import counted, warn
+from sbtool.gfa.contigs import Contigs
+from sbtool.io import rows
+from sbtool.io.rows import Cell, Writable
+from sbtool.variants.edits import (
     FILTERS,
     THIS_CLEANING,
     Edits,
@@ -17,13 +24,6 @@ from sbtool.cleaning.output.edits import (
     normalized,
     padded,
 )
-from sbtool.cleaning.output.once import each_change_once
-from sbtool.cleaning.output.verdicts import judged_alleles
-from sbtool.cleaning.rounds import History
-from sbtool.errors import counted, warn
-from sbtool.gfa.contigs import Contigs
-from sbtool.io import rows
-from sbtool.io.rows import Cell, Writable
 from sbtool.variants.vcf_file import contig_names
 from sbtool.variants.vcf_records import Field, Picked, record_cells, write_header
 

@@ -3,10 +3,10 @@
 import numpy as np
 
 from sbtool.cleaning.neighbourhood import REPEAT_DEPTH, typical_depths
-from sbtool.cleaning.output.edits import Edits, Unplaced, Verdict
 from sbtool.cleaning.output.placement import place_alleles
 from sbtool.cleaning.rounds import History
 from sbtool.graph.coverage import FROM_PATHS
+from sbtool.variants.edits import Edits, Unplaced, Verdict
 
 
 def judged_alleles(history: History) -> tuple[Edits, Unplaced]:

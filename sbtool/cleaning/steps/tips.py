@@ -3,7 +3,7 @@
 import numpy as np
 
 from sbtool._arrays import Floats, Mask
-from sbtool.cleaning.echoes import home_depths
+from sbtool.cleaning.low_copies import home_depths
 from sbtool.cleaning.neighbourhood import Neighbourhood, median_depths, other_strand
 from sbtool.cleaning.options import Options
 from sbtool.cleaning.read_errors import ReadErrors, counts_reads

@@ -1,0 +1,203 @@
+"""Which way a walk goes on at a fork, by the fragments that lie on its single-copy vertices.
+
+Positions count along the walk; a vertex at position p starts p bases after the first.
+"""
+
+import heapq
+from collections import defaultdict
+from collections.abc import Callable
+from enum import Enum
+from functools import cache
+
+import numpy as np
+
+from sbtool._arrays import Floats, Mask
+from sbtool.mapping.index import GraphIndex
+from sbtool.mapping.pair_links import SPREADS, Leads, Sightings
+
+FEWEST_FRAGMENTS = 2  # one may be a chimera
+_DOMINANCE = 8  # fragments for a way, for each one against it
+_MOST_TRIALS, _MOST_WAYS = 400, 64  # steps and walks, in looking ahead from one fork
+_HORIZON_SPREADS = 2  # a sighting counts if it lies so far before the horizon
+_MOST_SURPRISE = 6.0  # in log likelihood: no one fragment counts for more
+_LEAST_MARGIN = 7.0  # in log likelihood: about a thousand to one
+
+Walk = tuple[int, ...]
+
+
+class Halt(Enum):
+    """Why a walk cannot go on. The values are words for the user."""
+
+    THIN = "too few reads or pairs span it"
+    CONFLICT = "the reads disagree"
+    UNCONFIRMED = "the far side does not confirm it"
+    ON_PATH = "a path runs there"
+
+
+class Trail:
+    """A walk, and the voters on it: vertices that lie once in the genome, as far as is known."""
+
+    def __init__(self, forks: "Forks") -> None:
+        self._forks = forks
+        self.last = -1
+        self.next_position = 0
+        self.positions: dict[int, list[int]] = defaultdict(list)
+        self._voters: dict[int, int] = {}  # the position of each one's end
+
+    def add(self, vertex: int, votes: bool) -> None:
+        end = self.next_position + self._forks.lengths[vertex >> 1]
+        if self.positions[vertex] or self.positions[vertex ^ 1]:
+            self._voters.pop(vertex, None)
+            self._voters.pop(vertex ^ 1, None)
+        elif votes:
+            self._voters[vertex] = end
+        self.positions[vertex].append(self.next_position)
+        self.last, self.next_position = vertex, end - self._forks.overlap
+        horizon = self.next_position - self._forks.reach
+        self._voters = {voter: at for voter, at in self._voters.items() if at > horizon}
+
+    @property
+    def room(self) -> int:
+        """How far beyond the walk's end a fragment from a voter can lie; 0 without voters."""
+        ends = self._voters.values()
+        return max(ends) + self._forks.reach - self.next_position if ends else 0
+
+    def leads(self) -> Leads:
+        """Those of all voters, with positions on the walk for gaps."""
+        parts = []
+        for voter, end in self._voters.items():
+            leads = self._forks.sightings.leads(voter)
+            parts.append(leads._replace(gaps=leads.gaps + end))
+        return Leads._make(map(np.concatenate, zip(*parts, strict=True)))
+
+
+class Forks:
+    def __init__(self, index: GraphIndex, sightings: Sightings) -> None:
+        self.sightings, self.reach, self.overlap = sightings, sightings.reach, index.overlap
+        self.lengths: list[int] = index.graph.lengths.tolist()
+        arcs = index.graph.adjacency
+        self.children: Callable[[int], list[int]] = cache(lambda v: arcs.children_of(v).tolist())
+        self.rejoins = cache(self._child_follows_sibling)
+
+    def choose(self, trail: Trail) -> int | Halt:
+        """The child that follows a fork."""
+        if not trail.room:
+            return Halt.THIN
+        leads = trail.leads()
+        if self.rejoins(trail.last):
+            return self._look_ahead(trail, leads)
+        (best, child), (second, _) = self.votes(trail, leads)[:2]
+        if best >= FEWEST_FRAGMENTS and not outweighed(best, second):
+            return child
+        if second >= FEWEST_FRAGMENTS:
+            return Halt.CONFLICT
+        # The fork may lie in the unread middle of every fragment.
+        return self._look_ahead(trail, leads)
+
+    def votes(self, trail: Trail, leads: Leads) -> list[tuple[int, int]]:
+        """The fragments that see each child right after the walk, and the child; most first."""
+        here = fits(leads, trail.next_position)
+        counts = [
+            (fragment_count(leads, here & (leads.vertices == child)), child)
+            for child in self.children(trail.last)
+        ]
+        return sorted(counts, reverse=True)
+
+    def _child_follows_sibling(self, fork: int) -> bool:
+        """Whether a child can also be reached a little later, as past a loop or an insertion.
+
+        Then a mate on that child does not tell the way; only the distances of many do.
+        """
+        children = self.children(fork)
+        queue, seen = sorted((self._added(child), child) for child in children), set(children)
+        while queue and queue[0][0] < self.reach and len(seen) < _MOST_TRIALS:
+            distance, vertex = heapq.heappop(queue)
+            for child in self.children(vertex):
+                if child in children:
+                    return True
+                if child not in seen:
+                    seen.add(child)
+                    heapq.heappush(queue, (distance + self._added(child), child))
+        return False
+
+    def _added(self, vertex: int) -> int:
+        return self.lengths[vertex >> 1] - self.overlap
+
+    def _look_ahead(self, trail: Trail, leads: Leads) -> int | Halt:
+        """The first step of the way ahead that makes the fragments likeliest, if by far."""
+        ways, horizon = self._ways_ahead(trail)
+        relevant = np.isin(leads.vertices, list({vertex for way in ways for vertex in way}))
+        relevant &= leads.gaps + SPREADS * leads.spreads >= trail.next_position
+        relevant &= leads.gaps + _HORIZON_SPREADS * leads.spreads < trail.next_position + horizon
+        if fragment_count(leads, relevant) < FEWEST_FRAGMENTS:
+            return Halt.THIN
+        leads = Leads._make(column[relevant] for column in leads)
+        surprises = self._surprises(trail, ways, leads)
+        totals = surprises.sum(axis=1)
+        best = int(totals.argmin())
+        elsewhere = np.array([way[0] != ways[best][0] for way in ways])
+        rival = np.flatnonzero(elsewhere)[totals[elsewhere].argmin()]
+        explained = surprises < _MOST_SURPRISE
+        support = np.count_nonzero(explained[best] & (surprises[best] < surprises[rival]))
+        only_elsewhere = ~explained[~elsewhere].any(axis=0)
+        against = np.count_nonzero(only_elsewhere & (surprises < _MOST_SURPRISE / 2).any(axis=0))
+        if outweighed(int(support), int(against)):
+            return Halt.CONFLICT
+        is_clear = support >= FEWEST_FRAGMENTS and totals[rival] - totals[best] >= _LEAST_MARGIN
+        return ways[best][0] if is_clear else Halt.THIN
+
+    def _ways_ahead(self, trail: Trail) -> tuple[list[Walk], float]:
+        """Every walk onwards, up to a horizon: the voters' reach, or nearer if they are many."""
+        room = trail.room
+        ended: list[Walk] = []
+        queue: list[tuple[int, Walk]]
+        queue = sorted((self._added(child), (child,)) for child in self.children(trail.last))
+        for _ in range(_MOST_TRIALS):
+            if not queue or queue[0][0] >= room or len(queue) + len(ended) > _MOST_WAYS:
+                break
+            distance, way = heapq.heappop(queue)
+            if not (children := self.children(way[-1])):
+                ended.append(way)
+            for child in children:
+                heapq.heappush(queue, (distance + self._added(child), (*way, child)))
+        horizon = queue[0][0] if queue and queue[0][0] < room else np.inf
+        return ended + [way for _, way in queue], horizon
+
+    def _surprises(self, trail: Trail, ways: list[Walk], leads: Leads) -> Floats:
+        """Per way and fragment: the negative log likelihood of the sighting that fits worst."""
+
+        @cache
+        def densities(vertex: int, position: int) -> Floats:
+            deviations = (leads.gaps - position) / leads.spreads
+            found: Floats = np.exp(-(deviations**2) / 2) * (leads.vertices == vertex)
+            return found
+
+        seen = set(leads.vertices.tolist())
+        totals = np.zeros((len(ways), len(leads.gaps)))
+        for vertex in seen:
+            for position in trail.positions.get(vertex, ()):
+                totals += densities(vertex, position)
+        for row, way in enumerate(ways):
+            position = trail.next_position
+            for vertex in way:
+                if vertex in seen:
+                    totals[row] += densities(vertex, position)
+                position += self._added(vertex)
+        order = np.argsort(leads.fragments, kind="stable")
+        firsts = np.flatnonzero(np.diff(leads.fragments[order], prepend=-1))
+        worst = np.minimum.reduceat(totals[:, order], firsts, axis=1)
+        surprises: Floats = np.minimum(-np.log(np.maximum(worst, 1e-9)), _MOST_SURPRISE)
+        return surprises
+
+
+def fits(leads: Leads, position: float) -> Mask:
+    near: Mask = abs(leads.gaps - position) <= SPREADS * leads.spreads
+    return near
+
+
+def fragment_count(leads: Leads, chosen: Mask) -> int:
+    return len(set(leads.fragments[chosen].tolist()))
+
+
+def outweighed(support: int, against: int) -> bool:
+    return support < _DOMINANCE * against

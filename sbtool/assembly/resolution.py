@@ -1,0 +1,105 @@
+"""Resolves a graph by its reads, and accounts for them."""
+
+from collections import Counter
+from typing import NamedTuple
+
+import numpy as np
+
+from sbtool._arrays import Mask
+from sbtool.assembly.forks import Forks
+from sbtool.assembly.gaps import close_gaps
+from sbtool.assembly.passages import Bridging
+from sbtool.assembly.rewiring import rewire
+from sbtool.cleaning.output.ledger import Copies
+from sbtool.cleaning.work import Work, start_work
+from sbtool.errors import warn
+from sbtool.graph.flat import Graph
+from sbtool.io.progress import progress
+from sbtool.mapping.index import GraphIndex
+from sbtool.mapping.insert_size import Fragments
+from sbtool.mapping.mapped_reads import tally_reads
+from sbtool.qc.diagnosis import diagnose
+from sbtool.qc.read_statistics import Account, LibraryAccount
+from sbtool.reads.libraries import Library
+
+
+class Resolution(NamedTuple):
+    work: Work
+    copies: Copies
+    account: Account
+
+
+def resolve(
+    graph: Graph,
+    libraries: list[Library],
+    *,
+    repeats: bool,
+    gaps: bool,
+    min_contig_length: int,
+    threads: int,
+) -> Resolution:
+    work, index = start_work(graph, None), GraphIndex(graph)
+    tally = tally_reads(index, libraries, threads)
+    bridging = Bridging(graph, Forks(index, tally.sightings), tally, _left_by_paths(work))
+    with progress("resolving repeats"):
+        if repeats:
+            bridging.build()
+        closures = close_gaps(graph, bridging, tally.loose_reads) if gaps else []
+    if bridging.bridges or closures:
+        work, copies = rewire(work, bridging, closures)
+    else:
+        own = np.arange(graph.segment_count, dtype=np.int32)
+        copies = Copies(own, 2 * own, np.zeros(len(own), np.int64))
+
+    contig_lengths = np.zeros(graph.segment_count, np.int64)
+    np.maximum.at(contig_lengths, copies.segments, work.graph.lengths[copies.placed >> 1])
+    found = diagnose(index, tally, contig_lengths, min_contig_length)
+    for warning in found.warnings.values():
+        warn(warning)
+    halts = Counter(
+        why.value
+        for end, why in bridging.halts.items()
+        if _ends_contig(end, graph, work.graph, copies)
+    )
+    account = Account(
+        reads=tally.census.records,
+        bases=tally.census.bases,
+        explained=found.explained,
+        on_scraps=found.on_scraps,
+        depth=found.depth,
+        mismatch_rate=found.mismatch_rate,
+        causes=list(found.warnings),
+        warnings=list(found.warnings.values()),
+        trimming=tally.census.trimming_note(),
+        libraries=list(map(_library_account, libraries, tally.fragments)),
+        repeats_resolved=sum(bool(bridge.walk) for bridge in bridging.bridges),
+        repeats_left=sum(halts.values()),
+        left_because=dict(halts.most_common()),
+        gaps_closed=len(closures),
+        dead_ends_left=int(np.count_nonzero(work.graph.adjacency.degrees == 0)),
+    )
+    return Resolution(work, copies, account)
+
+
+def _left_by_paths(work: Work) -> Mask:
+    """Per vertex: whether a path goes on from its end, which must then keep its links."""
+    arcs = work.graph.adjacency
+    left = np.zeros(len(arcs.degrees), bool)
+    left[arcs.parents[(work.traversal.counts > 0) | work.reference_arcs]] = True
+    return left
+
+
+def _ends_contig(end: int, before: Graph, after: Graph, copies: Copies) -> bool:
+    """Not so if its way was the only one left through a repeat. The vertex has one copy."""
+    row = np.searchsorted(copies.segments, end >> 1)
+    placed, start = copies.placed[row], copies.starts[row]
+    if (placed ^ end) & 1:
+        return bool(start == 0)
+    return bool(start + before.lengths[end >> 1] == after.lengths[placed >> 1])
+
+
+def _library_account(library: Library, fragments: Fragments | None) -> LibraryAccount:
+    counts = library.name, library.census.records, library.pairs
+    if fragments is None:
+        return LibraryAccount(*counts, None, None, None, 1, [])
+    return LibraryAccount(*counts, **fragments._asdict())

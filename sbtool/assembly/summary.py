@@ -1,0 +1,20 @@
+"""The account of a resolution, in a few lines."""
+
+from sbtool.cleaning.output.summary import describe_size
+from sbtool.errors import counted
+from sbtool.graph.flat import Graph
+from sbtool.qc.read_statistics import Account, percent
+
+
+def describe_resolution(before: Graph, after: Graph, account: Account) -> str:
+    reads = f"{counted(account.reads, 'read')}, {counted(account.bases, 'base')}"
+    lines = [
+        ("reads", f"{reads}; {account.trimming}" if account.trimming else reads),
+        *(("library", f"{library.name}: {library.describe()}") for library in account.libraries),
+        ("explained", f"{percent(account.explained)} of their bases, at depth {account.depth:g}"),
+        ("before", describe_size(before)),
+        ("after", describe_size(after)),
+        ("repeats", account.describe_repeats()),
+        ("gaps", account.describe_gaps()),
+    ]
+    return "\n".join(f"{label + ':':<11}{text}" for label, text in lines)

@@ -1,0 +1,170 @@
+"""Finds carried alleles on a graph's segments, by the bases around them."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sbtool._arrays import Indices, Int64s, Mask, Spans, offsets_of
+from sbtool.cleaning.neighbourhood import ANCHOR_LENGTH, over_arcs
+from sbtool.cleaning.output.carried import Carried
+from sbtool.graph.flat import Graph
+from sbtool.graph.walks import packed
+from sbtool.variants._matching import SEED_LENGTH, matching, seeds_at, sift
+from sbtool.variants.edits import Edits, Unplaced, Verdict
+
+_MOST_PLACES = 64  # a seed with more is too plain to search by
+_LEAST_FLANK = 8  # one flank must match whole, and this much of the other
+_NEARLY = 0.9  # of the best score: the copies of a repeat may part within the flanks
+_KEPT, _DROPPED, _NEITHER = range(3)
+_MATCH = np.dtype(
+    [(name, np.int64) for name in ("row", "allele", "segment", "start", "stop", "holds", "score")]
+)
+Matches = NDArray[Any]  # `holds` says which of the two alleles the segment has between the flanks
+
+
+def anchor(carried: Carried, graph: Graph) -> tuple[Edits, Unplaced]:
+    """An allele gets an edit on every copy of its place, and is then one of a repeat.
+
+    One whose two spellings are both in the graph has lost nothing, and gets no edit.
+    """
+    count = len(carried.facts)
+    if not count or not graph.segment_count:
+        return Edits.joined([]), Unplaced.among(carried.facts, carried.facts[:0])
+    stranded = _on_both_strands(carried)
+    found = _matches(stranded, graph)
+    spelled = _both_spelled(_best_of_each(found, count, _NEARLY), carried, graph)
+    matches = _best_of_each(found, count)
+    unplaced = Unplaced.among(carried.facts, carried.facts[matches["allele"]])
+    copies = _is_a_copy(matches, graph)
+    chosen = (copies | _stands_in(matches, copies, graph)) & ~spelled[matches["allele"]]
+    return _as_edits(matches[chosen], stranded, graph), unplaced
+
+
+def _both_spelled(matches: Matches, carried: Carried, graph: Graph) -> Mask:
+    """Per allele: whether one copy of its place has it, and another the allele that was kept."""
+    of_repeat = carried.facts["verdict"][matches["allele"]] == Verdict.REPEAT
+    copies = matches[_is_a_copy(matches, graph) | of_repeat]
+    held = np.zeros((3, len(carried.facts)), bool)
+    held[copies["holds"], copies["allele"]] = True
+    both: Mask = held[_KEPT] & held[_DROPPED]
+    return both
+
+
+def _on_both_strands(carried: Carried) -> Carried:
+    """Each allele, and then each again as the other strand reads it."""
+    reverse = np.repeat([False, True], len(carried.facts))
+
+    def both(forward: Spans, mirrored: Spans) -> Spans:
+        starts, stops = np.hstack([forward.arrays[1:], mirrored.arrays[1:]])
+        return packed(Spans(forward.data, starts, stops), reverse)
+
+    left, kept, dropped, right, facts = carried
+    sequences = both(left, right), both(kept, kept), both(dropped, dropped), both(right, left)
+    return Carried(*sequences, np.tile(facts, 2))
+
+
+def _matches(alleles: Carried, graph: Graph) -> Matches:
+    """The places on forward strands where both flanks fit, as far apart as either allele needs."""
+    assert graph.sequences is not None
+    text, left, right = graph.sequences.data, alleles.left, alleles.right
+    rows, segments, edges, is_start = _seed_hits(alleles, graph.sequences)
+    lows, highs = graph.sequences.starts[segments], graph.sequences.stops[segments]
+    left_sizes, right_sizes, found = left.sizes[rows], right.sizes[rows], []
+    for holds, middle in ((_KEPT, alleles.kept), (_DROPPED, alleles.dropped)):
+        sizes = middle.sizes[rows]
+        starts = np.where(is_start, edges, edges - sizes)
+        stops = starts + sizes
+        inside = (lows <= starts) & (stops <= highs)
+        room = np.where(inside, np.minimum(left_sizes, starts - lows), 0)
+        before = matching(text, starts, left.data, left.stops[rows], room, backwards=True)
+        room = np.where(inside, np.minimum(right_sizes, highs - stops), 0)
+        after = matching(text, stops, right.data, right.starts[rows], room)
+        room = np.where(inside, sizes, 0)
+        exact = matching(text, starts, middle.data, middle.starts[rows], room) == sizes
+
+        fits = inside & np.where(is_start, before == left_sizes, after == right_sizes)
+        fits &= before >= np.minimum(left_sizes, _LEAST_FLANK)
+        fits &= after >= np.minimum(right_sizes, _LEAST_FLANK)
+        matches = np.empty(len(rows), _MATCH)
+        matches["row"], matches["allele"] = rows, rows % (len(alleles.facts) // 2)
+        matches["segment"], matches["start"], matches["stop"] = segments, starts, stops
+        matches["holds"], matches["score"] = (
+            np.where(exact, holds, _NEITHER),
+            before + after + exact,
+        )
+        found.append(matches[fits])
+    return np.concatenate(found)
+
+
+def _seed_hits(alleles: Carried, sequences: Spans) -> tuple[Indices, Int64s, Int64s, Mask]:
+    """Where the bases next to an allele occur.
+
+    Per hit: the allele's row, the segment, the allele's edge in the text, and if it is its start.
+    """
+    left, right = alleles.left, alleles.right
+    with_left, with_right = (np.flatnonzero(x.sizes >= SEED_LENGTH) for x in (left, right))
+    seeds = np.append(
+        seeds_at(left.data, left.stops[with_left] - SEED_LENGTH),
+        seeds_at(right.data, right.starts[with_right]),
+    )
+    places = sift(*sequences.arrays, seeds)
+    segments, starts, present = places[np.argsort(places[:, 2], kind="stable")].T
+    firsts = np.searchsorted(present, seeds)
+    counts = np.searchsorted(present, seeds, "right") - firsts
+    counts[counts > _MOST_PLACES] = 0
+    owners = np.arange(len(seeds)).repeat(counts)
+    hits = np.arange(len(owners)) + (firsts - offsets_of(counts)[:-1])[owners]
+    is_start = owners < len(with_left)
+    rows = np.append(with_left, with_right)[owners]
+    return rows, segments[hits], starts[hits] + SEED_LENGTH * is_start, is_start
+
+
+def _best_of_each(matches: Matches, count: int, share: float = 1) -> Matches:
+    """Each allele's matches with this share of its highest score, every place once."""
+    best = np.zeros(count, np.int64)
+    np.maximum.at(best, matches["allele"], matches["score"])
+    kept: Matches = matches[matches["score"] >= share * best[matches["allele"]]]
+    # One place may fit either allele's length, from the one edge or the other.
+    for edge in ("start", "stop"):
+        keys = [kept[name] for name in (edge, "segment", "allele")]
+        order = np.lexsort((-kept["score"], *keys))
+        new_place = np.any([np.diff(key[order], prepend=-1) for key in keys], axis=0)
+        kept = kept[order[new_place]]
+    return kept
+
+
+def _is_a_copy(matches: Matches, graph: Graph) -> Mask:
+    """Whether a match is a place of its own in the genome.
+
+    An overlap repeats its neighbour's bases, and a short segment may be a scrap of the same place.
+    """
+    assert graph.sequences is not None
+    segments = matches["segment"]
+    # The overlaps at the start of each vertex are those of the arcs that leave its other strand.
+    overlaps = over_arcs(graph.adjacency, np.maximum, graph.arc_overlaps, 0)
+    copy: Mask = graph.lengths[segments] >= ANCHOR_LENGTH
+    copy &= matches["start"] >= graph.sequences.starts[segments] + overlaps[2 * segments + 1]
+    copy &= matches["stop"] <= graph.sequences.stops[segments] - overlaps[2 * segments]
+    return copy
+
+
+def _stands_in(matches: Matches, copies: Mask, graph: Graph) -> Mask:
+    """For each allele with no match that is a copy: its match on the longest segment."""
+    order = np.lexsort((-graph.lengths[matches["segment"]], ~copies, matches["allele"]))
+    first = np.zeros(len(matches), bool)
+    first[order[np.diff(matches["allele"][order], prepend=-1) != 0]] = True
+    return first & ~copies
+
+
+def _as_edits(matches: Matches, alleles: Carried, graph: Graph) -> Edits:
+    assert graph.sequences is not None
+    rows, segments, swapped = matches["row"], matches["segment"], matches["holds"] == _DROPPED
+    facts, before = alleles.facts[rows], alleles.facts[rows[swapped]]
+    facts["depth"][swapped], facts["kept_depth"][swapped] = before["kept_depth"], before["depth"]
+    facts["kept_depth"][matches["holds"] == _NEITHER] = np.nan
+    several = np.bincount(matches["allele"])[matches["allele"]] > 1
+    facts["verdict"][several & (facts["verdict"] != Verdict.ERROR)] = Verdict.REPEAT
+    bases = Spans.joined([alleles.dropped, alleles.kept]).take(rows + swapped * len(alleles.facts))
+    origins = graph.sequences.starts[segments]
+    return Edits(segments, matches["start"] - origins, matches["stop"] - origins, bases, facts)

@@ -1,0 +1,55 @@
+"""How well the joint contigs and genotypes serve each sample."""
+
+from collections.abc import Sequence
+from statistics import median
+
+from sbtool.cohort.calling import Sample
+from sbtool.cohort.vcf import Genotyped
+from sbtool.errors import excerpt
+from sbtool.qc.read_statistics import Account, percent
+from sbtool.variants.edits import Verdict
+
+_LEAST_EXPLAINED = 0.6
+_MOST_MISSING = 0.2
+
+
+def joint_account(samples: Sequence[Sample], genotyped: Genotyped) -> Account:
+    """Of all samples together, with a warning for each one that fares badly."""
+    tallies, faults = [sample.tally for sample in samples], _faults(samples, genotyped)
+    bases, laid = sum(t.bases for t in tallies), sum(t.laid_bases for t in tallies)
+    on_scraps = sum(tally.scrap_bases for tally in tallies)
+    return Account(
+        reads=sum(tally.reads for tally in tallies),
+        bases=bases,
+        explained=10_000 * (laid - on_scraps) // max(bases, 1) / 10_000,
+        on_scraps=round(on_scraps / max(bases, 1), 4),
+        depth=round(median(tally.depth for tally in tallies), 1),
+        mismatch_rate=round(sum(tally.mismatches for tally in tallies) / max(laid, 1), 5),
+        causes=[cause for cause, _ in faults],
+        warnings=[warning for _, warning in faults],
+        trimming=None,
+        libraries=[],
+        repeats_resolved=0,
+        repeats_left=0,
+        left_because={},
+        gaps_closed=0,
+        dead_ends_left=0,
+    )
+
+
+def _faults(samples: Sequence[Sample], genotyped: Genotyped) -> list[tuple[str, str]]:
+    faults, passed = [], int(genotyped.verdicts[Verdict.REAL])
+    for (name, _, tally), missing in zip(samples, genotyped.missing.tolist(), strict=True):
+        if tally.explained < _LEAST_EXPLAINED:
+            warning = (
+                f"the contigs explain {percent(tally.explained)} of the bases of {excerpt(name)}; "
+                "its reads are too few or too noisy. Run it without --joint to learn which"
+            )
+            faults.append(("unexplained", warning))
+        if missing > _MOST_MISSING * passed:
+            warning = (
+                f"sample {excerpt(name)} has no genotype at {missing:,} of {passed:,} sites, so "
+                "its distances are too small; it is thin or mixed, or lacks that sequence"
+            )
+            faults.append(("few", warning))
+    return faults

@@ -1,0 +1,167 @@
+"""Counts one sample's reads for each allele of each site.
+
+Reads are laid on the contigs in pieces without gaps. Where a piece reaches a site, the read goes on
+as one of its alleles, and counts for the one that it follows furthest.
+"""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sbtool._arrays import Indices, Int64s, Mask, Spans, offsets_of
+from sbtool._threads import ordered_map
+from sbtool.cohort.arrays_file import read_arrays, write_arrays
+from sbtool.cohort.catalog import VariantSites
+from sbtool.errors import InputError
+from sbtool.graph.flat import Graph, Links
+from sbtool.graph.walks import packed
+from sbtool.io.rows import Writable
+from sbtool.io.source import PathLike, display_name
+from sbtool.mapping.index import GraphIndex, Pieces
+from sbtool.qc.diagnosis import SHORTEST_CONTIG, weighted_median
+from sbtool.reads.libraries import Batch, Library
+from sbtool.variants._matching import matching
+from sbtool.variants.edits import end_to_end, parts_of
+
+_MOST_GENOME_DEPTH = 2.5
+
+
+class _Reach(NamedTuple):
+    """What it takes for a piece to meet a site, in bases."""
+
+    lead: int  # it starts at least this far before the site
+    slack: int  # and ends no further before it than this
+    following: int  # compared after each allele
+
+
+_AT_SNP = _Reach(lead=0, slack=-1, following=0)
+# Reads with and without an indel are placed equally well only by what comes before it. A tandem
+# repeat within a superbubble is shorter than k, and must be passed to tell the alleles apart.
+_AT_INDEL = _Reach(lead=24, slack=8, following=128)
+
+
+class AlleleTally(NamedTuple):
+    counts: NDArray[Any]  # per allele
+    depth: float  # of unique sequence
+    assembled: bool  # so that what is seen once is certain
+    reads: int = 0
+    bases: int = 0
+    laid_bases: int = 0
+    scrap_bases: int = 0  # of those, on contigs too short to explain anything
+    mismatches: int = 0
+
+    @property
+    def explained(self) -> float:
+        return (self.laid_bases - self.scrap_bases) / max(self.bases, 1)
+
+    def write(self, out: Writable, sites: VariantSites) -> None:
+        arrays = {name: np.asarray(value) for name, value in self._asdict().items()}
+        write_arrays(out, "tally", {**arrays, "sites": np.asarray(sites.checksum)})
+
+    @classmethod
+    def read(cls, path: PathLike, sites: VariantSites) -> "AlleleTally":
+        arrays = read_arrays(path, "tally", (*cls._fields, "sites"))
+        if arrays["sites"] != sites.checksum:
+            cause = "this is a tally of other sites; run `sbtool tally` again"
+            raise InputError(cause, display_name(path))
+        return cls(arrays["counts"], *(arrays[name].item() for name in cls._fields[1:]))
+
+
+def tally_alleles(sites: VariantSites, libraries: Sequence[Library], threads: int) -> AlleleTally:
+    index = GraphIndex(_as_graph(sites))
+    voters = _Voter(sites, sites.is_snp, _AT_SNP), _Voter(sites, ~sites.is_snp, _AT_INDEL)
+
+    def count(batch: Batch) -> tuple[Indices, Pieces]:
+        pieces = index.lay(batch.text, batch.starts, batch.stops)
+        return np.concatenate([voter.votes(batch, pieces) for voter in voters]), pieces
+
+    counts, laid = np.zeros(len(sites.alleles), np.int64), np.zeros(len(sites.names), np.int64)
+    lengths, mismatches = sites.sequences.sizes, 0
+    for library in libraries:
+        for votes, pieces in ordered_map(count, library.batches(), threads):
+            np.add.at(counts, votes, 1)
+            np.add.at(laid, pieces.steps >> 1, pieces.stops - pieces.starts)
+            mismatches += int(pieces.mismatches.sum())
+    depth = weighted_median(laid / lengths, laid)
+    assembled = all(library.census.assembled for library in libraries)
+    return AlleleTally(
+        counts=counts.astype(np.min_scalar_type(counts.max(initial=0))),
+        depth=depth,
+        assembled=assembled and depth < _MOST_GENOME_DEPTH,
+        reads=sum(library.census.records for library in libraries),
+        bases=sum(library.census.bases for library in libraries),
+        laid_bases=int(laid.sum()),
+        scrap_bases=int(laid[lengths < SHORTEST_CONTIG].sum()),
+        mismatches=mismatches,
+    )
+
+
+def _as_graph(sites: VariantSites) -> Graph:
+    """Without links, so that every piece lies on one vertex."""
+    pairs = np.zeros((0, 2), np.int32)
+    keys = np.arange(len(sites.names), dtype=np.uint64)
+    links = Links(pairs, pairs, np.zeros(0, bool))
+    return Graph(sites.names, keys, sites.sequences.sizes, links, sites.sequences)
+
+
+class _Voter:
+    """Some of the sites, once for each strand, in order along all vertices laid end to end."""
+
+    def __init__(self, sites: VariantSites, chosen: Mask, reach: _Reach) -> None:
+        self._sites, self._reach = sites, reach
+        lengths = sites.sequences.sizes
+        self._origins = offsets_of(lengths.repeat(2) + reach.lead + 1)
+        rows = np.flatnonzero(chosen)
+        contigs = sites.contigs[rows]
+        places = np.append(
+            self._origins[2 * contigs] + sites.starts[rows],
+            self._origins[2 * contigs + 1] + lengths[contigs] - sites.stops[rows],
+        )
+        order = np.argsort(places, kind="stable")
+        self._places, self._rows = places[order], np.tile(rows, 2)[order]
+        self._probes = _probes(sites, np.where(chosen, reach.following, 0))
+
+    def votes(self, batch: Batch, pieces: Pieces) -> Indices:
+        """An allele for each time that a read tells one apart from the others of its site."""
+        origins = self._origins[pieces.steps]
+        firsts = np.searchsorted(self._places, origins + pieces.starts + self._reach.lead)
+        lasts = np.searchsorted(self._places, origins + pieces.stops + self._reach.slack, "right")
+        piece, place = _ranges(firsts, np.where(pieces.unique, np.maximum(lasts, firsts), firsts))
+        reads, rows = pieces.reads[piece], self._rows[place]
+        into_piece = self._places[place] - origins[piece] - pieces.starts[piece]
+        in_text = batch.starts[reads] + pieces.read_starts[piece] + into_piece
+
+        offsets = self._sites.allele_offsets
+        meeting, alleles = _ranges(offsets[rows], offsets[rows + 1])
+        probes = self._probes.take(
+            alleles + len(self._sites.alleles) * (pieces.steps[piece] & 1)[meeting]
+        )
+        room = np.minimum(probes.sizes, (batch.stops[reads] - in_text)[meeting])
+        followed = matching(batch.text, in_text[meeting], probes.data, probes.starts, room)
+        furthest = np.zeros(len(rows), np.int64)
+        np.maximum.at(furthest, meeting, followed)
+        best = followed == furthest[meeting]
+        alone = np.bincount(meeting[best], minlength=len(rows)) == 1
+        return alleles.compress(best & alone[meeting])
+
+
+def _probes(sites: VariantSites, following: Int64s) -> Spans:
+    """Each allele with the bases that follow it; then each so on the other strand."""
+    owners = sites.owners
+    contigs, starts, stops = (
+        sites.sequences.take(sites.contigs[owners]),
+        sites.starts[owners],
+        sites.stops[owners],
+    )
+    following = following[owners]
+    forward = end_to_end(sites.alleles, parts_of(contigs, stops, stops + following))
+    reverse = end_to_end(parts_of(contigs, starts - following, starts), sites.alleles)
+    return Spans.joined([forward, packed(reverse, np.ones(len(reverse), bool))])
+
+
+def _ranges(starts: Indices, stops: Indices) -> tuple[Indices, Indices]:
+    """Every number of every range: which range, and the number."""
+    owners = np.arange(len(starts)).repeat(stops - starts)
+    return owners, np.arange(len(owners)) + (starts - offsets_of(stops - starts)[:-1])[owners]

@@ -1,0 +1,137 @@
+"""The reference's coordinates."""
+
+from collections import defaultdict
+
+import numpy as np
+
+from sbtool._arrays import Bytes, Indices, Int32s, Int64s, Mask, offsets_of
+from sbtool.deconstruct.spelling import refuse_any
+from sbtool.errors import InputError, counted, excerpt, warn
+from sbtool.gfa.spacing import jump_distances, with_path_overlaps
+from sbtool.graph.flat import Graph
+from sbtool.graph.path_names import PathName, Role
+from sbtool.graph.paths import Reference
+from sbtool.graph.walks import spell_parts, step_overlaps
+
+
+def reference_of(graph: Graph) -> Reference | None:
+    """What gives positions: the reference, or in an assembler's graph its contigs."""
+    if graph.reference:
+        return graph.reference
+    rows = [row for row, name in enumerate(graph.paths.names) if name.role is Role.CONTIG]
+    return Reference(counted(len(rows), "contig"), graph.paths.take(rows), rows) if rows else None
+
+
+def measured_axis(graph: Graph, purpose: str) -> "Axis":
+    if (reference := reference_of(graph)) is None:
+        raise InputError(
+            f"{purpose} needs a reference, and this graph has no paths, walks or rGFA tags; "
+            "--format fasta gives alleles without one, and so does `sbtool simplify --variants`",
+            graph.source,
+        )
+    cause = f"is on the reference and has no length, which {purpose} needs; give it an LN tag"
+    refuse_any(graph, unmeasured(graph, reference.paths.steps), cause)
+    return Axis(graph, reference)
+
+
+def unmeasured(graph: Graph, steps: Int32s) -> Mask:
+    """The segments of unknown length among these steps, past which there are no coordinates."""
+    unknown = graph.lengths < 0
+    if unknown.any():
+        unknown &= np.bincount(steps >> 1, minlength=len(unknown)) > 0
+    return unknown
+
+
+class Axis:
+    """The reference's paths, cut at their jumps into *pieces*, laid end to end.
+
+    An *offset* counts bases along all pieces. A *coordinate* counts them along a contig, from 0.
+    `graph` has the overlaps that P lines give.
+    """
+
+    def __init__(self, graph: Graph, reference: Reference) -> None:
+        self.graph = graph = with_path_overlaps(graph)
+        self.reference = reference
+        self.paths = paths = reference.paths
+        self.piece_steps = np.sort(np.concatenate([paths.offsets, paths.jumps]))
+        self.step_offsets = offsets_of(self._bases_added())
+        self.piece_offsets = self.step_offsets[self.piece_steps]
+
+        distances = offsets_of(jump_distances(graph, reference))
+        jumps_before = np.searchsorted(paths.jumps, paths.offsets)
+        lengths = np.diff(self.step_offsets[paths.offsets] + distances[jumps_before])
+        names = list(map(PathName.measured, paths.names, lengths.tolist()))
+        _warn_of_wrong_ranges(graph, names, lengths)
+
+        owners = np.repeat(np.arange(len(paths)), np.diff(jumps_before) + 1)
+        starts = np.array([name.start for name in names], np.int64)
+        origins = starts - self.step_offsets[paths.offsets[:-1]] - distances[jumps_before[:-1]]
+        # Per piece: from offset to coordinate. Each earlier piece ended a path, or in a jump.
+        self.shifts = origins[owners] + distances[np.arange(len(owners)) - owners]
+
+        numbers: dict[str, int] = {}
+        contigs = [numbers.setdefault(name, len(numbers)) for name in _contig_names(names)]
+        self.contigs, self.piece_contigs = list(numbers), np.array(contigs, np.int64)[owners]
+        self.contig_starts = np.full(len(numbers), np.iinfo(np.int64).max)
+        self.contig_ends = np.zeros(len(numbers), np.int64)
+        np.minimum.at(self.contig_starts, self.piece_contigs, self.piece_offsets[:-1] + self.shifts)
+        np.maximum.at(self.contig_ends, self.piece_contigs, self.piece_offsets[1:] + self.shifts)
+
+    def pieces_of(self, steps: Indices) -> Int64s:
+        return np.searchsorted(self.piece_steps, steps, side="right") - 1
+
+    def coordinates(self, steps: Indices) -> Int64s:
+        """Where the bases start that each step adds to the one before."""
+        starts: Int64s = self.step_offsets[steps] + self.shifts[self.pieces_of(steps)]
+        return starts
+
+    def ends(self, steps: Indices) -> Int64s:
+        ends: Int64s = self.step_offsets[steps + 1] + self.shifts[self.pieces_of(steps)]
+        return ends
+
+    def bases_at(self, coordinates: Int64s, pieces: Indices) -> Bytes:
+        """The base at each; 0 where that lies outside its piece, N where it is unknown."""
+        offsets = coordinates - self.shifts[pieces]
+        inside = (offsets >= self.piece_offsets[pieces]) & (
+            offsets < self.piece_offsets[pieces + 1]
+        )
+        after = np.searchsorted(self.step_offsets, offsets[inside], side="right")
+        vertices = self.paths.steps[after - 1]
+        at = self.graph.lengths[vertices >> 1] - (self.step_offsets[after] - offsets[inside])
+        spelled = spell_parts(self.graph, np.arange(len(at) + 1), vertices, at, at + 1)
+        bases = np.where(inside, np.uint8(ord("N")), np.uint8(0))
+        bases[np.flatnonzero(inside)[spelled.sizes > 0]] = spelled.data
+        return bases
+
+    def _bases_added(self) -> Int64s:
+        graph, steps = self.graph, self.paths.steps
+        added: Int64s = graph.lengths[steps >> 1]
+        if graph.links.overlaps.max(initial=0) <= 0:
+            return added
+        overlaps = np.maximum(step_overlaps(graph, steps), 0)
+        overlaps[1:][graph.adjacency.find(steps[:-1], steps[1:]) < 0] = 0
+        overlaps[self.piece_steps[self.piece_steps < len(steps)]] = 0
+        added -= np.minimum(overlaps, added)
+        return added
+
+
+def _contig_names(names: list[PathName]) -> list[str]:
+    """Phase blocks of one contig that all count from 0 cannot share its name."""
+    blocks = defaultdict(set)
+    for name in names:
+        if not name.has_subrange:
+            blocks[name.whole].add(name.name)
+
+    def is_later_block(name: PathName) -> bool:
+        own = blocks[name.whole]
+        return len(own) > 1 and name.name in own and name.name != f"{name.whole}#0"
+
+    return [name.name if is_later_block(name) else name.whole for name in names]
+
+
+def _warn_of_wrong_ranges(graph: Graph, names: list[PathName], lengths: Int64s) -> None:
+    for name, length in zip(names, lengths.tolist(), strict=True):
+        if name.has_subrange and name.end not in (None, name.start + length):
+            cause = f"the range in {excerpt(name.name)} does not fit its path's {length:,} bases"
+            warn(f"{cause}; it is taken to count from 0", graph.source)
+            return

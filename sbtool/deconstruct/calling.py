@@ -1,0 +1,94 @@
+"""Chooses each site's alleles."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from sbtool._arrays import Int32s, Int64s, Mask, Spans
+from sbtool.bubbles.sites import Sites
+from sbtool.deconstruct import _distinct
+from sbtool.deconstruct.route_book import RouteBook
+from sbtool.deconstruct.routes import Routes, Support, best_routes, ranges, widths
+from sbtool.deconstruct.spelling import spell_routes, translated
+from sbtool.graph.flat import Graph
+
+_BYTES_PER_STEP = 16  # while a block is worked out
+_ROUTES_IF_SEARCHED = 4
+
+
+@dataclass(frozen=True, eq=False)
+class Alleles:
+    """The distinct alleles of some sites."""
+
+    sequences: Spans
+    routes: Routes  # the first that spells each allele
+    capped: Mask  # per site
+    # The allele, numbered within its site, of the book's route n is at `first_routes[site] + n`.
+    first_routes: Int64s
+    route_alleles: Int32s
+
+
+class Caller:
+    """Gives the alleles of any block of sites, once the book is complete. Threads may share one.
+
+    `graph` is the one that spells, with the overlaps of P lines.
+    """
+
+    def __init__(
+        self, sites: Sites, graph: Graph, book: RouteBook, support: Support | None, most: int
+    ) -> None:
+        """`support` is needed if a site to be asked for has fewer than two routes in the book."""
+        self._sites, self._graph, self._book = sites, graph, book
+        self._support, self._most = support, most
+
+    def effort(self, rows: Int32s) -> Int64s:
+        """Roughly the bytes that each site takes to work out, but for its bases."""
+        route_counts, step_counts = self._book.totals(rows)
+        searched = route_counts < 2
+        step_counts[searched] += _ROUTES_IF_SEARCHED * widths(self._sites, rows[searched])
+        return _BYTES_PER_STEP * step_counts
+
+    def route_counts(self, rows: Int32s) -> Int64s:
+        """How many routes each site has in the book or else in the graph: 0, 1, or more."""
+        return np.diff(self._with_best(rows, self._book.routes(rows), 2)[0].sites)
+
+    def alleles(
+        self,
+        rows: Int32s,
+        leading: Int32s | None = None,
+        backwards: Mask | None = None,
+        alphabet: bytes | None = None,
+        flank: int = 0,
+    ) -> Alleles:
+        """The book's route `leading` gives each site's allele 0; by default its first does."""
+        taken = self._book.routes(rows)
+        counts = np.diff(taken.sites)
+        numbers = ranges(np.zeros_like(counts), counts)  # where each route comes to be in its site
+        if leading is not None and leading.any():
+            leaders = np.repeat(leading, counts)
+            numbers = np.where(numbers == leaders, 0, numbers + (numbers < leaders))
+            order = np.argsort(np.repeat(taken.sites[:-1], counts) + numbers)
+            taken = taken.take(taken.sites, order)
+        routes, capped = self._with_best(rows, taken, self._most)
+        if backwards is not None:
+            routes = routes.flipped(backwards)
+        spelled = spell_routes(self._graph, routes, flank)
+        if alphabet:
+            spelled = translated(spelled, alphabet)
+        alleles, kept, by_site = _distinct.distinct(*spelled.arrays, routes.sites)
+        route_alleles = alleles[np.repeat(routes.sites[:-1], counts) + numbers]
+        if len(kept) < len(spelled):  # some routes spell the same
+            spelled, routes = spelled.take(kept), routes.take(by_site, kept)
+        return Alleles(spelled, routes, capped, taken.sites, route_alleles)
+
+    def _with_best(self, rows: Int32s, taken: Routes, most: int) -> tuple[Routes, Mask]:
+        if (np.diff(taken.sites) >= 2).all():
+            return taken, np.zeros(len(rows), bool)
+        assert self._support is not None
+        return best_routes(self._sites, rows, self._support, taken, most)
+
+
+def support_for(graph: Graph, tag: str | None, book: RouteBook, rows: Int32s) -> Support | None:
+    """Coverage may take another pass over all paths, so it is read only if needed or asked for."""
+    is_needed = tag is not None or (book.totals(rows)[0] < 2).any()
+    return Support.read(graph, tag) if is_needed else None

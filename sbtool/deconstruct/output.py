@@ -1,0 +1,120 @@
+"""Writes sites in whichever format was asked for, and says what became of them."""
+
+from dataclasses import dataclass
+from typing import Literal, get_args
+
+from sbtool.bubbles import table
+from sbtool.bubbles.sites import Sites
+from sbtool.errors import UsageError, counted
+from sbtool.gfa.reference import describe_paths
+from sbtool.graph.path_names import Role
+from sbtool.io.formats import format_named, split_extension
+from sbtool.io.sink import Outputs, Sink
+from sbtool.io.source import PathLike
+
+Format = Literal["tsv", "json", "bed", "vcf", "fasta"]
+
+MAX_ALLELES = 16
+_HIGHEST_MAX_ALLELES = 10_000
+_FORMATS = get_args(Format)
+_TABLES = ("tsv", "json")
+_NOT_WRITTEN = {
+    "bcf": "name a .vcf.gz, which bcftools reads",
+    "csv": "name a .tsv, which spreadsheets read",
+    "html": "use `sbtool report`",
+    "svg": "use `sbtool draw`",
+    **dict.fromkeys(("gfa", "gfa2"), "`sbtool simplify --annotate` marks superbubbles in a graph"),
+}
+# The options that only some formats take.
+_TAKEN_BY = {
+    "interior": _TABLES,
+    "flank": ("fasta",),
+    "max_alleles": ("vcf", "fasta"),
+    "coverage_tag": ("vcf", "fasta"),
+}
+
+
+@dataclass(frozen=True)
+class Request:
+    """What to write and where. It is checked when made, which can be before the graph is read."""
+
+    out: PathLike | None
+    format: Format | None
+    interior: bool
+    flank: int | None
+    max_alleles: int | None
+    coverage_tag: str | None
+
+    def __post_init__(self) -> None:
+        if self.format is None and (extension := split_extension(self.out)[0]) in _NOT_WRITTEN:
+            raise UsageError(f"detect writes no .{extension}; {_NOT_WRITTEN[extension]}")
+        if self.form not in _FORMATS:
+            raise UsageError(f"format must be one of {', '.join(_FORMATS)}, not {self.form!r}")
+        for option, forms in _TAKEN_BY.items():
+            value = getattr(self, option)
+            if self.form not in forms and value is not None and value is not False:
+                flag = "--" + option.replace("_", "-")
+                raise UsageError(f"{flag} goes with --format {' or '.join(forms)}, not {self.form}")
+        if self.flank is not None and self.flank < 0:
+            raise UsageError(f"--flank must be 0 or more, not {self.flank}")
+        if self.max_alleles is not None and not 2 <= self.max_alleles <= _HIGHEST_MAX_ALLELES:
+            limits = f"2 to {_HIGHEST_MAX_ALLELES}"
+            raise UsageError(f"--max-alleles must be from {limits}, not {self.max_alleles}")
+
+    @property
+    def form(self) -> str:
+        named = format_named(self.out)
+        return self.format or (named if named in _FORMATS else None) or "tsv"
+
+    @property
+    def is_table(self) -> bool:
+        return self.form in _TABLES
+
+    def open(self, outputs: Outputs, threads: int) -> Sink:
+        return outputs.open(self.out, self.form, chosen=self.format is not None, threads=threads)
+
+
+def write_superbubbles(request: Request, sites: Sites, threads: int) -> str:
+    """Returns a summary."""
+    with Outputs() as outputs:
+        if request.is_table:
+            out = request.open(outputs, threads)
+            outcome = table.write_table(out, sites, request.form, request.interior, threads)
+        else:
+            outcome = _write_variants(outputs, request, sites, threads)
+    return _summary(sites, outcome, request.is_table)
+
+
+def _summary(sites: Sites, outcome: str, is_table: bool) -> str:
+    graph = sites.graph
+    noun = sites.noun if is_table or _has_snarls(sites) else "superbubble"
+    summary = f"{counted(len(sites), noun)} in {counted(graph.segment_count, 'segment')}"
+    summary += f": {outcome}" if outcome else ""
+    # Samples and the reference's name show where paths were taken as haplotypes.
+    if not is_table and any(name.role is not Role.HAPLOTYPE for name in graph.paths.names):
+        summary += f"; {describe_paths(graph)}"
+    return summary
+
+
+def _has_snarls(sites: Sites) -> bool:
+    if len(sites) > len(sites.superbubbles):
+        return True
+    # A circle, or a link from an exit back to its entrance, also makes a site no superbubble.
+    returns = sites.graph.adjacency.find(sites.exits, sites.entrances) >= 0
+    return bool((sites.entrances == sites.exits).any() or returns.any())
+
+
+def _write_variants(outputs: Outputs, request: Request, sites: Sites, threads: int) -> str:
+    from sbtool.deconstruct.allele_fasta import write_alleles
+    from sbtool.deconstruct.bed import write_bed
+    from sbtool.deconstruct.vcf import write_vcf
+    from sbtool.variants.vcf_file import open_vcf
+
+    choice = request.max_alleles or MAX_ALLELES, request.coverage_tag
+    if request.form == "vcf":
+        with open_vcf(outputs, request.out, threads, request.format is not None) as out:
+            return str(write_vcf(out, sites, *choice, threads))
+    out = request.open(outputs, threads)
+    if request.form == "bed":
+        return str(write_bed(out, sites, threads))
+    return str(write_alleles(out, sites, *choice, request.flank or 0, threads))

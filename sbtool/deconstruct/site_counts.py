@@ -1,0 +1,82 @@
+"""What became of the sites when they were written, and what variation is in no record."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from sbtool._arrays import Mask
+from sbtool.bubbles.sites import Sites
+from sbtool.deconstruct import _crossings
+from sbtool.deconstruct.crossings import Crossings
+from sbtool.deconstruct.spelling import within
+from sbtool.errors import counted, excerpt
+from sbtool.graph.flat import Graph
+from sbtool.graph.path_names import Role
+from sbtool.graph.paths import Paths, Reference
+from sbtool.graph.walks import traverse
+
+
+@dataclass(frozen=True)
+class Tally:
+    written: str  # such as "3 records"
+    forks: int  # see `forks_outside`
+    reference: Reference | None = None  # if records have positions
+    off_reference: int = 0
+    single_route: int = 0  # snarls with no second route, such as a tip alone makes
+    capped: int = 0
+    unmatched: int = 0  # crossings that fit no one copy of a repeat
+    strays: int = 0  # see `Strays`
+
+    def __str__(self) -> str:
+        parts = [self.written]
+        if reference := self.reference:
+            is_haplotype = not reference.rows or reference.paths.names[0].role is Role.HAPLOTYPE
+            parts[0] += f" on {excerpt(reference.name) if is_haplotype else reference.name}"
+            parts.append(f"{self.off_reference:,} off the reference")
+        if self.single_route:
+            parts.append(f"{self.single_route:,} without a second route")
+        if self.capped:
+            parts.append(f"{self.capped:,} cut short by --max-alleles")
+        if self.unmatched:
+            parts.append(f"{counted(self.unmatched, 'crossing')} matched to no copy of a repeat")
+        missing = [counted(self.forks, "fork") + " of the graph"] * (self.forks > 0)
+        if self.strays:
+            missing.append(f"{self.strays:,} stretch{'es' * (self.strays > 1)} of haplotypes")
+        left_out = f"; left out, in no record: {' and '.join(missing)}" if missing else ""
+        return ", ".join(parts) + left_out
+
+
+def forks_outside(sites: Sites, written: Mask) -> int:
+    """How many ends of segments have several links, and lie in none of the written sites."""
+    forks = np.flatnonzero(sites.graph.adjacency.degrees > 1)
+    rows = sites.opens[forks] >> 1
+    is_inside = np.append(written if written.all() else within(sites, written), False)
+    if (opens_none := rows < 0).any():
+        rows[opens_none] = sites.owners[forks[opens_none] >> 1]
+    return int(np.count_nonzero(~is_inside[rows]))
+
+
+class Strays:
+    """A *stray* is a stretch of a path, between its crossings, that leaves the reference's links.
+
+    Paths stray where no site holds their variant, and where they end or turn back in one.
+    """
+
+    def __init__(self, graph: Graph, reference: Paths) -> None:
+        self._graph, self._reference = graph, reference
+
+    def count(self, paths: Paths, crossings: Crossings) -> int:
+        steps = _crossings.steps_outside(crossings.places, crossings.spans, paths.step_count)
+        unlinked = np.concatenate([paths.offsets[:-1][np.diff(paths.offsets) > 0], paths.jumps])
+        steps = np.delete(steps, np.searchsorted(steps, unlinked))  # no crossing leads onto those
+        if not len(steps):
+            return 0
+        arcs = self._graph.adjacency.find(paths.steps[steps - 1], paths.steps[steps])
+        stretches = steps - np.arange(len(steps))  # the same for steps that follow one another
+        return int(np.count_nonzero(np.diff(stretches[~self._on_reference[arcs]], prepend=-1)))
+
+    @cached_property
+    def _on_reference(self) -> Mask:
+        """Per arc, and lastly for a missing link."""
+        return np.append(traverse(self._graph, self._reference).counts > 0, False)

@@ -1,0 +1,254 @@
+"""Sites as VCF records on the reference, after `vg deconstruct`."""
+
+import numpy as np
+
+from sbtool._arrays import Indices, Int32s, Int64s, Mask, Spans, decode, encode, offsets_of
+from sbtool.bubbles.sites import Sites
+from sbtool.deconstruct import _genotypes
+from sbtool.deconstruct.allele_types import TYPES, allele_types
+from sbtool.deconstruct.calling import Alleles, Caller, support_for
+from sbtool.deconstruct.crossings import writable_rows
+from sbtool.deconstruct.haplotypes import Calls, call_haplotypes
+from sbtool.deconstruct.loci import Loci, locate
+from sbtool.deconstruct.route_book import RouteBook
+from sbtool.deconstruct.samples import Samples
+from sbtool.deconstruct.site_counts import Tally, forks_outside
+from sbtool.deconstruct.spelling import refuse_unspelled, warn_of_unknown_overlaps, with_ends
+from sbtool.errors import counted, excerpt, warn
+from sbtool.io import rows
+from sbtool.io.nested_cells import joined, rendered
+from sbtool.io.rows import ARROWED, Cell, Writable
+from sbtool.variants.vcf_file import VCF_BASES, contig_name, vcf_name, vcf_names
+from sbtool.variants.vcf_records import Field, Picked, record_cells, write_header
+
+_BYTES_PER_CALL = 8  # while a block is worked out
+_TYPE_WORDS = Spans.of(map(encode, TYPES))
+
+
+def _fields(max_alleles: int) -> list[Field]:
+    info = (
+        ("AC", "Haplotypes that carry each ALT allele", "A", "Integer"),
+        ("AF", "AC divided by AN", "A", "Float"),
+        ("AN", "Haplotypes that have an allele here", "1", "Integer"),
+        ("AT", "A route that spells each allele, along the reference", "R", "String"),
+        ("LV", "Level of nesting among the records; 0 at the top", "1", "Integer"),
+        ("PS", "ID of the enclosing record", "1", "String"),
+        ("TYPE", f"Type of each ALT allele: {', '.join(TYPES)}", "A", "String"),
+        ("SVLEN", "Change in length: that of each ALT allele less that of REF", "A", "Integer"),
+        ("CONFLICT", "Samples with a haplotype that recurs with another allele", ".", "String"),
+        ("CAPPED", f"Only the {max_alleles} best-supported routes were taken", "0", "Flag"),
+    )
+    return [*(Field("INFO", *x) for x in info), Field("FORMAT", "GT", "Genotype", "1", "String")]
+
+
+def write_vcf(
+    out: Writable, sites: Sites, max_alleles: int, coverage_tag: str | None, threads: int
+) -> Tally:
+    """A record for each time that the reference crosses a site, sorted."""
+    wanted = writable_rows(sites)
+    loci = locate(sites, wanted, "VCF")
+    graph, crossed = loci.axis.graph, loci.row_mask(len(sites))
+    refuse_unspelled(sites, crossed, "VCF")
+    warn_of_unknown_overlaps(graph)
+
+    book, samples = RouteBook(len(sites)), Samples.of(graph)
+    reference_routes = book.add(loci.rows, loci.crossings)
+    calls = call_haplotypes(sites, loci, samples, book, threads)
+    support = support_for(graph, coverage_tag, book, loci.rows)
+    caller = Caller(sites, graph, book, support, max_alleles)
+    varying = _varying_sites(sites, loci, book, caller)
+    chosen = np.flatnonzero(varying[loci.rows])
+
+    contigs = _contig_names(loci)
+    write_header(out, "", contigs, loci.axis.contig_ends, _fields(max_alleles), samples.names)
+    records = _Records(sites, loci, chosen, contigs, reference_routes, caller, samples, calls)
+    bases = loci.axis.step_offsets[loci.crossings.last_steps] - loci.starts
+    bases += loci.axis.shifts[loci.pieces]
+    sizes = caller.effort(loci.rows) + np.maximum(bases, 0) * book.totals(loci.rows)[0]
+    sizes += _BYTES_PER_CALL * len(samples.paths)
+    rows.write_rows(out, len(chosen), records.cells, threads, sizes[chosen])
+    return Tally(
+        counted(len(chosen), "record"),
+        forks=forks_outside(sites, varying),
+        reference=loci.axis.reference,
+        off_reference=int(np.count_nonzero(wanted & ~crossed)),
+        single_route=int(np.count_nonzero(crossed & ~varying)),
+        capped=sum(records.capped),
+        unmatched=calls.unmatched,
+        strays=calls.strays,
+    )
+
+
+def _varying_sites(sites: Sites, loci: Loci, book: RouteBook, caller: Caller) -> Mask:
+    """Those crossed, less the snarls that have one route only and hold no record."""
+    varying = loci.row_mask(len(sites))
+    snarls = np.flatnonzero(varying & (sites.superbubble_rows < 0)).astype(np.int32)
+    doubtful = snarls[book.totals(snarls)[0] < 2]
+    if len(doubtful):
+        varying[doubtful] = caller.route_counts(doubtful) >= 2
+        inner = np.flatnonzero(loci.outer_rows >= 0)
+        rows, outer_rows = loci.rows[inner], loci.outer_rows[inner]
+        while len(needed := outer_rows[varying[rows] & ~varying[outer_rows]]):
+            varying[needed] = True
+    return varying
+
+
+def _contig_names(loci: Loci) -> Spans:
+    names = [encode(name) for name in loci.axis.contigs]
+    if odd := next((name for name in names if contig_name(name) != name), None):
+        cause = f"VCF allows no contig to be named {excerpt(odd)}"
+        warn(f"{cause}; it is {excerpt(decode(contig_name(odd)))} there", loci.axis.graph.source)
+    return Spans.of(map(contig_name, names))
+
+
+class _Records:
+    """Makes the cells of any block of records. Record i is for the locus `chosen[i]`."""
+
+    def __init__(
+        self,
+        sites: Sites,
+        loci: Loci,
+        chosen: Int64s,
+        contigs: Spans,
+        reference_routes: Int32s,
+        caller: Caller,
+        samples: Samples,
+        calls: Calls,
+    ) -> None:
+        self._sites, self._loci, self._chosen, self._contigs = sites, loci, chosen, contigs
+        self._reference_routes, self._caller = reference_routes, caller
+        self._samples, self._calls = samples, calls
+        self._names = vcf_names(sites.graph.names)
+        self._sample_names = Spans.of(vcf_name(encode(name)) for name in samples.names)
+        # Padding moves a record back, so one that starts where the next does must be padded too.
+        self._shares_start = np.zeros(len(chosen), bool)
+        self._shares_start[:-1] = np.diff(loci.starts[chosen]) == 0
+        self._shares_start[:-1] &= np.diff(loci.contigs[chosen]) == 0
+        self.capped: list[int] = []
+
+    def cells(self, block: slice) -> list[Cell]:
+        sites, names, chosen = self._sites, self._names, self._chosen[block]
+        loci, leading = self._loci.take(chosen), self._reference_routes[chosen]
+        alleles = self._caller.alleles(loci.rows, leading, loci.backwards, VCF_BASES)
+        self.capped.append(int(alleles.capped.sum()))
+        sequences, moved_back = _padded(alleles, loci, self._shares_start[block])
+        routes, count = alleles.routes, len(sequences)
+        walks = rendered(
+            [rows.steps(b"", names, routes.offsets, routes.steps, ARROWED, b"")], count
+        )
+        alts = np.delete(np.arange(count), routes.sites[:-1])
+        alt_offsets = routes.sites - np.arange(len(routes.sites))
+        counts, conflicts, genotypes = self._sample_cells(alleles, chosen, alts, alt_offsets)
+        parents = sites.ends_of(loci.outer_rows)
+        return record_cells(
+            contigs=Picked(self._contigs, loci.contigs),
+            starts=loci.starts - moved_back,
+            ids=[rows.vertex(b"", names, end, ARROWED) for end in sites.ends_of(loci.rows)],
+            refs=Picked(sequences, routes.sites[:-1]),
+            alts=Picked(sequences, alts),
+            alt_offsets=alt_offsets,
+            info=[
+                *counts,
+                joined(b"AT=", walks, routes.sites, np.arange(count)),
+                rows.integer(b";LV=", loci.levels),
+                rows.vertex(b";PS=", names, parents[0], ARROWED),
+                rows.vertex(b"", names, parents[1], ARROWED),
+                *self._change_cells(alleles, loci, alts, alt_offsets),
+                rows.choice(b"", ["", ";CAPPED"], alleles.capped),
+                *conflicts,
+            ],
+            calls=genotypes,
+        )
+
+    def _change_cells(
+        self, alleles: Alleles, loci: Loci, alts: Int64s, alt_offsets: Int64s
+    ) -> list[Cell]:
+        sites, alt_counts = self._sites, np.diff(alt_offsets)
+        refs, sizes = np.repeat(alleles.routes.sites[:-1], alt_counts), alleles.sequences.sizes
+        may_recur = (sites.superbubble_rows[loci.rows] < 0) | sites.hairpins[loci.rows]
+        types = allele_types(
+            sites.graph, alleles.sequences, alleles.routes, refs, alts, may_recur.repeat(alt_counts)
+        )
+        return [
+            joined(b";TYPE=", _TYPE_WORDS, alt_offsets, types),
+            _numbers(b";SVLEN=", sizes[alts] - sizes[refs], alt_offsets),
+        ]
+
+    def _sample_cells(
+        self, alleles: Alleles, chosen: Int64s, alts: Int64s, alt_offsets: Int64s
+    ) -> tuple[list[Cell], list[Cell], list[Cell]]:
+        """The counts that open INFO, the conflicts that end it, and the genotypes."""
+        sample_of, first_alleles = self._samples.sample_of, alleles.routes.sites
+        if not len(sample_of):
+            return [], [], []
+        calls = self._calls.read(chosen[0], chosen[-1] + 1)
+        if calls.shape[1] > len(chosen):
+            calls = calls.take(chosen - chosen[0], axis=1)
+        separators = np.full(len(sample_of), ord("|"), np.uint8)
+        separators[np.diff(sample_of, prepend=-1) > 0] = ord("\t")
+        text, offsets, carriers = _genotypes.genotype(
+            calls, separators, alleles.first_routes, alleles.route_alleles, first_alleles
+        )
+        totals = np.add.reduceat(carriers, first_alleles[:-1])
+        return (
+            _count_cells(carriers[alts], totals, alt_offsets),
+            [self._conflict_cell(alleles, chosen, calls)],
+            [rows.text(b"GT", Spans.from_offsets(text, offsets))],
+        )
+
+    def _conflict_cell(self, alleles: Alleles, chosen: Int64s, calls: Int32s) -> Cell:
+        """Two routes are no conflict if they spell the same."""
+        loci, haplotypes, routes = self._calls.conflicts(chosen[0], chosen[-1] + 1)
+        records = np.searchsorted(chosen, loci)  # a locus with two routes has a record
+        firsts, sample_count = alleles.first_routes[records], len(self._samples.names)
+        called = alleles.route_alleles[firsts + calls[haplotypes, records] - 1]
+        differs = alleles.route_alleles[firsts + routes] != called
+        pairs = np.sort((records * sample_count + self._samples.sample_of[haplotypes])[differs])
+        torn = pairs[np.diff(pairs, prepend=-1) > 0]
+        by_record = np.searchsorted(torn, np.arange(len(chosen) + 1) * sample_count)
+        return joined(b";CONFLICT=", self._sample_names, by_record, torn % sample_count)
+
+
+def _padded(alleles: Alleles, loci: Loci, forced: Mask) -> tuple[Spans, Mask]:
+    """Add the base before the site where lengths differ, or failing that the one after it.
+
+    Also returns which records then start a base earlier.
+    """
+    sizes, firsts = alleles.sequences.sizes, alleles.routes.sites[:-1]
+    shortest, longest = np.minimum.reduceat(sizes, firsts), np.maximum.reduceat(sizes, firsts)
+    padded = (shortest != longest) | (shortest == 0) | forced
+    before, after = np.zeros((2, len(firsts)), np.uint8)
+    before[padded] = loci.axis.bases_at(loci.starts[padded] - 1, loci.pieces[padded])
+    if (at_start := (shortest == 0) & (before == 0)).any():
+        bases = loci.axis.bases_at((loci.starts + sizes[firsts])[at_start], loci.pieces[at_start])
+        after[at_start] = np.where(bases, bases, ord("N"))
+    letters, counts = np.frombuffer(b"\0" + VCF_BASES[1:], np.uint8), np.diff(alleles.routes.sites)
+    ends = (np.repeat(letters[bases], counts) for bases in (before, after))
+    return with_ends(alleles.sequences, *ends), before > 0
+
+
+def _count_cells(carriers: Int64s, totals: Int64s, alt_offsets: Int64s) -> list[Cell]:
+    """AC, AF and AN, each with the semicolon that follows it. `carriers` are per ALT."""
+    alt_counts = np.diff(alt_offsets)
+    alt_totals = np.repeat(totals, alt_counts)
+    each_share = (carriers / np.maximum(alt_totals, 1))[alt_totals > 0]
+    shares, share_numbers = np.unique(each_share, return_inverse=True)
+    fractions = Spans.of(b"%.6g" % share for share in shares.tolist())
+    with_shares = offsets_of(alt_counts * (totals > 0))
+    return [
+        _numbers(b"AC=", carriers, alt_offsets),
+        joined(b";AF=", fractions, with_shares, share_numbers),
+        rows.choice(b"", ["", ";"], alt_counts > 0),
+        rows.integer(b"AN=", totals),
+        rows.literal(b";"),
+    ]
+
+
+def _numbers(prefix: bytes, values: Indices, offsets: Int64s) -> Cell:
+    """A list of whole numbers for each record."""
+    low, high = values.min(initial=0), values.max(initial=0)
+    if high - low < len(values):  # then it is less work to write out each number in between
+        listed, items = np.arange(low, high + 1), values - low
+    else:
+        listed, items = values.astype(np.int64), np.arange(len(values))
+    return joined(prefix, rendered([rows.integer(b"", listed)], len(listed)), offsets, items)

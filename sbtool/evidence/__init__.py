@@ -1,1 +1,0 @@
-"""Reads laid on a graph: what they explain, and which repeats and gaps they span."""
