@@ -33,6 +33,12 @@ def offsets_of(sizes: NDArray[Any]) -> Int64s:
     return offsets
 
 
+def ranges(starts: Indices, sizes: Indices) -> Int64s:
+    """`start, start + 1, ...` for each start and size, joined."""
+    offsets = offsets_of(sizes)
+    return np.arange(offsets[-1]) + np.repeat(starts - offsets[:-1], sizes)
+
+
 def sum_pieces(values: NDArray[Any], offsets: Indices) -> Int64s:
     """The sum of whole numbers in each piece; unlike `reduceat`, right for empty pieces."""
     return np.diff(offsets_of(values)[offsets])

@@ -29,7 +29,7 @@ from sbtool.debruijn.resources import Resources
 from sbtool.debruijn.solid import write_graph
 from sbtool.errors import UsageError
 from sbtool.gfa.loading import read_text
-from sbtool.graph import kmer_set
+from sbtool.sequence import kmer_set
 
 
 def as_text(sequences):

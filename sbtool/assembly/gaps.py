@@ -8,8 +8,9 @@ import numpy as np
 from sbtool.assembly.forks import FEWEST_FRAGMENTS, fits, fragment_count, outweighed
 from sbtool.assembly.passages import Bridging
 from sbtool.graph.flat import Graph
-from sbtool.graph.walks import reverse_complement, spell_parts
+from sbtool.graph.walks import spell_parts
 from sbtool.mapping.pair_links import Leads
+from sbtool.sequence.bases import reverse_complement
 
 _WORDS = 31, 21, 15  # lengths of the words by which reads follow one another; tried in turn
 _CONTIG_WEIGHT = 3  # a contig's word counts as so many reads

@@ -2,7 +2,8 @@
 
 from libc.stdint cimport int32_t
 
-from sbtool.graph.arcs cimport Arcs, arcs_of, prefetch, renumbered
+from sbtool._prefetch cimport prefetch
+from sbtool.graph.arcs cimport Arcs, arcs_of, renumbered
 
 import numpy as np
 

@@ -2,9 +2,10 @@
 
 from libc.stdint cimport INT64_MIN, int32_t, int64_t, uint8_t
 
+from sbtool._prefetch cimport AHEAD, prefetch
 from sbtool.bubbles.bundles cimport MOST_ROUTES, Bundle, extended, in_parallel, in_series, no_routes
 from sbtool.bubbles.lookahead cimport look_ahead
-from sbtool.graph.arcs cimport AHEAD, Arcs, arcs_of, in_degree, out_degree, prefetch, vertex_at
+from sbtool.graph.arcs cimport Arcs, arcs_of, in_degree, out_degree, vertex_at
 
 import numpy as np
 

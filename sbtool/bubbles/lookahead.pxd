@@ -2,7 +2,8 @@
 
 from libc.stdint cimport int32_t, int64_t, uint32_t
 
-from sbtool.graph.arcs cimport AHEAD, Arcs, prefetch, vertex_at
+from sbtool._prefetch cimport AHEAD, prefetch
+from sbtool.graph.arcs cimport Arcs, vertex_at
 
 
 cdef inline bint is_far(int32_t vertex, int32_t other) noexcept nogil:

@@ -10,8 +10,7 @@ import numpy as np
 
 from sbtool._arrays import Floats, Int64s, Mask, offsets_of
 from sbtool.graph.flat import Graph
-from sbtool.graph.kmer_set import KmerSet, kmers_at
-from sbtool.graph.walks import packed
+from sbtool.sequence.kmer_set import KmerSet, kmers_at
 
 # Probes are as short as they can be, to fit between changes, with this chance of a false match.
 _FALSE_MATCH = 0.004
@@ -29,16 +28,14 @@ def home_depths(graph: Graph, depths: Floats, asked: Mask) -> Floats:
     if not asked.any():
         return depths
     assert graph.sequences is not None
-    text = packed(graph.sequences, np.zeros(graph.segment_count, bool))
-    length = max(ceil(log((2 * len(text.data) + 1) / _FALSE_MATCH, 4)), _SHORTEST_PROBE)
+    text = graph.sequences
+    length = max(ceil(log((2 * int(text.sizes.sum()) + 1) / _FALSE_MATCH, 4)), _SHORTEST_PROBE)
     owners, places = _probes(np.where(asked, text.sizes, 0) - length)
     probes = KmerSet(kmers_at(text.data, text.starts[owners] + places, length))
 
-    starts, found = probes.find(text.data)
-    holders = np.searchsorted(text.stops, starts, "right")
-    within = starts + length <= text.stops[holders]
+    holders, _, found = probes.find_in(text)
     deepest = np.zeros(probes.size + 1)  # the last is for probes that are not all bases
-    np.maximum.at(deepest, found[within], np.nan_to_num(depths)[holders[within]])
+    np.maximum.at(deepest, found, np.nan_to_num(depths)[holders])
     levels = np.maximum(deepest[probes.forward], deepest[probes.reverse])
 
     counts = np.bincount(owners, minlength=graph.segment_count)

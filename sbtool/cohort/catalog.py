@@ -9,10 +9,10 @@ import numpy as np
 from sbtool._arrays import Int64s, Mask, Spans, offsets_of
 from sbtool.cleaning.output.once import each_change_once
 from sbtool.cohort.arrays_file import Arrays, read_arrays, write_arrays
-from sbtool.graph.walks import packed
 from sbtool.io.rows import Writable
 from sbtool.io.source import PathLike
-from sbtool.variants.edits import FACTS, Edits, end_to_end, normalized, parts_of
+from sbtool.sequence.bases import end_to_end, packed, parts_of
+from sbtool.variants.edits import FACTS, Edits, normalized
 
 _TEXTS = ("names", "sequences", "alleles")
 _NUMBERS = ("contigs", "starts", "stops", "allele_offsets")
@@ -70,7 +70,7 @@ class VariantSites:
         arrays = {name: getattr(self, name) for name in _NUMBERS}
         for name in _TEXTS:
             texts = getattr(self, name)
-            arrays[name] = packed(texts, np.zeros(len(texts), bool)).data
+            arrays[name] = packed(texts).data
             arrays[f"{name}_sizes"] = texts.sizes
         return arrays
 
@@ -94,7 +94,7 @@ def gather_sites(names: Spans, sequences: Spans, alleles: Edits) -> VariantSites
 
     # Every allele reaches to the end of its site.
     rests = parts_of(sequences.take(edits.segments), edits.stops, stops[owners])
-    refs = packed(sites.replaced(sequences), np.zeros(len(sites), bool))
+    refs = packed(sites.replaced(sequences))
     spelled = Spans.joined([refs, end_to_end(edits.bases, rests)])
     by_site = np.argsort(np.append(np.arange(len(sites)), owners), kind="stable")
     offsets = np.append(firsts, len(edits)) + np.arange(len(sites) + 1)

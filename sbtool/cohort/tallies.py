@@ -16,14 +16,13 @@ from sbtool.cohort.arrays_file import read_arrays, write_arrays
 from sbtool.cohort.catalog import VariantSites
 from sbtool.errors import InputError
 from sbtool.graph.flat import Graph, Links
-from sbtool.graph.walks import packed
 from sbtool.io.rows import Writable
 from sbtool.io.source import PathLike, display_name
 from sbtool.mapping.index import GraphIndex, Pieces
 from sbtool.qc.diagnosis import SHORTEST_CONTIG, weighted_median
 from sbtool.reads.libraries import Batch, Library
-from sbtool.variants._matching import matching
-from sbtool.variants.edits import end_to_end, parts_of
+from sbtool.sequence._bases import matching
+from sbtool.sequence.bases import end_to_end, packed, parts_of
 
 _MOST_GENOME_DEPTH = 2.5
 
@@ -158,7 +157,7 @@ def _probes(sites: VariantSites, following: Int64s) -> Spans:
     following = following[owners]
     forward = end_to_end(sites.alleles, parts_of(contigs, stops, stops + following))
     reverse = end_to_end(parts_of(contigs, starts - following, starts), sites.alleles)
-    return Spans.joined([forward, packed(reverse, np.ones(len(reverse), bool))])
+    return Spans.joined([forward, packed(reverse, True)])
 
 
 def _ranges(starts: Indices, stops: Indices) -> tuple[Indices, Indices]:

@@ -13,7 +13,8 @@ from sbtool.cohort.distances import NOT_COMPARED, Distances, compare_samples
 from sbtool.io import rows
 from sbtool.io.nested_cells import joined, rendered
 from sbtool.io.rows import Cell, Writable
-from sbtool.variants.edits import FILTERS, Verdict, end_to_end, parts_of
+from sbtool.sequence.bases import end_to_end, parts_of
+from sbtool.variants.edits import FILTERS, Verdict
 from sbtool.variants.vcf_records import Field, Picked, record_cells, write_header
 
 _CALLS_PER_BLOCK = 1 << 17

@@ -4,12 +4,12 @@ cimport cython
 from libc.stdint cimport uint8_t, uint32_t, uint64_t
 from libc.string cimport memcpy
 
+from sbtool._prefetch cimport prefetch
 from sbtool.debruijn._buffer cimport Buffer
 from sbtool.debruijn._kmers cimport (
     CLOSED, MOST_WORDS, Fragment, Index, bases_at, empty_index, find_slot, low_bases,
     reverse_bases, slots_for, words_for,
 )
-from sbtool.graph.arcs cimport prefetch
 
 ctypedef struct Unitig:
     uint32_t first_end

@@ -3,12 +3,12 @@
 from libc.stdint cimport int64_t, uint8_t, uint16_t, uint32_t, uint64_t
 from libc.string cimport memcpy, memset
 
+from sbtool._prefetch cimport prefetch
 from sbtool.debruijn._buffer cimport Buffer
 from sbtool.debruijn._kmers cimport (
     FOREIGN_FIRST, FOREIGN_LAST, MOST_WORDS, Kmer1, Kmer2, Kmer3, Kmer4, kmer_t, low_bases,
     record_capacity, record_trailer, trailing_zeros, words_for,
 )
-from sbtool.graph.arcs cimport prefetch
 
 
 cdef extern from "_minimizers.h" nogil:

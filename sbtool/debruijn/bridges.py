@@ -5,7 +5,7 @@ import numpy as np
 from sbtool._arrays import offsets_of
 from sbtool.debruijn.inputs import Inputs, Text
 from sbtool.debruijn.join import Unitigs
-from sbtool.graph.kmer_set import KmerSet, kmers_at, mirrored
+from sbtool.sequence.kmer_set import KmerSet, kmers_at, mirrored
 
 
 def find_bridges(unitigs: Unitigs, inputs: Inputs, longest_read: int) -> Text:

@@ -2,13 +2,13 @@
 
 import numpy as np
 
+from sbtool._arrays import ranges
 from sbtool._limits import LONGEST_SEGMENT
 from sbtool.bubbles.sites import Sites
 from sbtool.deconstruct.calling import Caller, support_for
 from sbtool.deconstruct.crossings import crossings_along, writable_rows
 from sbtool.deconstruct.haplotypes import note_routes
 from sbtool.deconstruct.route_book import RouteBook
-from sbtool.deconstruct.routes import ranges
 from sbtool.deconstruct.samples import Samples
 from sbtool.deconstruct.site_counts import Tally, forks_outside
 from sbtool.deconstruct.spelling import refuse_unspelled, warn_of_unknown_overlaps

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sbtool._arrays import Indices, Int64s, Mask, Spans
+from sbtool._arrays import Indices, Int64s, Mask, Spans, ranges
 from sbtool.deconstruct import _distinct
-from sbtool.deconstruct.routes import Routes, ranges
+from sbtool.deconstruct.routes import Routes
 from sbtool.graph.flat import Graph
 
 TYPES = ("SNP", "MNP", "insertion", "deletion", "inversion", "duplication", "complex")

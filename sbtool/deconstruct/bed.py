@@ -13,7 +13,6 @@ from sbtool.deconstruct.spelling import (
     segments_of,
     spell_routes,
     warn_of_unknown_overlaps,
-    with_ends,
 )
 from sbtool.errors import counted
 from sbtool.graph.flat import Graph
@@ -21,6 +20,7 @@ from sbtool.graph.walks import step_overlaps
 from sbtool.io import rows
 from sbtool.io.nested_cells import joined
 from sbtool.io.rows import Cell, Writable
+from sbtool.sequence.bases import end_to_end, single_letters
 
 _BYTES_PER_SEGMENT = 16
 
@@ -109,5 +109,5 @@ def _sequence_cells(graph: Graph, routes: Routes, lengths: Int64s) -> list[Cell]
     marked = unknown | (stops <= spelled.starts)
     marks = np.where(unknown & (lengths > 0), ord("."), ord("*")).astype(np.uint8) * marked
     bases = Spans(spelled.data, spelled.starts, np.where(marked, spelled.starts, stops))
-    texts = with_ends(bases, marks, np.zeros_like(marks))
+    texts = end_to_end(single_letters(marks), bases)
     return [rows.text(b"\t", texts, each[side:-1:2]) for side in (0, 1)]

@@ -4,13 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sbtool._arrays import Int32s, Int64s, Mask, Spans
+from sbtool._arrays import Int32s, Int64s, Mask, Spans, ranges
 from sbtool.bubbles.sites import Sites
 from sbtool.deconstruct import _distinct
 from sbtool.deconstruct.route_book import RouteBook
-from sbtool.deconstruct.routes import Routes, Support, best_routes, ranges, widths
-from sbtool.deconstruct.spelling import spell_routes, translated
+from sbtool.deconstruct.routes import Routes, Support, best_routes, widths
+from sbtool.deconstruct.spelling import spell_routes
 from sbtool.graph.flat import Graph
+from sbtool.sequence.bases import translated
 
 _BYTES_PER_STEP = 16  # while a block is worked out
 _ROUTES_IF_SEARCHED = 4

@@ -111,9 +111,3 @@ def widths(sites: Sites, rows: Int32s) -> Int64s:
     if (own < 0).any():
         return sites.measures.segments[rows].astype(np.int64) + 1
     return (nesting.lasts[own] - nesting.firsts[own]).astype(np.int64)
-
-
-def ranges(starts: Indices, sizes: Indices) -> Int64s:
-    """`start, start + 1, ...` for each start and size, joined."""
-    offsets = offsets_of(sizes)
-    return np.arange(offsets[-1]) + np.repeat(starts - offsets[:-1], sizes)

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from sbtool._arrays import Bytes, Int64s, Mask, Spans, offsets_of
+from sbtool._arrays import Int64s, Mask, Spans, ranges
 from sbtool.bubbles.sites import Sites
-from sbtool.deconstruct.routes import Routes, ranges
+from sbtool.deconstruct.routes import Routes
 from sbtool.errors import InputError, excerpt, warn
 from sbtool.gfa.reference import is_blunt
 from sbtool.graph.flat import Graph
@@ -59,24 +59,6 @@ def _shared_ending(spelled: Spans, routes: Routes, most: Int64s) -> Int64s:
     alike = most.copy()
     np.minimum.at(alike, owners[own != leading], from_end[own != leading])
     return _site_wide(np.minimum, routes, alike)
-
-
-def translated(texts: Spans, alphabet: bytes) -> Spans:
-    """`bytes.translate`, for texts that fill their buffer."""
-    data = np.frombuffer(texts.data.tobytes().translate(alphabet), np.uint8)
-    return Spans(data, texts.starts, texts.stops)
-
-
-def with_ends(texts: Spans, before: Bytes, after: Bytes) -> Spans:
-    """Each text with a byte before it and one after it, where those are not 0."""
-    has_before, has_after = before > 0, after > 0
-    # In the order of the result, since `insert` keeps that of bytes that go to one place.
-    is_added = np.column_stack([has_before, has_after]).reshape(-1)
-    added = np.flatnonzero(is_added)
-    places = np.where(added & 1, texts.stops[added >> 1], texts.starts[added >> 1])
-    data = np.insert(texts.data, places, np.column_stack([before, after]).reshape(-1)[added])
-    shifts = offsets_of(is_added)[::2]
-    return Spans(data, texts.starts + shifts[:-1], texts.stops + shifts[1:])
 
 
 def segments_of(sites: Sites, rows: Mask) -> Mask:

@@ -13,11 +13,12 @@ from sbtool.deconstruct.loci import Loci, locate
 from sbtool.deconstruct.route_book import RouteBook
 from sbtool.deconstruct.samples import Samples
 from sbtool.deconstruct.site_counts import Tally, forks_outside
-from sbtool.deconstruct.spelling import refuse_unspelled, warn_of_unknown_overlaps, with_ends
+from sbtool.deconstruct.spelling import refuse_unspelled, warn_of_unknown_overlaps
 from sbtool.errors import counted, excerpt, warn
 from sbtool.io import rows
 from sbtool.io.nested_cells import joined, rendered
 from sbtool.io.rows import ARROWED, Cell, Writable
+from sbtool.sequence.bases import end_to_end, single_letters
 from sbtool.variants.vcf_file import VCF_BASES, contig_name, vcf_name, vcf_names
 from sbtool.variants.vcf_records import Field, Picked, record_cells, write_header
 
@@ -223,8 +224,8 @@ def _padded(alleles: Alleles, loci: Loci, forced: Mask) -> tuple[Spans, Mask]:
         bases = loci.axis.bases_at((loci.starts + sizes[firsts])[at_start], loci.pieces[at_start])
         after[at_start] = np.where(bases, bases, ord("N"))
     letters, counts = np.frombuffer(b"\0" + VCF_BASES[1:], np.uint8), np.diff(alleles.routes.sites)
-    ends = (np.repeat(letters[bases], counts) for bases in (before, after))
-    return with_ends(alleles.sequences, *ends), before > 0
+    left, right = (single_letters(np.repeat(letters[x], counts)) for x in (before, after))
+    return end_to_end(left, alleles.sequences, right), before > 0
 
 
 def _count_cells(carriers: Int64s, totals: Int64s, alt_offsets: Int64s) -> list[Cell]:

@@ -3,10 +3,10 @@
 from libc.stdint cimport UINT64_MAX, int32_t, int64_t, uint8_t, uint32_t, uint64_t
 from libc.string cimport memchr, memcmp
 
+from sbtool._prefetch cimport AHEAD, prefetch
 from sbtool.gfa.keys cimport (
     NUMBER_BIT, bit, is_long, leading_digits, load, name_key, number_of, scramble
 )
-from sbtool.graph.arcs cimport AHEAD, prefetch
 
 import numpy as np
 

@@ -3,7 +3,8 @@
 from libc.stdint cimport int32_t, int64_t
 from libc.stdlib cimport qsort
 
-from sbtool.graph.arcs cimport Arcs, arcs_of, find_arc, prefetch
+from sbtool._prefetch cimport prefetch
+from sbtool.graph.arcs cimport Arcs, arcs_of, find_arc
 
 import numpy as np
 

@@ -2,7 +2,8 @@
 
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t
 
-from sbtool.graph.arcs cimport AHEAD, prefetch, renumbered
+from sbtool._prefetch cimport AHEAD, prefetch
+from sbtool.graph.arcs cimport renumbered
 
 import numpy as np
 

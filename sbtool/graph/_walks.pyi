@@ -3,8 +3,6 @@ from numpy.typing import NDArray
 
 from sbtool._arrays import Bytes, Floats, Int32s, Int64s
 
-COMPLEMENT: bytes
-
 def spell(
     data: Bytes,
     starts: Int64s,

@@ -8,7 +8,8 @@ from sbtool.graph.arcs cimport Arcs, arcs_of, find_arc, in_degree, out_degree
 
 import numpy as np
 
-COMPLEMENT = bytes.maketrans(b"ACGTUMRYKVHDBacgtumrykvhdb", b"TGCAAKYRMBDHVtgcaakyrmbdhv")
+from sbtool.sequence._bases import COMPLEMENT
+
 cdef uint8_t[256] complement = list(COMPLEMENT)
 
 

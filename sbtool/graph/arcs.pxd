@@ -2,16 +2,6 @@
 
 from libc.stdint cimport int32_t, int64_t
 
-cdef extern from *:
-    """
-    /* Without the empty asm, GCC drops calls to a function that only prefetches. */
-    #define sbtool_prefetch(at) do { __builtin_prefetch(at); __asm__ volatile(""); } while (0)
-    """
-    void prefetch "sbtool_prefetch"(const void*) noexcept nogil
-
-cdef enum:
-    AHEAD = 16  # steps between asking for memory and needing it
-
 cdef struct Arcs:
     const int32_t* offsets
     const int32_t* children

@@ -42,10 +42,6 @@ def count_visits(graph: Graph, paths: PathStore) -> Floats:
     return counts
 
 
-def reverse_complement(sequence: bytes) -> bytes:
-    return sequence.translate(_walks.COMPLEMENT)[::-1]
-
-
 def step_overlaps(graph: Graph, steps: Int32s) -> Int32s:
     """Per step: its overlap with the step before; UNKNOWN if that is `*` or there is no link.
 
@@ -104,14 +100,6 @@ def overlap_mismatches(graph: Graph, links: Links) -> Int32s:
     """Per link: the bases of its overlap that its ends spell differently; -1 if they lack some."""
     assert graph.sequences is not None
     return _walks.overlap_mismatches(*graph.sequences.arrays, links.ends, links.overlaps[:, 1])
-
-
-def packed(sequences: Spans, reverse: Mask) -> Spans:
-    """The sequences side by side in a buffer of their own, the chosen reverse-complemented."""
-    offsets = np.arange(len(sequences) + 1)
-    steps = 2 * np.arange(len(sequences), dtype=np.int32) + reverse
-    whole = _none(steps), _none(steps)
-    return Spans.from_offsets(*_walks.spell(*sequences.arrays, offsets, steps, *whole))
 
 
 def _none(steps: Int32s) -> Int64s:

@@ -6,7 +6,8 @@
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t, uint64_t
 from libc.string cimport memcpy
 
-from sbtool.graph.arcs cimport Arcs, arcs_of, prefetch
+from sbtool._prefetch cimport prefetch
+from sbtool.graph.arcs cimport Arcs, arcs_of
 
 import numpy as np
 

@@ -5,10 +5,10 @@ from math import log10
 from typing import NamedTuple
 
 from sbtool._arrays import decode
-from sbtool.graph.walks import reverse_complement
 from sbtool.report.scene import FOLD, Node
 from sbtool.report.scenery import Scenery
 from sbtool.report.text import printable
+from sbtool.sequence.bases import reverse_complement
 
 COLOURS = {
     "end": "#334155",

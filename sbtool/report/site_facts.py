@@ -5,10 +5,10 @@ from typing import Self
 
 import numpy as np
 
-from sbtool._arrays import Floats, Int64s, offsets_of
+from sbtool._arrays import Floats, Int64s, offsets_of, ranges
 from sbtool.bubbles.sites import Sites
 from sbtool.deconstruct.loci import Loci, locate, unmeasured_on_reference
-from sbtool.deconstruct.routes import Support, ranges
+from sbtool.deconstruct.routes import Support
 from sbtool.graph.flat import Graph
 
 

@@ -9,9 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sbtool._arrays import Indices, Int64s, Mask, Spans
-from sbtool.graph import _walks
-from sbtool.graph.walks import packed
-from sbtool.variants._matching import matching
+from sbtool.sequence._bases import matching
+from sbtool.sequence.bases import end_to_end, packed, parts_of, translated
 from sbtool.variants.vcf_file import VCF_BASES
 
 
@@ -95,35 +94,8 @@ class Edits:
         return parts_of(sequences.take(self.segments), self.starts, self.stops)
 
 
-def parts_of(sequences: Spans, starts: Int64s | int, stops: Int64s | int) -> Spans:
-    """A slice of each sequence, cut short at its ends."""
-    sizes = sequences.sizes
-    stops = np.clip(stops, 0, sizes)
-    return Spans(
-        sequences.data, sequences.starts + np.clip(starts, 0, stops), sequences.starts + stops
-    )
-
-
-def end_to_end(*pieces: Spans) -> Spans:
-    """Per row: its pieces as one sequence."""
-    count = len(pieces[0])
-    forward = np.zeros(count, bool)
-    steps = 2 * np.arange(count * len(pieces), dtype=np.int32).reshape(len(pieces), count).T
-    copies = Spans.joined([packed(piece, forward) for piece in pieces])
-    offsets, no_skips = np.arange(count + 1) * len(pieces), np.zeros(steps.size, np.int64)
-    spelled = _walks.spell(*copies.arrays, offsets, steps.flatten(), no_skips, no_skips)
-    return Spans.from_offsets(*spelled)
-
-
 def in_vcf_letters(sequences: Spans) -> Spans:
-    copies = packed(sequences, np.zeros(len(sequences), bool))
-    return Spans(np.frombuffer(VCF_BASES, np.uint8)[copies.data], copies.starts, copies.stops)
-
-
-def same_bases(a: Spans, b: Spans) -> Mask:
-    sizes = np.where(a.sizes == b.sizes, a.sizes, -1)
-    same: Mask = matching(a.data, a.starts, b.data, b.starts, sizes) == sizes
-    return same
+    return translated(packed(sequences), VCF_BASES)
 
 
 def normalized(edits: Edits, sequences: Spans) -> Edits:

@@ -19,9 +19,10 @@ from sbtool.graph.coverage import shared_overlap
 from sbtool.graph.flat import Graph
 from sbtool.io import rows
 from sbtool.io.rows import Writable
-from sbtool.variants._matching import SEED_LENGTH
-from sbtool.variants.edits import FACTS, FILTERS, Unplaced, normalized, parts_of
+from sbtool.sequence.bases import parts_of
+from sbtool.variants.edits import FACTS, FILTERS, Unplaced, normalized
 
+SEED_LENGTH = 20  # of a flank, by which its allele is looked for: rare by chance in any genome
 _SEQUENCES = ("left", "kept", "dropped", "right")
 _FIELDS = (*_SEQUENCES, "kept_depth", "depth", "filter", "k", "round")
 

@@ -1,16 +1,17 @@
 """Finds carried alleles on a graph's segments, by the bases around them."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from sbtool._arrays import Indices, Int64s, Mask, Spans, offsets_of
+from sbtool._arrays import Indices, Int64s, Mask, Spans, ranges
 from sbtool.cleaning.neighbourhood import ANCHOR_LENGTH, over_arcs
-from sbtool.cleaning.output.carried import Carried
+from sbtool.cleaning.output.carried import SEED_LENGTH, Carried
 from sbtool.graph.flat import Graph
-from sbtool.graph.walks import packed
-from sbtool.variants._matching import SEED_LENGTH, matching, seeds_at, sift
+from sbtool.sequence._bases import matching
+from sbtool.sequence.bases import packed
+from sbtool.sequence.kmer_set import KmerSet, kmers_at
 from sbtool.variants.edits import Edits, Unplaced, Verdict
 
 _MOST_PLACES = 64  # a seed with more is too plain to search by
@@ -23,6 +24,15 @@ _MATCH = np.dtype(
 Matches = NDArray[Any]  # `holds` says which of the two alleles the segment has between the flanks
 
 
+class _SeedHits(NamedTuple):
+    """Where the bases next to an allele occur."""
+
+    rows: Indices  # among the alleles on both strands
+    segments: Indices
+    edges: Int64s  # where in the graph's text the allele would start, or stop
+    is_start: Mask
+
+
 def anchor(carried: Carried, graph: Graph) -> tuple[Edits, Unplaced]:
     """An allele gets an edit on every copy of its place, and is then one of a repeat.
 
@@ -31,8 +41,9 @@ def anchor(carried: Carried, graph: Graph) -> tuple[Edits, Unplaced]:
     count = len(carried.facts)
     if not count or not graph.segment_count:
         return Edits.joined([]), Unplaced.among(carried.facts, carried.facts[:0])
+    assert graph.sequences is not None
     stranded = _on_both_strands(carried)
-    found = _matches(stranded, graph)
+    found = _matches(stranded, _seed_hits(carried, graph.sequences), graph)
     spelled = _both_spelled(_best_of_each(found, count, _NEARLY), carried, graph)
     matches = _best_of_each(found, count)
     unplaced = Unplaced.among(carried.facts, carried.facts[matches["allele"]])
@@ -64,11 +75,11 @@ def _on_both_strands(carried: Carried) -> Carried:
     return Carried(*sequences, np.tile(facts, 2))
 
 
-def _matches(alleles: Carried, graph: Graph) -> Matches:
+def _matches(alleles: Carried, hits: _SeedHits, graph: Graph) -> Matches:
     """The places on forward strands where both flanks fit, as far apart as either allele needs."""
     assert graph.sequences is not None
     text, left, right = graph.sequences.data, alleles.left, alleles.right
-    rows, segments, edges, is_start = _seed_hits(alleles, graph.sequences)
+    rows, segments, edges, is_start = hits
     lows, highs = graph.sequences.starts[segments], graph.sequences.stops[segments]
     left_sizes, right_sizes, found = left.sizes[rows], right.sizes[rows], []
     for holds, middle in ((_KEPT, alleles.kept), (_DROPPED, alleles.dropped)):
@@ -97,27 +108,29 @@ def _matches(alleles: Carried, graph: Graph) -> Matches:
     return np.concatenate(found)
 
 
-def _seed_hits(alleles: Carried, sequences: Spans) -> tuple[Indices, Int64s, Int64s, Mask]:
-    """Where the bases next to an allele occur.
-
-    Per hit: the allele's row, the segment, the allele's edge in the text, and if it is its start.
-    """
-    left, right = alleles.left, alleles.right
+def _seed_hits(alleles: Carried, sequences: Spans) -> _SeedHits:
+    left, right, count = alleles.left, alleles.right, len(alleles.left)
     with_left, with_right = (np.flatnonzero(x.sizes >= SEED_LENGTH) for x in (left, right))
-    seeds = np.append(
-        seeds_at(left.data, left.stops[with_left] - SEED_LENGTH),
-        seeds_at(right.data, right.starts[with_right]),
-    )
-    places = sift(*sequences.arrays, seeds)
-    segments, starts, present = places[np.argsort(places[:, 2], kind="stable")].T
-    firsts = np.searchsorted(present, seeds)
-    counts = np.searchsorted(present, seeds, "right") - firsts
+    left_seeds = kmers_at(left.data, left.stops[with_left] - SEED_LENGTH, SEED_LENGTH)
+    right_seeds = kmers_at(right.data, right.starts[with_right], SEED_LENGTH)
+    # A graph has a seed for every few bases, so a smaller table is worth more than a stride.
+    seeds = KmerSet(np.concatenate([left_seeds, right_seeds]), max_stride=1)
+    segments, starts, found = seeds.find_in(sequences)
+
+    # On the other strand, the right flank is the one before the allele.
+    lefts, rights = np.split(seeds.forward, [len(with_left)])
+    mirrored_lefts, mirrored_rights = np.split(seeds.reverse, [len(with_left)])
+    wanted = np.concatenate([lefts, mirrored_rights, rights, mirrored_lefts])
+    rows = np.concatenate([with_left, count + with_right, with_right, count + with_left])
+
+    order = np.argsort(found, kind="stable")
+    firsts = np.searchsorted(found[order], wanted)
+    counts = np.searchsorted(found[order], wanted, "right") - firsts
     counts[counts > _MOST_PLACES] = 0
-    owners = np.arange(len(seeds)).repeat(counts)
-    hits = np.arange(len(owners)) + (firsts - offsets_of(counts)[:-1])[owners]
-    is_start = owners < len(with_left)
-    rows = np.append(with_left, with_right)[owners]
-    return rows, segments[hits], starts[hits] + SEED_LENGTH * is_start, is_start
+    hits = order[ranges(firsts, counts)]
+    is_start = (np.arange(len(rows)) < len(rows) // 2).repeat(counts)
+    edges = sequences.starts[segments[hits]] + starts[hits] + SEED_LENGTH * is_start
+    return _SeedHits(rows.repeat(counts), segments[hits], edges, is_start)
 
 
 def _best_of_each(matches: Matches, count: int, share: float = 1) -> Matches:

@@ -24,17 +24,8 @@ from sbtool._arrays import Indices, Int32s, Int64s, Mask, Spans
 from sbtool.cleaning.collapse.dropped import DroppedAlleles, most_bases
 from sbtool.cleaning.output.stretches import Stretch, divide_change, join_stretches
 from sbtool.cleaning.rounds import History
-from sbtool.graph.walks import packed
-from sbtool.variants.edits import (
-    FACTS,
-    THIS_CLEANING,
-    Edits,
-    Unplaced,
-    Verdict,
-    end_to_end,
-    parts_of,
-    same_bases,
-)
+from sbtool.sequence.bases import end_to_end, packed, parts_of, same_bases
+from sbtool.variants.edits import FACTS, THIS_CLEANING, Edits, Unplaced, Verdict
 
 
 class _Places(NamedTuple):
@@ -213,7 +204,7 @@ def _as_edits(place: _Places, bases: Spans, facts: NDArray[Any]) -> tuple[Edits,
 
 def _compact(edits: Edits) -> Edits:
     """With a buffer of its own, since joining copies each part's whole buffer."""
-    bases = packed(edits.bases, np.zeros(len(edits), bool))
+    bases = packed(edits.bases)
     return Edits(edits.segments, edits.starts, edits.stops, bases, edits.facts)
 
 

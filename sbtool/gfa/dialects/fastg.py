@@ -7,7 +7,7 @@ from typing import NamedTuple
 from sbtool.errors import InputError, excerpt, warn
 from sbtool.gfa.dialects.translation import Translation
 from sbtool.gfa.dialects.unitigs import LINKS_TO_COMPARE, fitting_overlap
-from sbtool.graph.walks import reverse_complement
+from sbtool.sequence.bases import reverse_complement
 
 _HEADER = re.compile(rb"([^\s:;,']+)('?)(?::([^\s:;]*))?;\s*")
 _DESCRIPTIVE_NAME = re.compile(rb"(?:EDGE|NODE)_(\d+)_length_(\d{1,18})_cov_([-+.e\d]+)(?:_.*)?")

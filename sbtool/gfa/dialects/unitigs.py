@@ -11,10 +11,10 @@ from sbtool._arrays import Indices, Int32s, Int64s, Mask, Spans, sum_pieces
 from sbtool.errors import InputError, excerpt, warn
 from sbtool.gfa.dialects.translation import Translation
 from sbtool.gfa.fields import name_index, whole_numbers
-from sbtool.graph.walks import reverse_complement
 from sbtool.io import rows
 from sbtool.io.nested_cells import joined
 from sbtool.io.rows import TABBED, Cell
+from sbtool.sequence.bases import reverse_complement
 
 LINKS_TO_COMPARE = 2000
 _TAB_OR_SPACE: rows.Style = (b"\t", b" ", b"", b"")

@@ -1,9 +1,10 @@
 from sbtool._arrays import Bytes, Int64s
 
-SEED_LENGTH: int
+COMPLEMENT: bytes
 
 def matching(
     a: Bytes, a_from: Int64s, b: Bytes, b_from: Int64s, limits: Int64s, backwards: bool = False
 ) -> Int64s: ...
-def seeds_at(text: Bytes, starts: Int64s) -> Int64s: ...
-def sift(text: Bytes, starts: Int64s, stops: Int64s, seeds: Int64s) -> Int64s: ...
+def copy_spans(
+    data: Bytes, starts: Int64s, stops: Int64s, reverse: Bytes, out: Bytes, places: Int64s
+) -> None: ...

@@ -2,10 +2,12 @@
 
 import numpy as np
 
-from sbtool._arrays import Bytes, Int64s
-from sbtool.graph import _kmer_set, _walks
+from sbtool._arrays import Bytes, Indices, Int64s, Spans
+from sbtool.sequence import _kmer_set
+from sbtool.sequence._bases import COMPLEMENT
+from sbtool.sequence.bases import packed
 
-_COMPLEMENT = np.frombuffer(_walks.COMPLEMENT, np.uint8)
+_COMPLEMENT = np.frombuffer(COMPLEMENT, np.uint8)
 _LETTERS_AT_ONCE = 1 << 17
 
 
@@ -14,11 +16,13 @@ class KmerSet:
 
     Equal k-mers share a number below `size`. Row i has `forward[i]`, and its reverse complement
     `reverse[i]`; both are -1 if it holds a letter that is no base.
+
+    Only every `max_stride`th place of a text need be looked at, for as many entries per k-mer.
     """
 
-    def __init__(self, kmers: Bytes) -> None:
+    def __init__(self, kmers: Bytes, max_stride: int = 16) -> None:
         self._k, self.size = kmers.shape[1], 2 * len(kmers)
-        self._set = _kmer_set.KmerSet(np.concatenate([kmers, mirrored(kmers)]))
+        self._set = _kmer_set.KmerSet(np.concatenate([kmers, mirrored(kmers)]), max_stride)
         self.forward, self.reverse = self._set.firsts.reshape(2, -1)
 
     def find(self, text: Bytes) -> tuple[Int64s, Int64s]:
@@ -30,6 +34,14 @@ class KmerSet:
         starts, numbers = map(np.concatenate, zip(*found, strict=True))
         order = np.argsort(starts, kind="stable")
         return starts[order], numbers[order]
+
+    def find_in(self, sequences: Spans) -> tuple[Indices, Int64s, Int64s]:
+        """Per occurrence, in order: its sequence, its start in that, and its number."""
+        text = packed(sequences)
+        starts, numbers = self.find(text.data)
+        rows = np.searchsorted(text.stops, starts, "right")
+        within = starts + self._k <= text.stops[rows]
+        return rows[within], (starts - text.starts[rows])[within], numbers[within]
 
 
 def kmers_at(text: Bytes, starts: Int64s, k: int) -> Bytes:

@@ -8,13 +8,12 @@ cimport cython
 from libc.stdint cimport int64_t, uint8_t, uint64_t
 from libc.string cimport memcpy
 
-from sbtool.graph.arcs cimport prefetch
+from sbtool._prefetch cimport prefetch
 
 import numpy as np
 
 cdef enum:
-    MOST_STRIDE = 16
-    LEAST_WINDOW = 16
+    MIN_WINDOW = 16  # shorter ones would match by chance all over a genome
     # The bits of the sieve for each list, as a power of two.
     SPARSENESS = 5
     BATCH = 2048
@@ -30,23 +29,24 @@ cdef class KmerSet:
     cdef readonly object firsts
     cdef const uint8_t[:, ::1] kmers
     cdef uint8_t[::1] sieve
-    # Lists of the windows that share a hash, each `row * MOST_STRIDE + offset`; -1 ends one.
+    # Lists of the windows that share a hash, each `row << offset_bits | offset`; -1 ends one.
     cdef int64_t[::1] latest, earlier
     cdef Py_ssize_t k, stride, window
-    cdef int shift
+    cdef int shift, offset_bits
 
-    def __cinit__(self, const uint8_t[:, ::1] kmers):
+    def __cinit__(self, const uint8_t[:, ::1] kmers, Py_ssize_t max_stride):
         cdef Py_ssize_t row, count = kmers.shape[0]
         if kmers.shape[1] < 1:
             raise ValueError("a k-mer needs a letter")
         self.kmers, self.k = kmers, kmers.shape[1]
-        self.stride = max(1, min(self.k - LEAST_WINDOW + 1, <Py_ssize_t>MOST_STRIDE))
+        self.stride = max(1, min(self.k - MIN_WINDOW + 1, max_stride))
+        self.offset_bits = int(self.stride - 1).bit_length()
         self.window = self.k - self.stride + 1
         cdef int bits = max(int(count * self.stride).bit_length(), 10)
         self.shift = 64 - bits - SPARSENESS
         self.sieve = np.zeros(<size_t>1 << bits + SPARSENESS - 3, np.uint8)
         self.latest = np.full(<size_t>1 << bits, -1, np.int64)
-        self.earlier = np.empty(count * MOST_STRIDE, np.int64)
+        self.earlier = np.empty(count << self.offset_bits, np.int64)
         self.firsts = np.empty(count, np.int64)
         cdef int64_t[::1] firsts = self.firsts
         with nogil:
@@ -66,9 +66,9 @@ cdef class KmerSet:
                 for hit in range(self._suspects(letters, length, &at, places, entries)):
                     entry = entries[hit]
                     while entry >= 0:
-                        start = places[hit] - entry % MOST_STRIDE
+                        start = places[hit] - (entry & (1 << self.offset_bits) - 1)
                         if 0 <= start <= length - self.k and self._is_row(letters + start, entry):
-                            out_starts[found], out_rows[found] = start, entry // MOST_STRIDE
+                            out_starts[found], out_rows[found] = start, entry >> self.offset_bits
                             found += 1
                         entry = self.earlier[entry]
         return starts[:found].copy(), rows[:found].copy()
@@ -96,22 +96,22 @@ cdef class KmerSet:
         for hit in range(count):
             entries[hit] = self.latest[entries[hit]]
             prefetch(&self.earlier[entries[hit]])
-            prefetch(&self.kmers[entries[hit] // MOST_STRIDE, 0])
+            prefetch(&self.kmers[entries[hit] >> self.offset_bits, 0])
         return count
 
     cdef int64_t _add(self, int64_t row) noexcept nogil:
         cdef const uint8_t* letters = &self.kmers[row, 0]
-        if not self._is_row(letters, row * MOST_STRIDE):
+        if not self._is_row(letters, row << self.offset_bits):
             return -1
         cdef uint64_t bit = _hash(letters, self.window) >> self.shift
         cdef int64_t offset, entry = self.latest[bit >> SPARSENESS]
         while entry >= 0:
             if self._is_row(letters, entry):
-                return entry // MOST_STRIDE
+                return entry >> self.offset_bits
             entry = self.earlier[entry]
         for offset in range(self.stride):
             bit = _hash(letters + offset, self.window) >> self.shift
-            entry = row * MOST_STRIDE + offset
+            entry = row << self.offset_bits | offset
             self.sieve[bit >> 3] |= 1 << (bit & 7)
             self.earlier[entry] = self.latest[bit >> SPARSENESS]
             self.latest[bit >> SPARSENESS] = entry
@@ -119,7 +119,7 @@ cdef class KmerSet:
 
     cdef inline bint _is_row(self, const uint8_t* letters, int64_t entry) noexcept nogil:
         """Whether the letters are bases, and the entry's. No early exit, so it is vectorised."""
-        cdef const uint8_t* bases = &self.kmers[entry // MOST_STRIDE, 0]
+        cdef const uint8_t* bases = &self.kmers[entry >> self.offset_bits, 0]
         cdef uint8_t upper, wrong = 0
         cdef Py_ssize_t i, k = self.k
         for i in range(k):

@@ -1,0 +1,1 @@
+"""Bases as text: slicing, joining, comparing and finding them. Knows no graphs."""
