@@ -13,7 +13,8 @@ import sbtool as api
 from sbtool._arrays import Spans
 from sbtool.api.graphs import flat_of
 from sbtool.cleaning.output import ledger
-from sbtool.variants.edits import FACTS, Edits, normalized
+from sbtool.variants.normalizing import normalized
+from sbtool.variants.table import Variants
 
 
 @pytest.fixture
@@ -126,8 +127,7 @@ def test_the_normal_form_is_the_shortest_and_leftmost():
     ranges = np.array([sorted(rng.choices(range(len(text) + 1), k=2)) for text in texts])
     news = ["".join(rng.choices("AAC", k=rng.randint(0, 4))) for _ in texts]
     spans = [Spans.of(text.encode() for text in group) for group in (texts, news)]
-    edits = Edits(np.arange(len(texts)), *ranges.T, spans[1], np.zeros(len(texts), FACTS))
-    found = normalized(edits, spans[0])
+    found = normalized(Variants.of(np.arange(len(texts)), *ranges.T, spans[1]), spans[0])
     expected = []
     for row, (text, (start, stop), new) in enumerate(zip(texts, ranges, news, strict=True)):
         old, new = text, text[:start] + new + text[stop:]
@@ -138,7 +138,7 @@ def test_the_normal_form_is_the_shortest_and_leftmost():
             at += 1
         if old or new:
             expected.append((row, at, len(old), new[at:].encode()))
-    columns = found.segments, found.starts, found.stops, found.bases.tolist()
+    columns = found.contigs, found.starts, found.stops, found.alts.tolist()
     got = list(zip(*columns, strict=True))
     # A replacement that whole sequences would trim to an indel stays where it is.
     same = [a == b for a, b in zip(got, expected, strict=True) if a[1] == a[2] or not a[3]]

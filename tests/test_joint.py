@@ -15,11 +15,11 @@ from benchmarks.population import Population, score
 from sbtool._arrays import Spans
 from sbtool.cli import main
 from sbtool.cohort.calling import Sample, call_sites
-from sbtool.cohort.catalog import VariantSites
 from sbtool.cohort.distances import compare_samples
 from sbtool.cohort.tallies import AlleleTally
 from sbtool.qc.read_statistics import read_account
 from sbtool.variants.splitting import split_allele
+from sbtool.variants.table import Variants
 
 GENOME = bases(random.Random(1), 15_000).encode()
 STORED = ROOT / "test_data" / "stored"
@@ -199,11 +199,10 @@ def test_calls_are_the_likeliest_of_all_genotypes():
     counts = [
         [rng.choice([0, 0, 1, 3, 9, 20]) for _ in range(rng.randint(2, 4))] for _ in range(400)
     ]
-    offsets, places = np.cumsum([0, *map(len, counts)]), np.arange(len(counts))
-    nothing = Spans.of([])
-    sites = VariantSites(nothing, nothing, places, places, places, offsets, nothing)
+    alt_counts, places = np.array([len(reads) - 1 for reads in counts]), np.arange(len(counts))
+    sites = Variants.of(places, places, places, Spans.of([b"A"] * alt_counts.sum()), alt_counts)
     tally = AlleleTally(np.concatenate(counts), 30, False)
-    calls = call_sites(sites, [Sample("a", 2, tally)], slice(0, len(counts)))
+    calls, _ = call_sites(sites, [Sample("a", 2, tally)], slice(0, len(counts)))
     for row, reads in enumerate(counts):
         chances = {
             (a, b): [
@@ -215,9 +214,7 @@ def test_calls_are_the_likeliest_of_all_genotypes():
         costs = sorted((-10 * np.log10(each) @ reads, pair) for pair, each in chances.items())
         quality = min(costs[1][0] - costs[0][0], 99)
         assert abs(calls.qualities[row, 0] - quality) <= 1
-        assert (calls.lows[row, 0], calls.highs[row, 0]) == (
-            costs[0][1] if quality >= 20 else (-1, -1)
-        )
+        assert tuple(calls.alleles[row]) == (costs[0][1] if quality >= 20 else (-1, -1))
 
 
 def test_samples_are_compared_where_both_are_called():

@@ -35,7 +35,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def main(args: argparse.Namespace) -> None:
     from sbtool._threads import thread_count
     from sbtool.cohort.calling import Sample
-    from sbtool.cohort.catalog import VariantSites
+    from sbtool.cohort.catalog import Catalog
     from sbtool.cohort.distances import write_distances
     from sbtool.cohort.read_statistics import joint_account
     from sbtool.cohort.tallies import AlleleTally
@@ -44,7 +44,7 @@ def main(args: argparse.Namespace) -> None:
     from sbtool.variants.vcf_file import open_vcf
 
     names, ploidies, threads = _names(args), _ploidies(args), thread_count(args.threads)
-    sites = VariantSites.read(args.sites)
+    sites = Catalog.read(args.sites)
     samples = list(
         map(Sample, names, ploidies, (AlleleTally.read(path, sites) for path in args.tallies))
     )
@@ -84,13 +84,13 @@ def _ploidies(args: argparse.Namespace) -> list[int]:
 
 
 def _tell(args: argparse.Namespace, names: list[str], genotyped: "Genotyped") -> None:
-    from sbtool.variants.edits import FILTERS, Verdict
+    from sbtool.variants.table import FILTER_NAMES, Filter
 
-    passed = int(genotyped.verdicts[Verdict.REAL])
-    counts = zip(genotyped.verdicts.tolist(), FILTERS, strict=True)
+    passed = int(genotyped.filters[Filter.PASS])
+    counts = zip(genotyped.filters.tolist(), FILTER_NAMES, strict=True)
     _options.tell(
         args,
-        f"{counted(len(names), 'sample')} at {counted(int(genotyped.verdicts.sum()), 'site')}: "
+        f"{counted(len(names), 'sample')} at {counted(int(genotyped.filters.sum()), 'site')}: "
         + ", ".join(f"{count:,} {label}" for count, label in counts if count or label == "PASS")
         + f"; {int(genotyped.missing.sum()):,} of {passed * len(names):,} PASS genotypes missing",
     )

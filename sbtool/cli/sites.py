@@ -21,5 +21,5 @@ def main(args: argparse.Namespace) -> None:
     sites = gather_sites(names, sequences, read_alleles(args.alleles, names, sequences))
     with Outputs() as outputs:
         sites.write(outputs.open(args.out, "stage", compress=False))
-    snps = int(sites.is_snp.sum())
+    snps = int(sites.variants.is_snp.sum())
     _options.tell(args, f"{counted(snps, 'SNP')} and {counted(len(sites) - snps, 'other site')}")

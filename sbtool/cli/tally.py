@@ -15,14 +15,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def main(args: argparse.Namespace) -> None:
     from sbtool._threads import thread_count
-    from sbtool.cohort.catalog import VariantSites
+    from sbtool.cohort.catalog import Catalog
     from sbtool.cohort.tallies import tally_alleles
     from sbtool.errors import counted
     from sbtool.io.sink import Outputs
     from sbtool.qc.read_statistics import percent
     from sbtool.reads.libraries import find_libraries
 
-    sites, reads = VariantSites.read(args.sites), [_options.input_path(path) for path in args.reads]
+    sites, reads = Catalog.read(args.sites), [_options.input_path(path) for path in args.reads]
     with Outputs() as outputs:
         out = outputs.open(args.out, "stage", compress=False)
         libraries = find_libraries(reads, args.cram_reference, trim=not args.no_trim)

@@ -6,11 +6,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from sbtool._arrays import Int64s, Mask
+from sbtool._arrays import Int32s, Int64s, Mask
 from sbtool.cleaning.neighbourhood import REPEAT_DEPTH
-from sbtool.cohort.catalog import VariantSites
 from sbtool.cohort.tallies import AlleleTally
-from sbtool.variants.edits import Verdict
+from sbtool.variants.genotypes import MISSING, Genotypes
+from sbtool.variants.table import Filter, Variants
 
 LEAST_QUALITY = 20
 _MOST_QUALITY = 99
@@ -28,69 +28,93 @@ class Sample(NamedTuple):
     tally: AlleleTally
 
 
-class Calls(NamedTuple):
-    """Of a block of sites. A haploid sample has its allele in both `lows` and `highs`."""
-
-    counts: NDArray[Any]  # a row per allele, a column per sample
-    depths: Table
-    lows: Table  # the alleles of each genotype, in order; -1 where there is no call
-    highs: Table
-    qualities: Table
-    verdicts: Int64s
-
-
-def call_sites(sites: VariantSites, samples: Sequence[Sample], block: slice) -> Calls:
-    offsets = sites.allele_offsets[block.start : block.stop + 1]
-    own = slice(offsets[0], offsets[-1])
-    counts = np.column_stack([sample.tally.counts[own] for sample in samples]).astype(np.int64)
-    depths = np.add.reduceat(counts, offsets[:-1] - offsets[0])
-    weights = np.array([_READS_PER_GENOME if s.tally.assembled else 1 for s in samples])
-    (first, second, _), (most, next_most, third) = _commonest(
-        counts * weights, offsets - offsets[0]
-    )
-
-    # Only genotypes of the three commonest alleles can be the best or the next best.
-    def cost(of_one: Table | int, of_two: Table | int) -> Table:
-        stray = depths * weights - of_one - of_two
-        return np.asarray(_OF_ONE * of_one + _OF_TWO * of_two + _STRAY * stray)
-
-    several = np.diff(offsets)[:, np.newaxis] > 2
-    alone, both, other = cost(most, 0), cost(0, most + next_most), cost(next_most, 0)
-    with_third = np.where(several, cost(0, most + third), np.inf)
-    mixed, haploid = both < alone, np.array([sample.ploidy == 1 for sample in samples])
-    diploid_margin = np.where(mixed, np.minimum(alone, with_third) - both, both - alone)
-    # A haploid sample that shows two alleles is a mixture, or has two copies of the place.
-    margin = np.where(haploid, np.where(mixed, 0, other - alone), diploid_margin)
-    qualities = np.minimum(margin, _MOST_QUALITY).astype(np.int64)
-
-    called, second = qualities >= LEAST_QUALITY, np.where(mixed, second, first)
-    lows = np.where(called, np.minimum(first, second), -1)
-    highs = np.where(called, np.maximum(first, second), -1)
-    typical = np.array([sample.tally.depth for sample in samples])
-    deep = depths.sum(axis=1) > REPEAT_DEPTH * ((depths > 0) * typical).sum(axis=1)
-    verdicts = _verdicts(lows, highs, deep & mixed.any(axis=1))
-    return Calls(counts, depths, lows, highs, qualities, verdicts)
-
-
-def _commonest(counts: NDArray[Any], offsets: Int64s) -> tuple[list[Table], list[Table]]:
+class _Ranked(NamedTuple):
     """The three alleles with most reads, numbered within their site, and their reads."""
+
+    alleles: list[Table]
+    reads: list[Table]
+
+
+def call_sites(
+    variants: Variants, samples: Sequence[Sample], block: slice
+) -> tuple[Genotypes, Int64s]:
+    """The genotypes at a block of the variants, and the filter of each."""
+    offsets = variants.allele_offsets[block.start : block.stop + 1]
+    own, offsets = slice(offsets[0], offsets[-1]), offsets - offsets[0]
+    counts = np.column_stack([sample.tally.counts[own] for sample in samples]).astype(np.int64)
+    depths = np.add.reduceat(counts, offsets[:-1])
+    weights = np.array([_READS_PER_GENOME if s.tally.assembled else 1 for s in samples])
+    ploidies = np.array([sample.ploidy for sample in samples])
+
+    ranked = _commonest(counts * weights, offsets)
+    shows_two, qualities = _likeliest(ranked, depths * weights, np.diff(offsets), ploidies)
+    alleles = _called_alleles(ranked, shows_two, qualities >= LEAST_QUALITY, ploidies)
+    genotypes = Genotypes(ploidies, alleles, False, counts, qualities)
+    return genotypes, _filters(genotypes, _too_deep(depths, samples) & shows_two.any(axis=1))
+
+
+def _commonest(counts: NDArray[Any], offsets: Int64s) -> _Ranked:
     firsts, sizes = offsets[:-1], np.diff(offsets)
     most_alleles = int(sizes.max())
     numbers = (np.arange(len(counts)) - firsts.repeat(sizes))[:, np.newaxis]
     ranks = counts * most_alleles + most_alleles - 1 - numbers  # ties go to the first
-    alleles, reads = [], []
+    ranked = _Ranked([], [])
     for _ in range(3):
         best = np.maximum.reduceat(ranks, firsts)
         ranks[ranks == best.repeat(sizes, axis=0)] = -1
-        alleles.append(most_alleles - 1 - best % most_alleles)
-        reads.append(np.maximum(best, 0) // most_alleles)
-    return alleles, reads
+        ranked.alleles.append(most_alleles - 1 - best % most_alleles)
+        ranked.reads.append(np.maximum(best, 0) // most_alleles)
+    return ranked
 
 
-def _verdicts(lows: Table, highs: Table, deep_and_mixed: Mask) -> Int64s:
+def _likeliest(
+    ranked: _Ranked, depths: Table, allele_counts: Int64s, ploidies: Int64s
+) -> tuple[Table, Table]:
+    """Whether two alleles explain the reads better than one, and the lead of the best genotype.
+
+    Only genotypes of the three commonest alleles can be the best or the next best.
+    """
+    first, second, third = ranked.reads
+    only_first, only_second = _cost(first, _OF_ONE, depths), _cost(second, _OF_ONE, depths)
+    first_and_second = _cost(first + second, _OF_TWO, depths)
+    first_and_third = _cost(first + third, _OF_TWO, depths)
+    first_and_third[allele_counts < 3] = np.inf
+
+    shows_two = first_and_second < only_first
+    heterozygous_lead = np.minimum(only_first, first_and_third) - first_and_second
+    diploid_lead = np.where(shows_two, heterozygous_lead, first_and_second - only_first)
+    # A haploid sample that shows two alleles is a mixture, or has two copies of the place.
+    haploid_lead = np.where(shows_two, 0, only_second - only_first)
+    lead = np.where(ploidies == 1, haploid_lead, diploid_lead)
+    return shows_two, np.minimum(lead, _MOST_QUALITY).astype(np.int64)
+
+
+def _cost(explained: Table, cost_of_each: float, depths: Table) -> Table:
+    """Of a genotype that explains so many of the reads."""
+    return np.asarray(cost_of_each * explained + _STRAY * (depths - explained))
+
+
+def _called_alleles(ranked: _Ranked, shows_two: Table, sure: Table, ploidies: Int64s) -> Int32s:
+    """A column per haplotype, with each sample's lower allele first."""
+    first = ranked.alleles[0]
+    second = np.where(shows_two, ranked.alleles[1], first)
+    pairs = np.stack([np.minimum(first, second), np.maximum(first, second)], axis=2)
+    pairs[~sure] = MISSING
+    return np.ascontiguousarray(pairs[:, np.arange(2) < ploidies[:, np.newaxis]], np.int32)
+
+
+def _too_deep(depths: Table, samples: Sequence[Sample]) -> Mask:
+    """Per site: whether the samples that cover it have too many reads there for one copy."""
+    expected = (depths > 0) * np.array([sample.tally.depth for sample in samples])
+    deep: Mask = depths.sum(axis=1) > REPEAT_DEPTH * expected.sum(axis=1)
+    return deep
+
+
+def _filters(genotypes: Genotypes, like_a_repeat: Mask) -> Int64s:
     """A repeat shows both alleles in every sample, so two unlike homozygotes clear a site."""
-    homozygous = (lows == highs) & (lows >= 0)
-    least = np.where(homozygous, lows, np.iinfo(lows.dtype).max).min(axis=1)
-    cleared = least < np.where(homozygous, lows, -1).max(axis=1)
-    verdicts = np.where((highs > 0).any(axis=1), Verdict.REAL, Verdict.ERROR)
-    return np.where(deep_and_mixed & ~cleared, Verdict.REPEAT, verdicts)
+    lows, highs = genotypes.first_alleles, genotypes.last_alleles
+    homozygous = (lows == highs) & (lows != MISSING)
+    lowest = np.where(homozygous, lows, np.iinfo(lows.dtype).max).min(axis=1)
+    cleared = lowest < np.where(homozygous, lows, MISSING).max(axis=1)
+    filters = np.where((highs > 0).any(axis=1), Filter.PASS, Filter.LOW_DEPTH)
+    return np.where(like_a_repeat & ~cleared, Filter.REPEAT, filters)

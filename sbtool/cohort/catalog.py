@@ -1,54 +1,47 @@
 """The places where samples may differ, each with its alleles."""
 
 import zlib
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from sbtool._arrays import Int64s, Mask, Spans, offsets_of
-from sbtool.cleaning.output.once import each_change_once
+from sbtool._arrays import Spans, offsets_of
 from sbtool.cohort.arrays_file import Arrays, read_arrays, write_arrays
 from sbtool.io.rows import Writable
 from sbtool.io.source import PathLike
 from sbtool.sequence.bases import end_to_end, packed, parts_of
-from sbtool.variants.edits import FACTS, Edits, normalized
+from sbtool.variants.normalizing import distinct, normalized
+from sbtool.variants.table import Variants, alt_rows
 
 _TEXTS = ("names", "sequences", "alleles")
 _NUMBERS = ("contigs", "starts", "stops", "allele_offsets")
 
 
 @dataclass(frozen=True, eq=False)
-class VariantSites:
-    """Site i is bases `starts[i]` to `stops[i]` of a contig, unpadded. They are in order of place.
+class Catalog:
+    """Contigs, and their variants in order of place.
 
-    Its alleles are those from `allele_offsets[i]` to `allele_offsets[i + 1]`, the contig's first.
-    A site is a SNP, or holds all the other changes that start at one base.
+    A variant is a SNP, or holds all the other changes that start at one base.
     """
 
     names: Spans
     sequences: Spans
-    contigs: Int64s
-    starts: Int64s
-    stops: Int64s
-    allele_offsets: Int64s
-    alleles: Spans
+    variants: Variants
 
     def __len__(self) -> int:
-        return len(self.starts)
+        return len(self.variants)
 
-    @cached_property
-    def owners(self) -> Int64s:
-        """Per allele: its site."""
-        return np.arange(len(self)).repeat(np.diff(self.allele_offsets))
-
-    @cached_property
-    def is_snp(self) -> Mask:
-        return ~np.isin(np.arange(len(self)), self.owners[self.alleles.sizes != 1])
+    def alleles(self) -> Spans:
+        """Each variant's REF, then its ALTs."""
+        variants = self.variants
+        spelled = Spans.joined([packed(variants.refs(self.sequences)), variants.alts])
+        owners = np.append(np.arange(len(variants)), variants.alt_owners)
+        return spelled.take(np.argsort(owners, kind="stable"))
 
     @cached_property
     def checksum(self) -> int:
-        """Tells a tally of these sites from one of others."""
+        """Tells a tally of this catalog from one of another."""
         checksum = 0
         for array in self._arrays().values():
             checksum = zlib.crc32(np.ascontiguousarray(array).data, checksum)
@@ -58,60 +51,41 @@ class VariantSites:
         write_arrays(out, "sites", self._arrays())
 
     @classmethod
-    def read(cls, path: PathLike) -> "VariantSites":
+    def read(cls, path: PathLike) -> "Catalog":
         arrays = read_arrays(path, "sites", (*_NUMBERS, *_TEXTS, *(f"{n}_sizes" for n in _TEXTS)))
         names, sequences, alleles = (
             Spans.from_offsets(arrays[name], offsets_of(arrays[f"{name}_sizes"])) for name in _TEXTS
         )
-        contigs, starts, stops, allele_offsets = (arrays[name] for name in _NUMBERS)
-        return cls(names, sequences, contigs, starts, stops, allele_offsets, alleles)
+        contigs, starts, stops, offsets = (arrays[name] for name in _NUMBERS)
+        alts, alt_counts = alleles.take(alt_rows(offsets)), np.diff(offsets) - 1
+        return cls(names, sequences, Variants.of(contigs, starts, stops, alts, alt_counts))
 
     def _arrays(self) -> Arrays:
-        arrays = {name: getattr(self, name) for name in _NUMBERS}
-        for name in _TEXTS:
-            texts = getattr(self, name)
-            arrays[name] = packed(texts).data
-            arrays[f"{name}_sizes"] = texts.sizes
+        arrays = {name: getattr(self.variants, name) for name in _NUMBERS}
+        for name, texts in zip(_TEXTS, (self.names, self.sequences, self.alleles()), strict=True):
+            arrays[name], arrays[f"{name}_sizes"] = packed(texts).data, texts.sizes
         return arrays
 
 
-def gather_sites(names: Spans, sequences: Spans, alleles: Edits) -> VariantSites:
-    """Each variant gets a site of its own, since samples combine nearby ones in many ways."""
-    edits = normalized(_split(normalized(alleles, sequences), sequences), sequences)
-    edits = each_change_once(edits, sequences)
-    is_snp = (edits.stops - edits.starts == 1) & (edits.bases.sizes == 1)
-    first_bases = np.append(edits.bases.data, 0)[edits.bases.starts]
-    keys = first_bases, edits.bases.sizes, edits.stops, is_snp, edits.starts, edits.segments
-    order = np.lexsort(keys)
-    edits, is_snp = edits.take(order), is_snp[order]
+def gather_sites(names: Spans, sequences: Spans, alleles: Variants) -> Catalog:
+    """Each change gets a site of its own, since samples combine nearby ones in many ways."""
+    from sbtool.variants.splitting import split
 
-    changes = [np.diff(key, prepend=-1) for key in (edits.segments, edits.starts, is_snp * 1)]
-    opens = np.any(changes, axis=0)
+    changes = normalized(split(normalized(alleles, sequences), sequences), sequences)
+    first_bases = np.append(changes.alts.data, 0)[changes.alts.starts]
+    place = changes.stops, changes.is_snp, changes.starts, changes.contigs
+    changes = distinct(changes.take(np.lexsort((first_bases, changes.alts.sizes, *place))))
+    return Catalog(names, sequences, _merged(changes, sequences))
+
+
+def _merged(changes: Variants, sequences: Spans) -> Variants:
+    """One variant for the SNPs at each base, and one for the other changes that start there."""
+    keys = changes.contigs, changes.starts, changes.is_snp * 1
+    opens = np.any([np.diff(key, prepend=-1) for key in keys], axis=0)
     firsts, owners = np.flatnonzero(opens), np.cumsum(opens) - 1
     stops = np.zeros(len(firsts), np.int64)
-    np.maximum.at(stops, owners, edits.stops)
-    sites = replace(edits.take(firsts), stops=stops)
-
+    np.maximum.at(stops, owners, changes.stops)
     # Every allele reaches to the end of its site.
-    rests = parts_of(sequences.take(edits.segments), edits.stops, stops[owners])
-    refs = packed(sites.replaced(sequences))
-    spelled = Spans.joined([refs, end_to_end(edits.bases, rests)])
-    by_site = np.argsort(np.append(np.arange(len(sites)), owners), kind="stable")
-    offsets = np.append(firsts, len(edits)) + np.arange(len(sites) + 1)
-    return VariantSites(
-        names, sequences, sites.segments, sites.starts, stops, offsets, spelled.take(by_site)
-    )
-
-
-def _split(edits: Edits, sequences: Spans) -> Edits:
-    from sbtool.variants.splitting import split_allele
-
-    places, bases = [], []
-    columns = edits.segments.tolist(), edits.starts.tolist()
-    texts = edits.replaced(sequences).tolist(), edits.bases.tolist()
-    for segment, origin, ref, alt in zip(*columns, *texts, strict=True):
-        for change in split_allele(ref, alt):
-            places.append((segment, origin + change.start, origin + change.stop))
-            bases.append(change.bases)
-    segments, starts, stops = np.array(places, np.int64).reshape(-1, 3).T
-    return Edits(segments, starts, stops, Spans.of(bases), np.zeros(len(bases), FACTS))
+    rests = parts_of(sequences.take(changes.contigs), changes.stops, stops[owners])
+    alts, alt_counts = end_to_end(changes.alts, rests), np.bincount(owners)
+    return Variants.of(changes.contigs[firsts], changes.starts[firsts], stops, alts, alt_counts)

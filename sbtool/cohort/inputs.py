@@ -7,7 +7,8 @@ import numpy as np
 from sbtool._arrays import Spans
 from sbtool.errors import InputError, excerpt
 from sbtool.io.source import PathLike, open_source
-from sbtool.variants.edits import FACTS, Edits, in_vcf_letters
+from sbtool.variants.normalizing import in_vcf_letters
+from sbtool.variants.table import Variants
 from sbtool.variants.vcf_file import contig_name
 
 
@@ -31,8 +32,8 @@ def read_contigs(path: PathLike) -> tuple[Spans, Spans]:
     return Spans.of(names.values()), in_vcf_letters(Spans.of(sequences))
 
 
-def read_alleles(path: PathLike, names: Spans, sequences: Spans) -> Edits:
-    """An edit for each ALT that has bases, whatever its FILTER: the samples will judge it."""
+def read_alleles(path: PathLike, names: Spans, sequences: Spans) -> Variants:
+    """A variant for each ALT that has bases, whatever its FILTER: the samples will judge it."""
     with open_source(path) as source:
         name, lines = source.name, source.read_all().splitlines()
     if not any(line.startswith(b"#CHROM") for line in lines):
@@ -55,6 +56,5 @@ def read_alleles(path: PathLike, names: Spans, sequences: Spans) -> Edits:
                 alts.append(alt)
             elif alt not in (b"*", b"."):
                 raise InputError(f"the allele {excerpt(alt)} is not spelled in bases", name, number)
-    segments, starts, stops = np.array(places, np.int64).reshape(-1, 3).T
-    bases = in_vcf_letters(Spans.of(alts))
-    return Edits(segments, starts, stops, bases, np.zeros(len(alts), FACTS))
+    on_contigs, starts, stops = np.array(places, np.int64).reshape(-1, 3).T
+    return Variants.of(on_contigs, starts, stops, in_vcf_letters(Spans.of(alts)))

@@ -7,7 +7,7 @@ from sbtool.cohort.calling import Sample
 from sbtool.cohort.vcf import Genotyped
 from sbtool.errors import excerpt
 from sbtool.qc.read_statistics import Account, percent
-from sbtool.variants.edits import Verdict
+from sbtool.variants.table import Filter
 
 _LEAST_EXPLAINED = 0.6
 _MOST_MISSING = 0.2
@@ -38,7 +38,7 @@ def joint_account(samples: Sequence[Sample], genotyped: Genotyped) -> Account:
 
 
 def _faults(samples: Sequence[Sample], genotyped: Genotyped) -> list[tuple[str, str]]:
-    faults, passed = [], int(genotyped.verdicts[Verdict.REAL])
+    faults, passed = [], int(genotyped.filters[Filter.PASS])
     for (name, _, tally), missing in zip(samples, genotyped.missing.tolist(), strict=True):
         if tally.explained < _LEAST_EXPLAINED:
             warning = (

@@ -10,10 +10,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from sbtool._arrays import Indices, Int64s, Mask, Spans, offsets_of
+from sbtool._arrays import Indices, Int64s, Mask, Spans, offsets_of, ranges
 from sbtool._threads import ordered_map
 from sbtool.cohort.arrays_file import read_arrays, write_arrays
-from sbtool.cohort.catalog import VariantSites
+from sbtool.cohort.catalog import Catalog
 from sbtool.errors import InputError
 from sbtool.graph.flat import Graph, Links
 from sbtool.io.rows import Writable
@@ -55,12 +55,12 @@ class AlleleTally(NamedTuple):
     def explained(self) -> float:
         return (self.laid_bases - self.scrap_bases) / max(self.bases, 1)
 
-    def write(self, out: Writable, sites: VariantSites) -> None:
+    def write(self, out: Writable, sites: Catalog) -> None:
         arrays = {name: np.asarray(value) for name, value in self._asdict().items()}
         write_arrays(out, "tally", {**arrays, "sites": np.asarray(sites.checksum)})
 
     @classmethod
-    def read(cls, path: PathLike, sites: VariantSites) -> "AlleleTally":
+    def read(cls, path: PathLike, sites: Catalog) -> "AlleleTally":
         arrays = read_arrays(path, "tally", (*cls._fields, "sites"))
         if arrays["sites"] != sites.checksum:
             cause = "this is a tally of other sites; run `sbtool tally` again"
@@ -68,15 +68,16 @@ class AlleleTally(NamedTuple):
         return cls(arrays["counts"], *(arrays[name].item() for name in cls._fields[1:]))
 
 
-def tally_alleles(sites: VariantSites, libraries: Sequence[Library], threads: int) -> AlleleTally:
+def tally_alleles(sites: Catalog, libraries: Sequence[Library], threads: int) -> AlleleTally:
     index = GraphIndex(_as_graph(sites))
-    voters = _Voter(sites, sites.is_snp, _AT_SNP), _Voter(sites, ~sites.is_snp, _AT_INDEL)
+    is_snp, allele_count = sites.variants.is_snp, sites.variants.allele_offsets[-1]
+    voters = _Voter(sites, is_snp, _AT_SNP), _Voter(sites, ~is_snp, _AT_INDEL)
 
     def count(batch: Batch) -> tuple[Indices, Pieces]:
         pieces = index.lay(batch.text, batch.starts, batch.stops)
         return np.concatenate([voter.votes(batch, pieces) for voter in voters]), pieces
 
-    counts, laid = np.zeros(len(sites.alleles), np.int64), np.zeros(len(sites.names), np.int64)
+    counts, laid = np.zeros(allele_count, np.int64), np.zeros(len(sites.names), np.int64)
     lengths, mismatches = sites.sequences.sizes, 0
     for library in libraries:
         for votes, pieces in ordered_map(count, library.batches(), threads):
@@ -97,7 +98,7 @@ def tally_alleles(sites: VariantSites, libraries: Sequence[Library], threads: in
     )
 
 
-def _as_graph(sites: VariantSites) -> Graph:
+def _as_graph(sites: Catalog) -> Graph:
     """Without links, so that every piece lies on one vertex."""
     pairs = np.zeros((0, 2), np.int32)
     keys = np.arange(len(sites.names), dtype=np.uint64)
@@ -108,15 +109,16 @@ def _as_graph(sites: VariantSites) -> Graph:
 class _Voter:
     """Some of the sites, once for each strand, in order along all vertices laid end to end."""
 
-    def __init__(self, sites: VariantSites, chosen: Mask, reach: _Reach) -> None:
-        self._sites, self._reach = sites, reach
+    def __init__(self, sites: Catalog, chosen: Mask, reach: _Reach) -> None:
+        variants = sites.variants
+        self._allele_offsets, self._reach = variants.allele_offsets, reach
         lengths = sites.sequences.sizes
         self._origins = offsets_of(lengths.repeat(2) + reach.lead + 1)
         rows = np.flatnonzero(chosen)
-        contigs = sites.contigs[rows]
+        contigs = variants.contigs[rows]
         places = np.append(
-            self._origins[2 * contigs] + sites.starts[rows],
-            self._origins[2 * contigs + 1] + lengths[contigs] - sites.stops[rows],
+            self._origins[2 * contigs] + variants.starts[rows],
+            self._origins[2 * contigs + 1] + lengths[contigs] - variants.stops[rows],
         )
         order = np.argsort(places, kind="stable")
         self._places, self._rows = places[order], np.tile(rows, 2)[order]
@@ -127,16 +129,14 @@ class _Voter:
         origins = self._origins[pieces.steps]
         firsts = np.searchsorted(self._places, origins + pieces.starts + self._reach.lead)
         lasts = np.searchsorted(self._places, origins + pieces.stops + self._reach.slack, "right")
-        piece, place = _ranges(firsts, np.where(pieces.unique, np.maximum(lasts, firsts), firsts))
+        piece, place = _members(firsts, np.where(pieces.unique, np.maximum(lasts, firsts), firsts))
         reads, rows = pieces.reads[piece], self._rows[place]
         into_piece = self._places[place] - origins[piece] - pieces.starts[piece]
         in_text = batch.starts[reads] + pieces.read_starts[piece] + into_piece
 
-        offsets = self._sites.allele_offsets
-        meeting, alleles = _ranges(offsets[rows], offsets[rows + 1])
-        probes = self._probes.take(
-            alleles + len(self._sites.alleles) * (pieces.steps[piece] & 1)[meeting]
-        )
+        offsets = self._allele_offsets
+        meeting, alleles = _members(offsets[rows], offsets[rows + 1])
+        probes = self._probes.take(alleles + offsets[-1] * (pieces.steps[piece] & 1)[meeting])
         room = np.minimum(probes.sizes, (batch.stops[reads] - in_text)[meeting])
         followed = matching(batch.text, in_text[meeting], probes.data, probes.starts, room)
         furthest = np.zeros(len(rows), np.int64)
@@ -146,21 +146,17 @@ class _Voter:
         return alleles.compress(best & alone[meeting])
 
 
-def _probes(sites: VariantSites, following: Int64s) -> Spans:
+def _probes(sites: Catalog, following: Int64s) -> Spans:
     """Each allele with the bases that follow it; then each so on the other strand."""
-    owners = sites.owners
-    contigs, starts, stops = (
-        sites.sequences.take(sites.contigs[owners]),
-        sites.starts[owners],
-        sites.stops[owners],
-    )
-    following = following[owners]
-    forward = end_to_end(sites.alleles, parts_of(contigs, stops, stops + following))
-    reverse = end_to_end(parts_of(contigs, starts - following, starts), sites.alleles)
+    variants, alleles = sites.variants, sites.alleles()
+    owners = np.arange(len(variants)).repeat(np.diff(variants.allele_offsets))
+    contigs, following = sites.sequences.take(variants.contigs[owners]), following[owners]
+    starts, stops = variants.starts[owners], variants.stops[owners]
+    forward = end_to_end(alleles, parts_of(contigs, stops, stops + following))
+    reverse = end_to_end(parts_of(contigs, starts - following, starts), alleles)
     return Spans.joined([forward, packed(reverse, True)])
 
 
-def _ranges(starts: Indices, stops: Indices) -> tuple[Indices, Indices]:
+def _members(starts: Indices, stops: Indices) -> tuple[Indices, Indices]:
     """Every number of every range: which range, and the number."""
-    owners = np.arange(len(starts)).repeat(stops - starts)
-    return owners, np.arange(len(owners)) + (starts - offsets_of(stops - starts)[:-1])[owners]
+    return np.arange(len(starts)).repeat(stops - starts), ranges(starts, stops - starts)

@@ -8,7 +8,7 @@ import numpy as np
 from sbtool._arrays import Int32s, Int64s, Mask
 from sbtool._threads import ordered_map
 from sbtool.bubbles.tree import Tree
-from sbtool.deconstruct import _genotypes
+from sbtool.deconstruct import _haplotypes
 from sbtool.deconstruct.copies import UNMATCHED, Match, genomes_of
 from sbtool.deconstruct.crossings import crossings_along
 from sbtool.deconstruct.loci import Loci
@@ -42,7 +42,7 @@ class Calls:
     def add(self, haplotype: int, loci: Int32s, routes: Int32s) -> None:
         """Haplotypes come in order. The first route that one takes at a locus is its call."""
         self._store_up_to(haplotype)
-        if len(others := _genotypes.claim(self._current, loci, routes)):
+        if len(others := _haplotypes.claim(self._current, loci, routes)):
             found = loci[others], np.full(len(others), haplotype), routes[others]
             self._conflicts.append(np.unique(np.array(found, np.int64), axis=1))
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from sbtool._arrays import Indices, Int32s, Int64s, Mask, Spans, decode, encode, offsets_of
+from sbtool._arrays import Bytes, Int32s, Int64s, Mask, Spans, decode, encode
 from sbtool.bubbles.sites import Sites
-from sbtool.deconstruct import _genotypes
+from sbtool.deconstruct import _haplotypes
 from sbtool.deconstruct.allele_types import TYPES, allele_types
 from sbtool.deconstruct.calling import Alleles, Caller, support_for
 from sbtool.deconstruct.crossings import writable_rows
@@ -18,11 +18,13 @@ from sbtool.errors import counted, excerpt, warn
 from sbtool.io import rows
 from sbtool.io.nested_cells import joined, rendered
 from sbtool.io.rows import ARROWED, Cell, Writable
-from sbtool.sequence.bases import end_to_end, single_letters
+from sbtool.variants.genotypes import Genotypes
+from sbtool.variants.normalizing import padded
+from sbtool.variants.table import Variants, alt_rows
 from sbtool.variants.vcf_file import VCF_BASES, contig_name, vcf_name, vcf_names
-from sbtool.variants.vcf_records import Field, Picked, record_cells, write_header
+from sbtool.variants.vcf_records import Field, number_lists, record_cells, write_header
 
-_BYTES_PER_CALL = 8  # while a block is worked out
+_BYTES_PER_CALL = 12  # while a block is worked out
 _TYPE_WORDS = Spans.of(map(encode, TYPES))
 
 
@@ -132,124 +134,74 @@ class _Records:
         loci, leading = self._loci.take(chosen), self._reference_routes[chosen]
         alleles = self._caller.alleles(loci.rows, leading, loci.backwards, VCF_BASES)
         self.capped.append(int(alleles.capped.sum()))
-        sequences, moved_back = _padded(alleles, loci, self._shares_start[block])
-        routes, count = alleles.routes, len(sequences)
+        variants, refs = _padded(alleles, loci, self._shares_start[block])
+        routes, count = alleles.routes, len(alleles.sequences)
         walks = rendered(
             [rows.steps(b"", names, routes.offsets, routes.steps, ARROWED, b"")], count
         )
-        alts = np.delete(np.arange(count), routes.sites[:-1])
-        alt_offsets = routes.sites - np.arange(len(routes.sites))
-        counts, conflicts, genotypes = self._sample_cells(alleles, chosen, alts, alt_offsets)
+        genotypes = self._genotypes(alleles, chosen)
         parents = sites.ends_of(loci.outer_rows)
         return record_cells(
-            contigs=Picked(self._contigs, loci.contigs),
-            starts=loci.starts - moved_back,
+            variants,
+            refs,
+            self._contigs,
             ids=[rows.vertex(b"", names, end, ARROWED) for end in sites.ends_of(loci.rows)],
-            refs=Picked(sequences, routes.sites[:-1]),
-            alts=Picked(sequences, alts),
-            alt_offsets=alt_offsets,
             info=[
-                *counts,
                 joined(b"AT=", walks, routes.sites, np.arange(count)),
                 rows.integer(b";LV=", loci.levels),
                 rows.vertex(b";PS=", names, parents[0], ARROWED),
                 rows.vertex(b"", names, parents[1], ARROWED),
-                *self._change_cells(alleles, loci, alts, alt_offsets),
+                *self._change_cells(alleles, loci, variants.alt_offsets),
                 rows.choice(b"", ["", ";CAPPED"], alleles.capped),
-                *conflicts,
+                *([self._conflict_cell(alleles, chosen, genotypes)] if genotypes else ()),
             ],
-            calls=genotypes,
+            genotypes=genotypes,
+            frequencies=True,
         )
 
-    def _change_cells(
-        self, alleles: Alleles, loci: Loci, alts: Int64s, alt_offsets: Int64s
-    ) -> list[Cell]:
+    def _change_cells(self, alleles: Alleles, loci: Loci, alt_offsets: Int64s) -> list[Cell]:
         sites, alt_counts = self._sites, np.diff(alt_offsets)
         refs, sizes = np.repeat(alleles.routes.sites[:-1], alt_counts), alleles.sequences.sizes
+        alts = alt_rows(alleles.routes.sites)
         may_recur = (sites.superbubble_rows[loci.rows] < 0) | sites.hairpins[loci.rows]
         types = allele_types(
             sites.graph, alleles.sequences, alleles.routes, refs, alts, may_recur.repeat(alt_counts)
         )
         return [
             joined(b";TYPE=", _TYPE_WORDS, alt_offsets, types),
-            _numbers(b";SVLEN=", sizes[alts] - sizes[refs], alt_offsets),
+            number_lists(b";SVLEN=", sizes[alts] - sizes[refs], alt_offsets),
         ]
 
-    def _sample_cells(
-        self, alleles: Alleles, chosen: Int64s, alts: Int64s, alt_offsets: Int64s
-    ) -> tuple[list[Cell], list[Cell], list[Cell]]:
-        """The counts that open INFO, the conflicts that end it, and the genotypes."""
-        sample_of, first_alleles = self._samples.sample_of, alleles.routes.sites
-        if not len(sample_of):
-            return [], [], []
+    def _genotypes(self, alleles: Alleles, chosen: Int64s) -> Genotypes | None:
+        if not len(self._samples.sample_of):
+            return None
         calls = self._calls.read(chosen[0], chosen[-1] + 1)
         if calls.shape[1] > len(chosen):
             calls = calls.take(chosen - chosen[0], axis=1)
-        separators = np.full(len(sample_of), ord("|"), np.uint8)
-        separators[np.diff(sample_of, prepend=-1) > 0] = ord("\t")
-        text, offsets, carriers = _genotypes.genotype(
-            calls, separators, alleles.first_routes, alleles.route_alleles, first_alleles
-        )
-        totals = np.add.reduceat(carriers, first_alleles[:-1])
-        return (
-            _count_cells(carriers[alts], totals, alt_offsets),
-            [self._conflict_cell(alleles, chosen, calls)],
-            [rows.text(b"GT", Spans.from_offsets(text, offsets))],
-        )
+        called = _haplotypes.alleles_of(calls, alleles.first_routes, alleles.route_alleles)
+        return Genotypes(np.bincount(self._samples.sample_of), called, phased=True)
 
-    def _conflict_cell(self, alleles: Alleles, chosen: Int64s, calls: Int32s) -> Cell:
+    def _conflict_cell(self, alleles: Alleles, chosen: Int64s, genotypes: Genotypes) -> Cell:
         """Two routes are no conflict if they spell the same."""
         loci, haplotypes, routes = self._calls.conflicts(chosen[0], chosen[-1] + 1)
         records = np.searchsorted(chosen, loci)  # a locus with two routes has a record
         firsts, sample_count = alleles.first_routes[records], len(self._samples.names)
-        called = alleles.route_alleles[firsts + calls[haplotypes, records] - 1]
-        differs = alleles.route_alleles[firsts + routes] != called
+        differs = alleles.route_alleles[firsts + routes] != genotypes.alleles[records, haplotypes]
         pairs = np.sort((records * sample_count + self._samples.sample_of[haplotypes])[differs])
         torn = pairs[np.diff(pairs, prepend=-1) > 0]
         by_record = np.searchsorted(torn, np.arange(len(chosen) + 1) * sample_count)
         return joined(b";CONFLICT=", self._sample_names, by_record, torn % sample_count)
 
 
-def _padded(alleles: Alleles, loci: Loci, forced: Mask) -> tuple[Spans, Mask]:
-    """Add the base before the site where lengths differ, or failing that the one after it.
+def _padded(alleles: Alleles, loci: Loci, shares_start: Mask) -> tuple[Variants, Spans]:
+    """The variants and their REFs. As in vg, all whose alleles differ in length are padded."""
+    offsets = alleles.routes.sites
+    refs, alts = alleles.sequences.take(offsets[:-1]), alleles.sequences.take(alt_rows(offsets))
+    stops = loci.starts + refs.sizes
+    variants = Variants.of(loci.contigs, loci.starts, stops, alts, np.diff(offsets) - 1)
+    unequal = variants.with_any(alts.sizes != refs.sizes[variants.alt_owners])
 
-    Also returns which records then start a base earlier.
-    """
-    sizes, firsts = alleles.sequences.sizes, alleles.routes.sites[:-1]
-    shortest, longest = np.minimum.reduceat(sizes, firsts), np.maximum.reduceat(sizes, firsts)
-    padded = (shortest != longest) | (shortest == 0) | forced
-    before, after = np.zeros((2, len(firsts)), np.uint8)
-    before[padded] = loci.axis.bases_at(loci.starts[padded] - 1, loci.pieces[padded])
-    if (at_start := (shortest == 0) & (before == 0)).any():
-        bases = loci.axis.bases_at((loci.starts + sizes[firsts])[at_start], loci.pieces[at_start])
-        after[at_start] = np.where(bases, bases, ord("N"))
-    letters, counts = np.frombuffer(b"\0" + VCF_BASES[1:], np.uint8), np.diff(alleles.routes.sites)
-    left, right = (single_letters(np.repeat(letters[x], counts)) for x in (before, after))
-    return end_to_end(left, alleles.sequences, right), before > 0
+    def bases_at(records: Mask, positions: Int64s) -> Bytes:
+        return loci.axis.bases_at(positions, loci.pieces[records])
 
-
-def _count_cells(carriers: Int64s, totals: Int64s, alt_offsets: Int64s) -> list[Cell]:
-    """AC, AF and AN, each with the semicolon that follows it. `carriers` are per ALT."""
-    alt_counts = np.diff(alt_offsets)
-    alt_totals = np.repeat(totals, alt_counts)
-    each_share = (carriers / np.maximum(alt_totals, 1))[alt_totals > 0]
-    shares, share_numbers = np.unique(each_share, return_inverse=True)
-    fractions = Spans.of(b"%.6g" % share for share in shares.tolist())
-    with_shares = offsets_of(alt_counts * (totals > 0))
-    return [
-        _numbers(b"AC=", carriers, alt_offsets),
-        joined(b";AF=", fractions, with_shares, share_numbers),
-        rows.choice(b"", ["", ";"], alt_counts > 0),
-        rows.integer(b"AN=", totals),
-        rows.literal(b";"),
-    ]
-
-
-def _numbers(prefix: bytes, values: Indices, offsets: Int64s) -> Cell:
-    """A list of whole numbers for each record."""
-    low, high = values.min(initial=0), values.max(initial=0)
-    if high - low < len(values):  # then it is less work to write out each number in between
-        listed, items = np.arange(low, high + 1), values - low
-    else:
-        listed, items = values.astype(np.int64), np.arange(len(values))
-    return joined(prefix, rendered([rows.integer(b"", listed)], len(listed)), offsets, items)
+    return padded(variants, refs, bases_at, also=unequal | shares_start, unknown=ord("N"))

@@ -1,17 +1,34 @@
 """Splits an allele of several nearby variants into those variants."""
 
 import re
+from dataclasses import replace
 from functools import cache
 from itertools import pairwise
 from typing import Any
 
 import edlib
+import numpy as np
 
-from sbtool.variants.edits import Change
+from sbtool._arrays import Spans
+from sbtool.variants.table import Change, Variants
 
 _MOST_CELLS = 1 << 22  # of an alignment with gaps
 # Alleles that differ this often, and once for every four bases that they share, are unrelated.
 _UNRELATED_CHANGES, _UNRELATED_SHARE = 6, 0.25
+
+
+def split(variants: Variants, sequences: Spans) -> Variants:
+    """Each variant, of one ALT, as its SNPs and indels. They all get its info."""
+    pairs = zip(variants.refs(sequences).tolist(), variants.alts.tolist(), strict=True)
+    places, alts = [], []
+    for row, (ref, alt) in enumerate(pairs):
+        for change in split_allele(ref, alt):
+            places.append((row, change.start, change.stop))
+            alts.append(change.alt)
+    rows, starts, stops = np.array(places, np.int64).reshape(-1, 3).T
+    wholes = variants.take(rows)
+    starts, stops = wholes.starts + starts, wholes.starts + stops
+    return replace(wholes, starts=starts, stops=stops, alts=Spans.of(alts))
 
 
 def split_allele(ref: bytes, alt: bytes) -> list[Change]:

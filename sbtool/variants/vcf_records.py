@@ -6,10 +6,13 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from sbtool import __version__
-from sbtool._arrays import Indices, Spans, encode
+from sbtool._arrays import Indices, Int64s, Spans, encode, offsets_of
 from sbtool.io import rows
-from sbtool.io.nested_cells import joined
+from sbtool.io.nested_cells import joined, rendered
 from sbtool.io.rows import Cell, Writable
+from sbtool.variants._genotypes import sample_columns
+from sbtool.variants.genotypes import Genotypes
+from sbtool.variants.table import FILTER_NAMES, Variants, alt_rows
 
 
 class Field(NamedTuple):
@@ -24,13 +27,6 @@ class Field(NamedTuple):
     def __str__(self) -> str:
         typed = f",Number={self.number},Type={self.type}" if self.type else ""
         return f'##{self.section}=<ID={self.key}{typed},Description="{self.description}">'
-
-
-class Picked(NamedTuple):
-    """Record i has the text `texts[rows[i]]`."""
-
-    texts: Spans
-    rows: Indices
 
 
 def write_header(
@@ -58,35 +54,84 @@ def write_header(
 
 
 def record_cells(
+    variants: Variants,
+    refs: Spans,
+    contig_names: Spans,
     *,
-    contigs: Picked,
-    starts: Indices,
     ids: Sequence[Cell],
-    refs: Picked,
-    alts: Picked,
-    alt_offsets: Indices | None = None,
-    filters: Picked | None = None,
-    info: Sequence[Cell],
-    calls: Sequence[Cell] = (),
+    filters: Indices | None = None,
+    info: Sequence[Cell] = (),
+    genotypes: Genotypes | None = None,
+    frequencies: bool = False,
 ) -> list[Cell]:
-    """The cells of a block of records, for `rows.write_rows`.
+    """The cells of a block of padded variants, for `rows.write_rows`.
 
-    `starts` count from 0. `alt_offsets` cut `alts.rows` by record; by default each has one ALT.
-    Without `filters` all PASS. `ids`, `info` and `calls` (FORMAT, then the samples) each begin
-    without a tab.
+    Without `filters` all PASS. With genotypes, INFO opens with AC, AF if `frequencies`, and AN.
     """
-    if alt_offsets is None:
-        alt_offsets = np.arange(len(starts) + 1)
+    counts: list[Cell] = []
+    samples: list[Cell] = []
+    if genotypes:
+        column, carriers = _sample_columns(variants, genotypes)
+        samples = [column]
+        counts = [*_count_cells(variants, carriers, frequencies), rows.literal(b";" * bool(info))]
+    every_alt = np.arange(len(variants.alts))
     return [
-        rows.text(b"", *contigs),
-        rows.integer(b"\t", starts + 1),
+        rows.text(b"", contig_names, variants.contigs),
+        rows.integer(b"\t", variants.starts + 1),
         rows.literal(b"\t"),
         *ids,
-        rows.text(b"\t", *refs),
-        joined(b"\t", alts.texts, alt_offsets, alts.rows, missing=b"\t."),
-        rows.text(b"\t.\t", *filters) if filters else rows.literal(b"\t.\tPASS"),
+        rows.text(b"\t", refs),
+        joined(b"\t", variants.alts, variants.alt_offsets, every_alt, missing=b"\t."),
+        rows.literal(b"\t.\t"),
+        rows.literal(b"PASS") if filters is None else rows.choice(b"", FILTER_NAMES, filters),
         rows.literal(b"\t"),
+        *counts,
         *info,
-        *([rows.literal(b"\t"), *calls] if calls else ()),
+        *samples,
         rows.literal(b"\n"),
     ]
+
+
+def _sample_columns(variants: Variants, genotypes: Genotypes) -> tuple[Cell, Int64s]:
+    """FORMAT with the samples, and how many haplotypes carry each allele."""
+    text, offsets, carriers = sample_columns(
+        genotypes.alleles,
+        genotypes.ploidies,
+        ord("|" if genotypes.phased else "/"),
+        variants.allele_offsets,
+        genotypes.allele_depths,
+        genotypes.qualities,
+    )
+    keys = b"\tGT" if genotypes.allele_depths is None else b"\tGT:AD:DP:GQ"
+    return rows.text(keys, Spans.from_offsets(text, offsets)), carriers
+
+
+def _count_cells(variants: Variants, carriers: Int64s, frequencies: bool) -> list[Cell]:
+    totals = np.add.reduceat(carriers, variants.allele_offsets[:-1])
+    of_alts = carriers[alt_rows(variants.allele_offsets)]
+    return [
+        number_lists(b"AC=", of_alts, variants.alt_offsets),
+        *([_frequency_cell(variants, of_alts, totals)] if frequencies else ()),
+        rows.choice(b"", ["", ";"], np.diff(variants.alt_offsets) > 0),
+        rows.integer(b"AN=", totals),
+    ]
+
+
+def _frequency_cell(variants: Variants, carriers: Int64s, totals: Int64s) -> Cell:
+    """`carriers` are per ALT. A variant without a call has no frequencies."""
+    alt_totals = totals[variants.alt_owners]
+    each_share = (carriers / np.maximum(alt_totals, 1))[alt_totals > 0]
+    shares, share_numbers = np.unique(each_share, return_inverse=True)
+    fractions = Spans.of(b"%.6g" % share for share in shares.tolist())
+    offsets = offsets_of(np.diff(variants.alt_offsets) * (totals > 0))
+    return joined(b";AF=", fractions, offsets, share_numbers)
+
+
+def number_lists(prefix: bytes, values: Indices, offsets: Int64s) -> Cell:
+    """A list of whole numbers for each record."""
+    low, high = values.min(initial=0), values.max(initial=0)
+    if high - low < len(values):  # then it is less work to write out each number in between
+        listed, items = np.arange(low, high + 1), values - low
+    else:
+        listed, items = values.astype(np.int64), np.arange(len(values))
+    return joined(prefix, rendered([rows.integer(b"", listed)], len(listed)), offsets, items)

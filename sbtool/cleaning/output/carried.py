@@ -10,8 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sbtool._arrays import Spans
+from sbtool.cleaning.output.allele_info import ALLELE_INFO, Unplaced
 from sbtool.cleaning.output.fields import ALLELE, UNPLACED, marked_lines, which_word, whole_numbers
-from sbtool.cleaning.output.verdicts import judged_alleles
+from sbtool.cleaning.output.filters import judged_alleles
 from sbtool.cleaning.rounds import History
 from sbtool.errors import InputError
 from sbtool.graph._fields import parse_numbers
@@ -20,7 +21,8 @@ from sbtool.graph.flat import Graph
 from sbtool.io import rows
 from sbtool.io.rows import Writable
 from sbtool.sequence.bases import parts_of
-from sbtool.variants.edits import FACTS, FILTERS, Unplaced, normalized
+from sbtool.variants.normalizing import normalized
+from sbtool.variants.table import FILTER_NAMES
 
 SEED_LENGTH = 20  # of a flank, by which its allele is looked for: rare by chance in any genome
 _SEQUENCES = ("left", "kept", "dropped", "right")
@@ -32,36 +34,41 @@ class Carried(NamedTuple):
     kept: Spans
     dropped: Spans
     right: Spans
-    facts: NDArray[Any]
+    info: NDArray[Any]
 
 
 def allele_lines(history: History) -> bytes:
     """The alleles that this cleaning dropped, to be added to the GFA of a later graph."""
     sequences = history.work.graph.sequences
     assert sequences is not None
-    edits, unplaced = judged_alleles(history)
-    edits = normalized(edits, sequences)
+    variants, unplaced = judged_alleles(history)
+    variants = normalized(variants, sequences)
     # Parts of an allele on different segments mean nothing alone.
-    _, inverse, parts = np.unique(edits.facts["allele"], return_inverse=True, return_counts=True)
+    _, inverse, parts = np.unique(variants.info["allele"], return_inverse=True, return_counts=True)
     whole = parts[inverse] == 1
-    edits, unplaced = edits.take(whole), unplaced + Unplaced.among(edits.facts, edits.facts[whole])
+    variants, unplaced = (
+        variants.take(whole),
+        unplaced + Unplaced.among(variants.info, variants.info[whole]),
+    )
 
     # Both alleles share k bases on either side, whichever alleles a later graph keeps nearby.
     k = shared_overlap(history.work.source.graph) + 1
-    flank, segments, facts = max(k, SEED_LENGTH), sequences.take(edits.segments), edits.facts
+    flank, segments, info = max(k, SEED_LENGTH), sequences.take(variants.contigs), variants.info
     cells = [
-        rows.text(f"{ALLELE}\t".encode(), parts_of(segments, edits.starts - flank, edits.starts)),
-        rows.text(b"\t", edits.replaced(sequences)),
-        rows.text(b"\t", edits.bases),
-        rows.text(b"\t", parts_of(segments, edits.stops, edits.stops + flank)),
-        rows.decimal(b"\t", facts["kept_depth"], b"\t."),
-        rows.decimal(b"\t", facts["depth"], b"\t."),
-        rows.choice(b"\t", FILTERS, facts["verdict"]),
-        rows.integer(b"\t%d\t" % k, facts["round"]),
+        rows.text(
+            f"{ALLELE}\t".encode(), parts_of(segments, variants.starts - flank, variants.starts)
+        ),
+        rows.text(b"\t", variants.refs(sequences)),
+        rows.text(b"\t", variants.alts),
+        rows.text(b"\t", parts_of(segments, variants.stops, variants.stops + flank)),
+        rows.decimal(b"\t", info["kept_depth"], b"\t."),
+        rows.decimal(b"\t", info["depth"], b"\t."),
+        rows.choice(b"\t", FILTER_NAMES, info["filter"]),
+        rows.integer(b"\t%d\t" % k, info["round"]),
         rows.literal(b"\n"),
     ]
     counts = f"{UNPLACED}\t{unplaced.alleles}\t{unplaced.errors}\n" if unplaced.alleles else ""
-    return bytes(rows.render(cells, len(edits))) + counts.encode()
+    return bytes(rows.render(cells, len(variants))) + counts.encode()
 
 
 def write_carried(out: Writable, history: History) -> None:
@@ -85,19 +92,19 @@ def read_carried(graph: Graph, first_number: int) -> tuple[Carried, Unplaced]:
     lines, count_lines = marked_lines(document, ALLELE), marked_lines(document, UNPLACED)
     fields = {name: document.field(lines, at) for at, name in enumerate(_FIELDS, 1)}
     k, rounds = (whole_numbers(fields[name]) for name in ("k", "round"))
-    verdicts = which_word(fields["filter"], FILTERS)
+    filters = which_word(fields["filter"], FILTER_NAMES)
     unplaced, errors = (whole_numbers(document.field(count_lines, at)) for at in (1, 2))
-    unsound = np.minimum.reduce([k, rounds, verdicts]) < 0
+    unsound = np.minimum.reduce([k, rounds, filters]) < 0
     if len(damaged := np.append(lines[unsound], count_lines[np.minimum(unplaced, errors) < 0])):
         cause = "this line of an allele from an earlier k is damaged; build the graph again"
         raise InputError(cause, graph.source, int(damaged.min()) + 1)
 
-    facts = np.empty(len(lines), FACTS)
-    facts["allele"] = first_number + np.arange(len(lines))
-    facts["k"], facts["round"], facts["verdict"] = k, rounds, verdicts
+    info = np.empty(len(lines), ALLELE_INFO)
+    info["allele"] = first_number + np.arange(len(lines))
+    info["k"], info["round"], info["filter"] = k, rounds, filters
     for name in ("depth", "kept_depth"):
-        facts[name] = parse_numbers(*fields[name].arrays)
+        info[name] = parse_numbers(*fields[name].arrays)
     left, kept, dropped, right = (fields[name] for name in _SEQUENCES)
-    return Carried(left, kept, dropped, right, facts), Unplaced(
+    return Carried(left, kept, dropped, right, info), Unplaced(
         int(unplaced.sum()), int(errors.sum())
     )

@@ -7,12 +7,13 @@ from numpy.typing import NDArray
 
 from sbtool._arrays import Indices, Int64s, Mask, Spans, ranges
 from sbtool.cleaning.neighbourhood import ANCHOR_LENGTH, over_arcs
+from sbtool.cleaning.output.allele_info import NO_VARIANTS, Unplaced
 from sbtool.cleaning.output.carried import SEED_LENGTH, Carried
 from sbtool.graph.flat import Graph
 from sbtool.sequence._bases import matching
 from sbtool.sequence.bases import packed
 from sbtool.sequence.kmer_set import KmerSet, kmers_at
-from sbtool.variants.edits import Edits, Unplaced, Verdict
+from sbtool.variants.table import Filter, Variants
 
 _MOST_PLACES = 64  # a seed with more is too plain to search by
 _LEAST_FLANK = 8  # one flank must match whole, and this much of the other
@@ -33,30 +34,30 @@ class _SeedHits(NamedTuple):
     is_start: Mask
 
 
-def anchor(carried: Carried, graph: Graph) -> tuple[Edits, Unplaced]:
-    """An allele gets an edit on every copy of its place, and is then one of a repeat.
+def anchor(carried: Carried, graph: Graph) -> tuple[Variants, Unplaced]:
+    """An allele gets a variant on every copy of its place, and is then one of a repeat.
 
-    One whose two spellings are both in the graph has lost nothing, and gets no edit.
+    One whose two spellings are both in the graph has lost nothing, and gets no variant.
     """
-    count = len(carried.facts)
+    count = len(carried.info)
     if not count or not graph.segment_count:
-        return Edits.joined([]), Unplaced.among(carried.facts, carried.facts[:0])
+        return NO_VARIANTS, Unplaced.among(carried.info, carried.info[:0])
     assert graph.sequences is not None
     stranded = _on_both_strands(carried)
     found = _matches(stranded, _seed_hits(carried, graph.sequences), graph)
     spelled = _both_spelled(_best_of_each(found, count, _NEARLY), carried, graph)
     matches = _best_of_each(found, count)
-    unplaced = Unplaced.among(carried.facts, carried.facts[matches["allele"]])
+    unplaced = Unplaced.among(carried.info, carried.info[matches["allele"]])
     copies = _is_a_copy(matches, graph)
     chosen = (copies | _stands_in(matches, copies, graph)) & ~spelled[matches["allele"]]
-    return _as_edits(matches[chosen], stranded, graph), unplaced
+    return _as_variants(matches[chosen], stranded, graph), unplaced
 
 
 def _both_spelled(matches: Matches, carried: Carried, graph: Graph) -> Mask:
     """Per allele: whether one copy of its place has it, and another the allele that was kept."""
-    of_repeat = carried.facts["verdict"][matches["allele"]] == Verdict.REPEAT
+    of_repeat = carried.info["filter"][matches["allele"]] == Filter.REPEAT
     copies = matches[_is_a_copy(matches, graph) | of_repeat]
-    held = np.zeros((3, len(carried.facts)), bool)
+    held = np.zeros((3, len(carried.info)), bool)
     held[copies["holds"], copies["allele"]] = True
     both: Mask = held[_KEPT] & held[_DROPPED]
     return both
@@ -64,15 +65,15 @@ def _both_spelled(matches: Matches, carried: Carried, graph: Graph) -> Mask:
 
 def _on_both_strands(carried: Carried) -> Carried:
     """Each allele, and then each again as the other strand reads it."""
-    reverse = np.repeat([False, True], len(carried.facts))
+    reverse = np.repeat([False, True], len(carried.info))
 
     def both(forward: Spans, mirrored: Spans) -> Spans:
         starts, stops = np.hstack([forward.arrays[1:], mirrored.arrays[1:]])
         return packed(Spans(forward.data, starts, stops), reverse)
 
-    left, kept, dropped, right, facts = carried
+    left, kept, dropped, right, info = carried
     sequences = both(left, right), both(kept, kept), both(dropped, dropped), both(right, left)
-    return Carried(*sequences, np.tile(facts, 2))
+    return Carried(*sequences, np.tile(info, 2))
 
 
 def _matches(alleles: Carried, hits: _SeedHits, graph: Graph) -> Matches:
@@ -98,7 +99,7 @@ def _matches(alleles: Carried, hits: _SeedHits, graph: Graph) -> Matches:
         fits &= before >= np.minimum(left_sizes, _LEAST_FLANK)
         fits &= after >= np.minimum(right_sizes, _LEAST_FLANK)
         matches = np.empty(len(rows), _MATCH)
-        matches["row"], matches["allele"] = rows, rows % (len(alleles.facts) // 2)
+        matches["row"], matches["allele"] = rows, rows % (len(alleles.info) // 2)
         matches["segment"], matches["start"], matches["stop"] = segments, starts, stops
         matches["holds"], matches["score"] = (
             np.where(exact, holds, _NEITHER),
@@ -170,14 +171,14 @@ def _stands_in(matches: Matches, copies: Mask, graph: Graph) -> Mask:
     return first & ~copies
 
 
-def _as_edits(matches: Matches, alleles: Carried, graph: Graph) -> Edits:
+def _as_variants(matches: Matches, alleles: Carried, graph: Graph) -> Variants:
     assert graph.sequences is not None
     rows, segments, swapped = matches["row"], matches["segment"], matches["holds"] == _DROPPED
-    facts, before = alleles.facts[rows], alleles.facts[rows[swapped]]
-    facts["depth"][swapped], facts["kept_depth"][swapped] = before["kept_depth"], before["depth"]
-    facts["kept_depth"][matches["holds"] == _NEITHER] = np.nan
+    info, before = alleles.info[rows], alleles.info[rows[swapped]]
+    info["depth"][swapped], info["kept_depth"][swapped] = before["kept_depth"], before["depth"]
+    info["kept_depth"][matches["holds"] == _NEITHER] = np.nan
     several = np.bincount(matches["allele"])[matches["allele"]] > 1
-    facts["verdict"][several & (facts["verdict"] != Verdict.ERROR)] = Verdict.REPEAT
-    bases = Spans.joined([alleles.dropped, alleles.kept]).take(rows + swapped * len(alleles.facts))
+    info["filter"][several & (info["filter"] != Filter.LOW_DEPTH)] = Filter.REPEAT
+    bases = Spans.joined([alleles.dropped, alleles.kept]).take(rows + swapped * len(alleles.info))
     origins = graph.sequences.starts[segments]
-    return Edits(segments, matches["start"] - origins, matches["stop"] - origins, bases, facts)
+    return Variants(segments, matches["start"] - origins, matches["stop"] - origins, bases, info)

@@ -5,7 +5,7 @@ of three kinds, all counted from 0:
 
 - on a **route** from a fork to its join: 0 is the end of the fork, so the fork lies below 0;
 - on a **vertex**: along that strand of a segment;
-- on a **segment**: along its forward strand. Only these leave this module, in `Edits`.
+- on a **segment**: along its forward strand. Only these leave this module, in `Variants`.
 
 Steps merge segments whole and never split one. So each segment lies unbroken in one segment of
 every later graph, up to its last place: in the result, or in the graph whose step removes it. An
@@ -22,10 +22,11 @@ from numpy.typing import NDArray
 
 from sbtool._arrays import Indices, Int32s, Int64s, Mask, Spans
 from sbtool.cleaning.collapse.dropped import DroppedAlleles, most_bases
+from sbtool.cleaning.output.allele_info import ALLELE_INFO, NO_VARIANTS, THIS_CLEANING, Unplaced
 from sbtool.cleaning.output.stretches import Stretch, divide_change, join_stretches
 from sbtool.cleaning.rounds import History
 from sbtool.sequence.bases import end_to_end, packed, parts_of, same_bases
-from sbtool.variants.edits import FACTS, THIS_CLEANING, Edits, Unplaced, Verdict
+from sbtool.variants.table import Filter, Variants
 
 
 class _Places(NamedTuple):
@@ -49,28 +50,30 @@ class _Variations(NamedTuple):
 
     rows: Indices  # of those alleles; each sequence has that allele's flanks
     sequences: Spans
-    facts: NDArray[Any]
+    info: NDArray[Any]
 
 
-def place_alleles(history: History) -> tuple[Edits, Unplaced]:
-    """Edits of the result, not yet normalized. Their verdicts tell only errors from the rest."""
-    last_places, every = _last_places(history), np.zeros(0, FACTS)
+def place_alleles(history: History) -> tuple[Variants, Unplaced]:
+    """Variants of the result, not yet normalized. Their filters tell only errors from the rest."""
+    last_places, every = _last_places(history), np.zeros(0, ALLELE_INFO)
     budget = most_bases(history.work.source.graph)
-    by_graph: dict[int, list[Edits]] = defaultdict(list)
+    by_graph: dict[int, list[Variants]] = defaultdict(list)
     for number, step in enumerate(history.steps):
-        arrived = Edits.joined(by_graph.pop(number, []))
+        arrived = Variants.joined([NO_VARIANTS, *by_graph.pop(number, [])])
         if step.alleles is None:
             continue
         own = _own_variations(step.alleles, step.round, first_number=len(every))
         inherited = _inherited_variations(arrived, step.alleles, step.mapping.lengths, budget)
-        every, budget = np.append(every, own.facts), budget - int(inherited.sequences.sizes.sum())
+        every, budget = np.append(every, own.info), budget - int(inherited.sequences.sizes.sum())
         kept_steps = last_places.pop(number).of(step.alleles.kept.steps)
         for variations in (own, inherited):
-            for edits, graphs in _place(variations, step.alleles, kept_steps, len(history.steps)):
+            for variants, graphs in _place(
+                variations, step.alleles, kept_steps, len(history.steps)
+            ):
                 for graph in np.unique(graphs).tolist():
-                    by_graph[graph].append(_compact(edits.take(graphs == graph)))
-    placed = Edits.joined(by_graph[len(history.steps)])
-    return placed, Unplaced.among(every, placed.facts)
+                    by_graph[graph].append(_compact(variants.take(graphs == graph)))
+    placed = Variants.joined([NO_VARIANTS, *by_graph[len(history.steps)]])
+    return placed, Unplaced.among(every, placed.info)
 
 
 def _last_places(history: History) -> dict[int, _Places]:
@@ -104,18 +107,18 @@ def _last_places(history: History) -> dict[int, _Places]:
 
 def _own_variations(alleles: DroppedAlleles, round_: int, first_number: int) -> _Variations:
     rows = np.flatnonzero(~same_bases(alleles.sequences, alleles.kept_sequences))
-    facts = np.empty(len(rows), FACTS)
-    facts["allele"] = first_number + np.arange(len(rows))
-    facts["k"], facts["round"] = THIS_CLEANING, round_
-    facts["depth"], facts["kept_depth"] = alleles.depths[rows], alleles.kept_depths[rows]
-    facts["verdict"] = np.where(alleles.errors[rows], Verdict.ERROR, Verdict.REAL)
-    return _Variations(rows, alleles.sequences.take(rows), facts)
+    info = np.empty(len(rows), ALLELE_INFO)
+    info["allele"] = first_number + np.arange(len(rows))
+    info["k"], info["round"] = THIS_CLEANING, round_
+    info["depth"], info["kept_depth"] = alleles.depths[rows], alleles.kept_depths[rows]
+    info["filter"] = np.where(alleles.errors[rows], Filter.LOW_DEPTH, Filter.PASS)
+    return _Variations(rows, alleles.sequences.take(rows), info)
 
 
 def _inherited_variations(
-    edits: Edits, alleles: DroppedAlleles, lengths: Int64s, budget: int
+    variants: Variants, alleles: DroppedAlleles, lengths: Int64s, budget: int
 ) -> _Variations:
-    """For each edit of a segment on a dropped route: that route with the edit made.
+    """For each variant of a segment on a dropped route: that route with the edit made.
 
     Each repeats its route, so together they are held to `budget` bases, the shortest first.
     """
@@ -123,34 +126,36 @@ def _inherited_variations(
     inner = np.delete(np.arange(len(walks)), np.concatenate([offsets[:-1], offsets[1:] - 1]))
     step_of = np.full(len(lengths), -1)
     step_of[walks[inner] >> 1] = inner
-    edits = edits.take(step_of[edits.segments] >= 0)
-    steps = step_of[edits.segments]
+    variants = variants.take(step_of[variants.contigs] >= 0)
+    steps = step_of[variants.contigs]
     rows, reverse = np.searchsorted(offsets, steps, "right") - 1, walks[steps] & 1 == 1
 
     # From the segment to its vertex, to the route, to the route's sequence with its flank.
-    starts, stops = _mirrored_where(reverse, edits.starts, edits.stops, lengths[edits.segments])
+    starts, stops = _mirrored_where(
+        reverse, variants.starts, variants.stops, lengths[variants.contigs]
+    )
     shifts = alleles.own_starts[steps] + alleles.before[rows]
     starts, stops, sizes = starts + shifts, stops + shifts, alleles.sequences.sizes[rows]
     inside = np.flatnonzero((starts >= 0) & (stops <= sizes))
     shortest_first = inside[np.argsort(sizes[inside], kind="stable")]
     chosen = shortest_first[np.cumsum(sizes[shortest_first]) <= budget]
 
-    edits, rows = edits.take(chosen), rows[chosen]
+    variants, rows = variants.take(chosen), rows[chosen]
     routes = alleles.sequences.take(rows)
     sequences = end_to_end(
         parts_of(routes, 0, starts[chosen]),
-        packed(edits.bases, reverse[chosen]),
+        packed(variants.alts, reverse[chosen]),
         parts_of(routes, stops[chosen], routes.sizes),
     )
-    edits.facts["kept_depth"] = alleles.kept_depths[rows]
-    edits.facts["verdict"][alleles.errors[rows]] = Verdict.ERROR
-    return _Variations(rows, sequences, edits.facts)
+    variants.info["kept_depth"] = alleles.kept_depths[rows]
+    variants.info["filter"][alleles.errors[rows]] = Filter.LOW_DEPTH
+    return _Variations(rows, sequences, variants.info)
 
 
 def _place(
     variations: _Variations, alleles: DroppedAlleles, kept_steps: _Places, last_graph: int
-) -> Iterator[tuple[Edits, Int32s]]:
-    """Edits, and the graph that each is of. `kept_steps` has a row per step of the kept routes."""
+) -> Iterator[tuple[Variants, Int32s]]:
+    """Variants, and the graph of each. `kept_steps` has a row per step of the kept routes."""
     offsets, rows = alleles.kept.offsets, variations.rows
     graphs, vertices, starts, stops, lengths = kept_steps
     forks, joins = offsets[rows], offsets[rows + 1] - 1
@@ -165,7 +170,7 @@ def _place(
         starts[joins] + alleles.after[rows],
         lengths[forks],
     )
-    yield _as_edits(place, variations.sequences.take(merged), variations.facts[merged])
+    yield _as_variants(place, variations.sequences.take(merged), variations.info[merged])
     if not merged.all():
         yield _place_in_parts(variations, np.flatnonzero(~merged), alleles, kept_steps, last_graph)
 
@@ -176,7 +181,7 @@ def _place_in_parts(
     alleles: DroppedAlleles,
     kept_steps: _Places,
     last_graph: int,
-) -> tuple[Edits, Int32s]:
+) -> tuple[Variants, Int32s]:
     """Where the kept route lies on several vertices, the change goes to those that it touches."""
     graphs, vertices, starts, stops, lengths = kept_steps
     on_route = alleles.kept_starts, alleles.kept_starts + stops - starts
@@ -190,22 +195,22 @@ def _place_in_parts(
             start, stop = change.start + on.shift, change.stop + on.shift
             owners.append(variation)
             places.append((on.graph, on.vertex, start, stop, on.vertex_length))
-            sequences.append(change.bases)
+            sequences.append(change.alt)
     place = _Places._make(np.array(places, np.int64).reshape(-1, 5).T)
-    return _as_edits(place, Spans.of(sequences), variations.facts[owners])
+    return _as_variants(place, Spans.of(sequences), variations.info[owners])
 
 
-def _as_edits(place: _Places, bases: Spans, facts: NDArray[Any]) -> tuple[Edits, Int32s]:
+def _as_variants(place: _Places, bases: Spans, info: NDArray[Any]) -> tuple[Variants, Int32s]:
     reverse = place.vertices & 1 == 1
     starts, stops = _mirrored_where(reverse, place.starts, place.stops, place.vertex_lengths)
     segments = (place.vertices >> 1).astype(np.int64)
-    return Edits(segments, starts, stops, packed(bases, reverse), facts), place.graphs
+    return Variants(segments, starts, stops, packed(bases, reverse), info), place.graphs
 
 
-def _compact(edits: Edits) -> Edits:
+def _compact(variants: Variants) -> Variants:
     """With a buffer of its own, since joining copies each part's whole buffer."""
-    bases = packed(edits.bases)
-    return Edits(edits.segments, edits.starts, edits.stops, bases, edits.facts)
+    bases = packed(variants.alts)
+    return Variants(variants.contigs, variants.starts, variants.stops, bases, variants.info)
 
 
 def _mirrored_where(

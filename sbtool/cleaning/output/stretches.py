@@ -6,7 +6,7 @@ Positions here are on the route, as `placement` defines them.
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from sbtool.variants.edits import Change
+from sbtool.variants.table import Change
 
 
 class Stretch(NamedTuple):
@@ -73,7 +73,7 @@ def _meets_a_later_join(change: Change, on: Stretch, route: range) -> bool:
 
 
 def _leaves_a_base(change: Change, on: Stretch) -> bool:
-    return bool(change.bases) or change.stop - change.start < on.vertex_length
+    return bool(change.alt) or change.stop - change.start < on.vertex_length
 
 
 def _cut_up(change: Change, stretches: list[Stretch]) -> list[tuple[Stretch, Change]]:

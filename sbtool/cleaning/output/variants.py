@@ -4,28 +4,26 @@ from dataclasses import replace
 
 import numpy as np
 
-from sbtool._arrays import Spans, encode
+from sbtool._arrays import Spans
+from sbtool.cleaning.output.allele_info import THIS_CLEANING, Unplaced
 from sbtool.cleaning.output.carried import read_carried
+from sbtool.cleaning.output.filters import judged_alleles
 from sbtool.cleaning.output.liftover import anchor
 from sbtool.cleaning.output.once import each_change_once
-from sbtool.cleaning.output.verdicts import judged_alleles
 from sbtool.cleaning.rounds import History
 from sbtool.errors import counted, warn
 from sbtool.gfa.contigs import Contigs
 from sbtool.io import rows
 from sbtool.io.rows import Cell, Writable
-from sbtool.variants.edits import (
-    FILTERS,
-    THIS_CLEANING,
-    Edits,
-    Unplaced,
+from sbtool.variants.normalizing import (
     around_circles,
     in_vcf_letters,
     normalized,
-    padded,
+    padded_on,
 )
+from sbtool.variants.table import Variants
 from sbtool.variants.vcf_file import contig_names
-from sbtool.variants.vcf_records import Field, Picked, record_cells, write_header
+from sbtool.variants.vcf_records import Field, record_cells, write_header
 
 _FIELDS = (
     Field("FILTER", "PASS", "Likely a real variant"),
@@ -40,61 +38,65 @@ _FIELDS = (
 
 def write_variants(out: Writable, history: History, contigs: Contigs, threads: int) -> None:
     """The alleles that `history` dropped and those that its input carried."""
-    edits = padded(_edits_of_contigs(history, contigs), contigs.sequences)
-    edits = edits.take(np.lexsort((edits.facts["allele"], edits.starts, edits.segments)))
-    names, filters = contig_names(contigs.graph.names), Spans.of(map(encode, FILTERS))
-    refs = in_vcf_letters(edits.replaced(contigs.sequences))
-    # An allele that deletes its whole contig has no base to be padded with.
-    alts = Spans.joined([in_vcf_letters(edits.bases), Spans.of([b"*"])])
-    alt_rows = np.where(edits.bases.sizes > 0, np.arange(len(edits)), len(edits))
+    variants, refs = padded_on(_variants_of_contigs(history, contigs), contigs.sequences)
+    order = np.lexsort((variants.info["allele"], variants.starts, variants.contigs))
+    variants, refs = _starred(variants.take(order)), in_vcf_letters(refs.take(order))
+    names = contig_names(contigs.graph.names)
     # Alleles are numbered as they first appear; the records of one allele share its number.
-    _, firsts, inverse = np.unique(edits.facts["allele"], return_index=True, return_inverse=True)
+    _, firsts, inverse = np.unique(variants.info["allele"], return_index=True, return_inverse=True)
     numbers = np.argsort(np.argsort(firsts))[inverse] + 1
 
     def cells(block: slice) -> list[Cell]:
-        facts = edits.facts[block]
+        info = variants.info[block]
         return record_cells(
-            contigs=Picked(names, edits.segments[block]),
-            starts=edits.starts[block],
+            variants.take(block),
+            refs.take(block),
+            names,
             ids=[rows.integer(b"v", numbers[block])],
-            refs=Picked(refs, np.arange(block.start, block.stop)),
-            alts=Picked(alts, alt_rows[block]),
-            filters=Picked(filters, facts["verdict"]),
+            filters=info["filter"],
             info=[
-                rows.decimal(b"AD=", np.rint(facts["kept_depth"]), b"AD=."),
-                rows.decimal(b",", np.rint(facts["depth"]), b",."),
-                rows.decimal(b";DEPTH=", facts["kept_depth"], b";DEPTH=."),
-                rows.decimal(b",", facts["depth"], b",."),
-                rows.integer(b";ROUND=", facts["round"]),
-                rows.count(b";K=", np.where(facts["k"] == THIS_CLEANING, -1, facts["k"])),
+                rows.decimal(b"AD=", np.rint(info["kept_depth"]), b"AD=."),
+                rows.decimal(b",", np.rint(info["depth"]), b",."),
+                rows.decimal(b";DEPTH=", info["kept_depth"], b";DEPTH=."),
+                rows.decimal(b",", info["depth"], b",."),
+                rows.integer(b";ROUND=", info["round"]),
+                rows.count(b";K=", np.where(info["k"] == THIS_CLEANING, -1, info["k"])),
             ],
         )
 
-    used = np.unique(edits.segments)
+    used = np.unique(variants.contigs)
     write_header(out, "simplify", names.take(used), contigs.lengths[used], _FIELDS)
-    rows.write_rows(out, len(edits), cells, threads, refs.sizes + edits.bases.sizes)
+    rows.write_rows(out, len(variants), cells, threads, refs.sizes + variants.alts.sizes)
 
 
-def _edits_of_contigs(history: History, contigs: Contigs) -> Edits:
+def _starred(variants: Variants) -> Variants:
+    """An allele that deletes its whole contig has no base to be padded with, and becomes `*`."""
+    rows = np.where(variants.alts.sizes > 0, np.arange(len(variants)), len(variants))
+    return replace(variants, alts=Spans.joined([variants.alts, Spans.of([b"*"])]).take(rows))
+
+
+def _variants_of_contigs(history: History, contigs: Contigs) -> Variants:
     """Every change once, normalized. Warns of the alleles that are left out."""
     graph = contigs.graph
     assert graph.sequences is not None
     own, unplaced = judged_alleles(history)
-    first_number = int(own.facts["allele"].max(initial=-1)) + 1
+    first_number = int(own.info["allele"].max(initial=-1)) + 1
     carried, unplaced_earlier = read_carried(history.work.source.graph, first_number)
     anchored, unanchored = anchor(carried, graph)
 
-    on_segments = normalized(Edits.joined([own, anchored]), graph.sequences)
-    edits = around_circles(on_segments, contigs.lengths, contigs.circular)
-    edits = normalized(edits.take(contigs.lengths[edits.segments] > 0), contigs.sequences)
-    unplaced += unplaced_earlier + unanchored + Unplaced.among(on_segments.facts, edits.facts)
+    on_segments = normalized(Variants.joined([own, anchored]), graph.sequences)
+    variants = around_circles(on_segments, contigs.lengths, contigs.circular)
+    variants = normalized(variants.take(contigs.lengths[variants.contigs] > 0), contigs.sequences)
+    unplaced += unplaced_earlier + unanchored + Unplaced.among(on_segments.info, variants.info)
     if unplaced.alleles:
         cause = f"the VCF lacks {counted(unplaced.alleles, 'allele')} whose place was removed later"
         warn(f"{cause}; {unplaced.errors:,} of them looked like read errors", graph.source)
 
-    edits = each_change_once(replace(edits, bases=in_vcf_letters(edits.bases)), contigs.sequences)
-    wanted = contigs.wanted[edits.segments]
-    if count := len(edits) - np.count_nonzero(wanted):
+    variants = each_change_once(
+        replace(variants, alts=in_vcf_letters(variants.alts)), contigs.sequences
+    )
+    wanted = contigs.wanted[variants.contigs]
+    if count := len(variants) - np.count_nonzero(wanted):
         cause = f"on contigs of under {counted(contigs.least_length, 'base')}"
         warn(f"the VCF lacks {counted(int(count), 'record')} {cause}", graph.source)
-    return edits.take(wanted)
+    return variants.take(wanted)

@@ -1,0 +1,129 @@
+"""The one form in which equal variants look alike, and the padding that a VCF adds to it."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from sbtool._arrays import Bytes, Int64s, Mask, Spans
+from sbtool.sequence._bases import matching
+from sbtool.sequence.bases import end_to_end, packed, parts_of, single_letters, translated
+from sbtool.variants.table import Variants
+from sbtool.variants.vcf_file import VCF_BASES
+
+# Given a mask of variants and a position on the contig of each: the base there, or 0 for none.
+BasesAt = Callable[[Mask, Int64s], Bytes]
+_VCF_LETTERS = np.frombuffer(b"\0" + VCF_BASES[1:], np.uint8)
+
+
+def in_vcf_letters(sequences: Spans) -> Spans:
+    return translated(packed(sequences), VCF_BASES)
+
+
+def normalized(variants: Variants, sequences: Spans) -> Variants:
+    """As short and as far left as can be, and without those that change nothing.
+
+    Each variant must have one ALT.
+    """
+    variants = _trimmed(variants, sequences)
+    variants = variants.take((variants.stops > variants.starts) | (variants.alts.sizes > 0))
+    return _insertions_moved_left(_deletions_moved_left(variants, sequences), sequences)
+
+
+def _trimmed(variants: Variants, sequences: Spans) -> Variants:
+    old, new = variants.refs(sequences), variants.alts
+    shorter = np.minimum(old.sizes, new.sizes)
+    right = matching(old.data, old.stops, new.data, new.stops, shorter, backwards=True)
+    left = matching(old.data, old.starts, new.data, new.starts, shorter - right)
+    starts = old.starts - sequences.starts[variants.contigs]
+    bases = parts_of(new, left, new.sizes - right)
+    return replace(variants, starts=starts + left, stops=starts + old.sizes - right, alts=bases)
+
+
+def _deletions_moved_left(variants: Variants, sequences: Spans) -> Variants:
+    """A deletion moves one base left wherever its last base is also the one before it."""
+    old, room = variants.refs(sequences), np.where(variants.alts.sizes == 0, variants.starts, 0)
+    shifts = matching(old.data, old.starts, old.data, old.stops, room, backwards=True)
+    return replace(variants, starts=variants.starts - shifts, stops=variants.stops - shifts)
+
+
+def _insertions_moved_left(variants: Variants, sequences: Spans) -> Variants:
+    """An insertion moves over its own bases, then over each further copy of them."""
+    text, at, new = sequences.data, variants.refs(sequences).starts, variants.alts
+    room, sizes = np.where(variants.starts == variants.stops, variants.starts, 0), new.sizes
+    shifts = matching(text, at, new.data, new.stops, np.minimum(room, sizes), backwards=True)
+    room = np.where(shifts == sizes, room - sizes, 0)
+    shifts += matching(text, at - sizes, text, at, room, backwards=True)
+    turn = sizes - shifts % np.maximum(sizes, 1)
+    bases = end_to_end(parts_of(new, turn, sizes), parts_of(new, 0, turn))
+    return replace(
+        variants, starts=variants.starts - shifts, stops=variants.stops - shifts, alts=bases
+    )
+
+
+def distinct(variants: Variants) -> Variants:
+    """The first of each that are equal, among variants in order of place."""
+    same_start = np.flatnonzero((np.diff(variants.contigs) == 0) & (np.diff(variants.starts) == 0))
+    rows = np.union1d(same_start, same_start + 1)
+    rivals, first, seen = variants.take(rows), np.ones(len(variants), bool), set()
+    columns = (x.tolist() for x in (rivals.contigs, rivals.starts, rivals.stops, rivals.alts))
+    for row, variant in zip(rows.tolist(), zip(*columns, strict=True), strict=True):
+        first[row] = variant not in seen
+        seen.add(variant)
+    return variants.take(first)
+
+
+def padded(
+    variants: Variants, refs: Spans, bases_at: BasesAt, also: Mask | bool = False, unknown: int = 0
+) -> tuple[Variants, Spans]:
+    """The variants and their REFs as a VCF has them, where no allele may be empty.
+
+    One with an empty allele gets the base before it, else the one after, else the letter
+    `unknown`. Those marked `also` get the base before them, if there is one.
+    """
+    has_empty = (refs.sizes == 0) | variants.with_any(variants.alts.sizes == 0)
+    before, after = np.zeros((2, len(variants)), np.uint8)
+    wanted = has_empty | also
+    before[wanted] = bases_at(wanted, variants.starts[wanted] - 1)
+    if (at_start := has_empty & (before == 0)).any():
+        following = bases_at(at_start, variants.stops[at_start])
+        after[at_start] = np.where(following, following, unknown)
+
+    left, right = single_letters(_VCF_LETTERS[before]), single_letters(_VCF_LETTERS[after])
+    owners = variants.alt_owners
+    alts = end_to_end(left.take(owners), variants.alts, right.take(owners))
+    starts, stops = variants.starts - left.sizes, variants.stops + right.sizes
+    return replace(variants, starts=starts, stops=stops, alts=alts), end_to_end(left, refs, right)
+
+
+def padded_on(variants: Variants, sequences: Spans) -> tuple[Variants, Spans]:
+    """`padded`, where the contigs are at hand as sequences."""
+
+    def bases_at(rows: Mask, positions: Int64s) -> Bytes:
+        contigs = sequences.take(variants.contigs[rows])
+        inside = (positions >= 0) & (positions < contigs.sizes)
+        bases = np.zeros(len(positions), np.uint8)
+        bases[inside] = contigs.data[(contigs.starts + positions)[inside]]
+        return bases
+
+    return padded(variants, variants.refs(sequences), bases_at)
+
+
+def around_circles(variants: Variants, lengths: Int64s, circular: Mask) -> Variants:
+    """Moves what lies in a circle's repeated end, past its length, to its start.
+
+    A variant across the origin becomes two, of one allele. One longer than the circle is left out.
+    """
+    on_circle, lengths = circular[variants.contigs], np.maximum(lengths[variants.contigs], 1)
+    turns = np.where(on_circle, variants.starts // lengths * lengths, 0)
+    variants = replace(variants, starts=variants.starts - turns, stops=variants.stops - turns)
+    crosses = on_circle & (variants.stops > lengths)
+    if not crosses.any():
+        return variants
+    fitting = crosses & (variants.stops - variants.starts <= lengths)
+    whole, origin = variants.take(fitting), lengths[fitting]
+    cut = origin - whole.starts
+    before = replace(whole, stops=origin, alts=parts_of(whole.alts, 0, cut))
+    rest = parts_of(whole.alts, cut, whole.alts.sizes)
+    after = replace(whole, starts=0 * origin, stops=whole.stops - origin, alts=rest)
+    return Variants.joined([variants.take(~crosses), before, after])
