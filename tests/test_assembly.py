@@ -1,5 +1,6 @@
 """Several k, bridges and errors: the graph against its definition, contigs against the truth."""
 
+from sbtool.reads.read_set import ReadSet
 import io
 import random
 import re
@@ -92,7 +93,7 @@ def test_carried_and_bridging_kmers_join_the_solid_ones(tmp_path, k, least):
     for bridges in (None, plain_bridges(reads, solid, k) - solid):
         out = io.BytesIO()
         with (
-            Inputs([path], None, resources, often=True) as inputs,
+            Inputs(ReadSet((path,)), resources, often=True) as inputs,
             whole.counting(inputs, k, least, resources) as counted,
         ):
             bridging = None if bridges is None else inputs

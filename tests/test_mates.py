@@ -1,5 +1,6 @@
 """Every read comes once, and beside its mate, however the files hold them."""
 
+from sbtool.reads.read_set import ReadSet
 import random
 from itertools import chain
 
@@ -32,6 +33,10 @@ def small_batches(monkeypatch, tmp_path):
     monkeypatch.setattr(libraries, "_WINDOW_BYTES", 1000)
 
 
+def libraries_of(paths):
+    return find_libraries(ReadSet(tuple(paths), trim=True))
+
+
 def write(path, reads, naming=NAMINGS["slash"]):
     """`reads` are the numbers of a pair and of its mate."""
     with open(path, "w") as file:
@@ -51,7 +56,7 @@ def side(mate, numbers=range(300)):
 def contents(*paths):
     """The pairs and the single reads, sorted."""
     pairs, singles = [], []
-    for library in find_libraries(paths):
+    for library in libraries_of(paths):
         for batch in list(library.batches()):
             spans = zip(batch.starts, batch.stops, strict=True)
             reads = [bytes(batch.text[start:stop]).decode() for start, stop in spans]
@@ -112,10 +117,10 @@ def test_several_libraries_in_any_order():
         for mate in (1, 2):
             write(f"{lane}_{mate}.fq", side(mate, range(100)))
     write("singles.fq", side(1, range(100, 200)))
-    found = find_libraries(["x_1.fq", "y_1.fq", "singles.fq", "y_2.fq", "x_2.fq"])
+    found = libraries_of(["x_1.fq", "y_1.fq", "singles.fq", "y_2.fq", "x_2.fq"])
     assert [each.name for each in found] == ["x_1.fq and x_2.fq", "y_1.fq and y_2.fq", "singles.fq"]
-    assert len(find_libraries(["x_1.fq", "y_1.fq"])) == 2
-    assert len(find_libraries([write("lane1.fq", side(1)), write("lane2.fq", side(1)[::-1])])) == 2
+    assert len(libraries_of(["x_1.fq", "y_1.fq"])) == 2
+    assert len(libraries_of([write("lane1.fq", side(1)), write("lane2.fq", side(1)[::-1])])) == 2
 
 
 def test_alignments_in_any_order_come_as_they_were_sequenced():
@@ -153,4 +158,4 @@ def test_genomes_are_neither_mates_nor_copies():
         with open(name, "w") as file:
             file.writelines(contigs[:count])
     warn_of_mistakes(["s_1.fa", "s_2.fa", "t.fa"], [80, 70, 70])
-    assert len(find_libraries(["s_1.fa", "s_2.fa"])) == 2
+    assert len(libraries_of(["s_1.fa", "s_2.fa"])) == 2

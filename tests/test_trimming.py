@@ -1,5 +1,6 @@
 """Adapters and poor tails go, and nothing else does."""
 
+from sbtool.reads.read_set import ReadSet
 import random
 
 import numpy as np
@@ -33,7 +34,7 @@ def trim(tmp_path):
             path.write_text("".join(map(">r\n{}\n".format, reads)))
         census = reader.Census()
         with open_source(path) as source:
-            texts = reader.read_sequences(path, source, census, None, lambda _: None, trim=True)
+            texts = reader.read_sequences(path, source, census, ReadSet((path,), trim=True), lambda _: None)
             return b"".join(map(bytes, texts)).decode().split("\n")[:-1], census
 
     return call

@@ -1,5 +1,7 @@
 """From reads to contigs in one call."""
 
+from sbtool.reads.read_set import ReadSet
+from sbtool.debruijn.resources import Resources
 import io
 from collections.abc import Iterable
 from typing import Literal
@@ -31,18 +33,13 @@ def assemble(
 
     The result can write its variants. `mode` is that of `simplify`, and `memory` is in bytes.
     """
-    paths = as_paths(reads)
     text = io.BytesIO()
     build(
-        paths,
+        ReadSet(as_paths(reads), trim, cram_reference),
         text,
+        Resources.plan(memory, threads, tmp_dir),
         k=_ks(k),
         min_count=min_count,
-        memory=memory,
-        threads=threads,
-        tmp_dir=tmp_dir,
-        cram_reference=cram_reference,
-        trim=trim,
         bridge=min_count == "auto",
         mode=mode,
     )

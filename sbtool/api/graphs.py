@@ -196,8 +196,8 @@ def in_region(graph: Graph, region: str | None, threads: int, keeps_samples: boo
     return Graph(cut_region(whole, str(region), threads, keeps_samples=keeps_samples))
 
 
-def as_paths(reads: PathLike | Iterable[PathLike]) -> list[PathLike]:
-    return list(reads) if isinstance(reads, Iterable) and not isinstance(reads, str) else [reads]
+def as_paths(reads: PathLike | Iterable[PathLike]) -> tuple[PathLike, ...]:
+    return tuple(reads) if isinstance(reads, Iterable) and not isinstance(reads, str) else (reads,)
 
 
 def flat_of(graph: Graph, needs_whole_for: str | None = None) -> flat.Graph:

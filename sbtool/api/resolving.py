@@ -1,5 +1,6 @@
 """Laying the reads back on a graph."""
 
+from sbtool.reads.read_set import ReadSet
 import io
 import os
 from collections.abc import Iterable
@@ -127,7 +128,7 @@ def resolve(
             note_input(os.stat(cram_reference))
         found = resolution.resolve(
             before,
-            find_libraries(paths, cram_reference, trim),
+            find_libraries(ReadSet(paths, trim, cram_reference)),
             repeats=repeats,
             gaps=gaps,
             min_contig_length=min_contig_length,

@@ -1,5 +1,7 @@
 """A build with any choice of k, in one process or from counted shards."""
 
+from sbtool.reads.read_set import ReadSet
+from sbtool.debruijn.whole import build_one_k
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
 from dataclasses import replace
@@ -20,16 +22,12 @@ from sbtool.io.source import PathLike
 
 
 def build(
-    reads: Sequence[PathLike],
+    reads: ReadSet,
     out: Writable,
+    resources: Resources,
     *,
     k: Ks,
     min_count: MinCount = "auto",
-    memory: int | None = None,
-    threads: int | None = None,
-    tmp_dir: PathLike | None = None,
-    cram_reference: PathLike | None = None,
-    trim: bool = False,
     bridge: bool = False,
     mode: Mode = "default",
 ) -> BuildSummary:
@@ -40,22 +38,10 @@ def build(
     if isinstance(k, tuple) and len(k) == 1:
         k = k[0]
     if isinstance(k, int) or k == "auto":
-        return debruijn.build(
-            reads,
-            out,
-            k=k,
-            min_count=min_count,
-            memory=memory,
-            threads=threads,
-            tmp_dir=tmp_dir,
-            cram_reference=cram_reference,
-            trim=trim,
-            bridge=bridge,
-        )
+        return build_one_k(reads, out, resources, k, min_count, bridge=bridge)
 
-    resources = Resources.plan(memory, threads, tmp_dir)
     with (
-        Inputs(reads, cram_reference, resources, trim=trim, often=True) as inputs,
+        Inputs(reads, resources, often=True) as inputs,
         ExitStack() as stack,
     ):
         first = stack.enter_context(
@@ -84,25 +70,23 @@ def build(
 
 def join_shards(
     shards: Sequence[PathLike],
-    reads: Sequence[PathLike],
+    reads: ReadSet,
     out: Writable,
     resources: Resources,
     *,
     min_count: MinCount,
-    cram_reference: PathLike | None,
-    trim: bool,
     bridge: bool,
     mode: Mode,
 ) -> BuildSummary:
     """What `build` writes, from the counted shards of each k."""
     check_min_count(min_count)
-    if bridge and not reads:
+    if bridge and not reads.paths:
         raise UsageError("--bridge looks at the reads again; name them with --reads")
-    counts = counts_of_shards(shards, several=bool(reads))
-    if not reads:
+    counts = counts_of_shards(shards, several=bool(reads.paths))
+    if not reads.paths:
         return write_graph(counts[0], min_count, out, resources)
 
-    with Inputs(reads, cram_reference, resources, trim=trim, often=True) as inputs:
+    with Inputs(reads, resources, often=True) as inputs:
         inputs.read(lambda text: None, 1, again=True)
         if inputs.census != counts[0].census:
             raise InputError(

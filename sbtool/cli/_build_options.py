@@ -6,7 +6,7 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING, TypeVar
 
 from sbtool._kmer_options import LEAST_MEMORY, Ks, parse_ks, parse_min_count
-from sbtool.cli._options import add_out, add_threads, tell
+from sbtool.cli._options import add_out, add_threads, input_path, tell
 from sbtool.errors import UsageError, counted
 from sbtool.io.source import IMPLIED_STDIN
 
@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from sbtool.debruijn import BuildSummary
     from sbtool.debruijn.resources import Resources
     from sbtool.io.sink import Sink
+    from sbtool.reads.read_set import ReadSet
 
 Value = TypeVar("Value")
 
@@ -34,6 +35,18 @@ def add_trim(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--trim", action="store_true", help="cut adapters and poor-quality tails off the reads"
     )
+
+
+def add_no_trim(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--no-trim", action="store_false", dest="trim", help="keep adapters and poor-quality tails"
+    )
+
+
+def read_set(args: argparse.Namespace) -> "ReadSet":
+    from sbtool.reads.read_set import ReadSet
+
+    return ReadSet(tuple(map(input_path, args.reads)), args.trim, args.cram_reference)
 
 
 def add_cram_reference(parser: argparse.ArgumentParser) -> None:

@@ -17,19 +17,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def main(args: argparse.Namespace) -> None:
     from sbtool.assembly.building import build
 
-    reads = [input_path(path) for path in args.reads]
+    reads = options.read_set(args)
     options.write_graph_outputs(
         args,
         lambda out: build(
             reads,
             out,
+            options.planned_resources(args),
             k=args.k,
             min_count=args.min_count,
-            memory=args.memory,
-            threads=args.threads,
-            tmp_dir=args.tmp_dir,
-            cram_reference=args.cram_reference,
-            trim=args.trim,
             bridge=args.bridge,
             mode=args.collapse,
         ),

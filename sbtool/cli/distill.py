@@ -12,7 +12,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "-k", type=int, default=DEFAULT_K, help="that of the joint graph (default: %(default)s)"
     )
-    parser.add_argument("--no-trim", action="store_true", help="keep adapters and poor tails")
+    _build_options.add_no_trim(parser)
     _build_options.add_resources(parser)
 
 
@@ -21,18 +21,10 @@ def main(args: argparse.Namespace) -> None:
     from sbtool.errors import counted, warn
     from sbtool.io.sink import Outputs
 
-    reads = [_options.input_path(path) for path in args.reads]
+    reads = _build_options.read_set(args)
     with Outputs() as outputs:
-        built, segments, bases, depth = distill(
-            reads,
-            outputs.open(args.out, "fasta"),
-            k=args.k,
-            memory=args.memory,
-            threads=args.threads,
-            tmp_dir=args.tmp_dir,
-            cram_reference=args.cram_reference,
-            trim=not args.no_trim,
-        )
+        out, resources = outputs.open(args.out, "fasta"), _build_options.planned_resources(args)
+        built, segments, bases, depth = distill(reads, out, resources, args.k)
     if not segments:
         warn("no sequence is seen often enough to trust; the sample adds no alleles of its own")
     if built.trimming:

@@ -26,7 +26,7 @@ def main(args: argparse.Namespace) -> None:
     from sbtool.assembly.building import join_shards
 
     resources = options.planned_resources(args)
-    reads = [input_path(path) for path in args.reads]
+    reads = options.read_set(args)
     options.write_graph_outputs(
         args,
         lambda out: join_shards(
@@ -35,8 +35,6 @@ def main(args: argparse.Namespace) -> None:
             out,
             resources,
             min_count=args.min_count,
-            cram_reference=args.cram_reference,
-            trim=args.trim,
             bridge=args.bridge,
             mode=args.collapse,
         ),

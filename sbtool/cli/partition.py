@@ -31,9 +31,9 @@ def main(args: argparse.Namespace) -> None:
     if not isinstance(args.k, int):
         raise UsageError("every file needs the same one k; get it from `sbtool survey` on them all")
     resources = options.planned_resources(args)
-    reads = [input_path(path) for path in args.reads]
+    reads = options.read_set(args)
     with (
-        Inputs(reads, args.cram_reference, resources, trim=args.trim) as inputs,
+        Inputs(reads, resources) as inputs,
         Outputs() as outputs,
     ):
         partition_reads(inputs, outputs.open(args.out, "stage", compress=False), args.k, resources)

@@ -37,9 +37,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     options.add_k(parser, "several")
     options.add_min_count(parser)
-    parser.add_argument(
-        "--no-trim", action="store_true", help="keep adapters and poor-quality tails"
-    )
+    options.add_no_trim(parser)
     parser.add_argument(
         "--no-resolve", action="store_true", help="resolve no repeats and close no gaps"
     )
@@ -165,7 +163,7 @@ def _config(args: argparse.Namespace) -> dict[str, Any]:
         "samples": rows,
         "kmer_length": args.k,
         "min_count": args.min_count,
-        "trim": not args.no_trim,
+        "trim": args.trim,
         "resolve": not args.no_resolve,
         "joint": args.joint,
         "ploidy": args.ploidy,

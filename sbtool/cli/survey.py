@@ -24,9 +24,9 @@ def main(args: argparse.Namespace) -> None:
     from sbtool.io.sink import Outputs
 
     resources = options.planned_resources(args)
-    reads = [input_path(path) for path in args.reads]
+    reads = options.read_set(args)
     with (
-        Inputs(reads, args.cram_reference, resources, trim=args.trim) as inputs,
+        Inputs(reads, resources) as inputs,
         Outputs() as outputs,
     ):
         out = outputs.open(args.out, "k")

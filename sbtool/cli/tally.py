@@ -9,7 +9,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("sites", metavar="SITES", help="from `sbtool sites`")
     _build_options.add_reads(parser)
     parser.add_argument("-o", "--out", required=True, metavar="FILE", help="where to write")
-    parser.add_argument("--no-trim", action="store_true", help="keep adapters and poor tails")
+    _build_options.add_no_trim(parser)
     _options.add_threads(parser)
 
 
@@ -22,10 +22,10 @@ def main(args: argparse.Namespace) -> None:
     from sbtool.qc.read_statistics import percent
     from sbtool.reads.libraries import find_libraries
 
-    sites, reads = Catalog.read(args.sites), [_options.input_path(path) for path in args.reads]
+    sites, reads = Catalog.read(args.sites), _build_options.read_set(args)
     with Outputs() as outputs:
         out = outputs.open(args.out, "stage", compress=False)
-        libraries = find_libraries(reads, args.cram_reference, trim=not args.no_trim)
+        libraries = find_libraries(reads)
         tally = tally_alleles(sites, libraries, thread_count(args.threads))
         tally.write(out, sites)
     kind = "an assembled genome" if tally.assembled else f"reads at depth {tally.depth:.1f}"

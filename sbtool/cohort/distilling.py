@@ -4,6 +4,10 @@ Errors are judged here, by the sample's own depth. Among fifty samples they coul
 an allele that only one of them has.
 """
 
+from sbtool.reads.read_set import ReadSet
+from sbtool.debruijn.whole import build_one_k
+from sbtool.debruijn.resources import Resources
+from sbtool.debruijn.solid import BuildSummary
 import io
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -25,39 +29,20 @@ _MOST_COPIES = 6
 
 
 class Distilled(NamedTuple):
-    built: debruijn.BuildSummary
+    built: BuildSummary
     segments: int
     bases: int
     depth: float
 
 
-def distill(
-    reads: Sequence[PathLike],
-    out: Writable,
-    *,
-    k: int,
-    memory: int | None,
-    threads: int | None,
-    tmp_dir: PathLike | None,
-    cram_reference: PathLike | None,
-    trim: bool,
-) -> Distilled:
+def distill(reads: ReadSet, out: Writable, resources: Resources, k: int) -> Distilled:
     """Writes FASTA with each segment once for each half of the typical depth that it has.
 
     So every sample weighs the same in the joint graph, a heterozygous allele half as much as a
     homozygous one, and a repeat more than unique sequence.
     """
-    text, threads = io.BytesIO(), thread_count(threads)
-    built = debruijn.build(
-        reads,
-        text,
-        k=k,
-        memory=memory,
-        threads=threads,
-        tmp_dir=tmp_dir,
-        cram_reference=cram_reference,
-        trim=trim,
-    )
+    text, threads = io.BytesIO(), resources.threads
+    built = build_one_k(reads, text, resources, k, "auto")
     raw = read_text(text.getvalue(), "the sample's graph", threads=threads)
     # An assembled genome, where every k-mer is kept, has no read errors.
     options = Options("errors-only", loops=False)

@@ -1,5 +1,6 @@
 """The read files of one build, as one text that can be read again."""
 
+from sbtool.reads.read_set import ReadSet
 import os
 from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import ExitStack
@@ -28,19 +29,12 @@ class Inputs(ExitStack):
     With `often`, every file is parsed only once, and its sequence kept in a temporary file.
     """
 
-    def __init__(
-        self,
-        paths: Sequence[PathLike],
-        cram_reference: PathLike | None,
-        resources: Resources,
-        *,
-        trim: bool = False,
-        often: bool = False,
-    ) -> None:
+    def __init__(self, reads: ReadSet, resources: Resources, *, often: bool = False) -> None:
         super().__init__()
+        paths, cram_reference = reads.paths, reads.cram_reference
         if not paths:
             raise UsageError("no reads: name one file or more")
-        if list(paths).count("-") > 1:
+        if paths.count("-") > 1:
             raise UsageError("standard input can be read only once; name `-` once")
         for path in (*paths, cram_reference):
             if path not in (None, "-") and not os.path.exists(path or ""):
@@ -51,8 +45,7 @@ class Inputs(ExitStack):
         self.census = Census()
         self._tallied = False
         self.name = display_name(paths[0]) if len(paths) == 1 else None
-        self._paths, self._cram_reference, self._resources = paths, cram_reference, resources
-        self._trim, self._often = trim, often
+        self._reads, self._paths, self._resources, self._often = reads, paths, resources, often
         self._copies: dict[int, Spool] = {}
         self._censuses: dict[int, Census] = {}
 
@@ -92,7 +85,7 @@ class Inputs(ExitStack):
             label = f"reading {os.path.basename(source.name)}"
             with progress(label, source.size, at_once=True) as advance:
                 for text in read_sequences(
-                    path, source, census, self._cram_reference, advance, self._trim
+                    path, source, census, self._reads, advance
                 ):
                     if keep:
                         self._keep(text, self._copies[index])

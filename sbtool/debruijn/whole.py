@@ -1,5 +1,6 @@
 """All three stages in one process."""
 
+from sbtool.reads.read_set import ReadSet
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
@@ -41,10 +42,17 @@ def build(
 
     `memory` is in bytes; the default is three quarters of what the machine has.
     """
+    resources = Resources.plan(memory, threads, tmp_dir)
+    read_set = ReadSet(tuple(reads), trim, cram_reference)
+    return build_one_k(read_set, out, resources, k, min_count, bridge=bridge)
+
+
+def build_one_k(
+    reads: ReadSet, out: Writable, resources: Resources, k: Choice, min_count: MinCount, *, bridge: bool = False
+) -> BuildSummary:
     check_k(k)
     check_min_count(min_count)
-    resources = Resources.plan(memory, threads, tmp_dir)
-    with Inputs(reads, cram_reference, resources, trim=trim, often=bridge) as inputs:
+    with Inputs(reads, resources, often=bridge) as inputs:
         k_reason = None
         if k == "auto":
             k, k_reason = choose_k(inputs.census, survey(inputs, resources, again=True))

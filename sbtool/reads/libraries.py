@@ -1,5 +1,7 @@
 """Read files as libraries, whose reads come in batches with mates side by side."""
 
+from sbtool.reads.read_set import ReadSet
+from dataclasses import replace
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
@@ -34,9 +36,7 @@ class Batch:
 class Library:
     """One file, or two of mates. `census` and `pairs` describe the last full pass."""
 
-    paths: tuple[PathLike, ...]
-    cram_reference: PathLike | None
-    trim: bool
+    reads: ReadSet
     by_name: bool = True
     census: Census = field(default_factory=Census)
     pairs: int = 0
@@ -44,12 +44,12 @@ class Library:
 
     @property
     def name(self) -> str:
-        return " and ".join(map(display_name, self.paths))
+        return " and ".join(map(display_name, self.reads.paths))
 
     def batches(self) -> Iterator[Batch]:
         """Every read once, in batches that own their memory."""
-        censuses = [Census() for _ in self.paths]
-        files = list(map(self._records, self.paths, censuses))
+        censuses = [Census() for _ in self.reads.paths]
+        files = list(map(self._records, self.reads.paths, censuses))
         pairs = 0
         if len(files) == 1:
             batches = _from_one_file(files[0])
@@ -67,11 +67,11 @@ class Library:
 
     def _records(self, path: PathLike, census: Census) -> Iterator[Records]:
         with open_source(path) as source:
-            reference = self.cram_reference
-            yield from read_records(path, source, census, reference, lambda _: None, self.trim)
+            yield from read_records(path, source, census, self.reads, lambda _: None)
 
     def _check_mates(self, in_first: int, in_second: int) -> None:
-        warn_if_unequal(self.paths[0], self.paths[1], in_first, in_second)
+        first, second = self.reads.paths
+        warn_if_unequal(first, second, in_first, in_second)
         if in_first == in_second != self.pairs:
             warn(
                 f"{counted(2 * (in_first - self.pairs), 'read')} found no mate of their name "
@@ -80,13 +80,12 @@ class Library:
             )
 
 
-def find_libraries(
-    paths: Sequence[PathLike], cram_reference: PathLike | None = None, trim: bool = True
-) -> list[Library]:
+def find_libraries(reads: ReadSet) -> list[Library]:
     """Each file is in one library, and these are in the order of their first files."""
-    libraries = {index: Library((path,), cram_reference, trim) for index, path in enumerate(paths)}
+    paths = reads.paths
+    libraries = {index: Library(replace(reads, paths=(path,))) for index, path in enumerate(paths)}
     for first, second, by_name in find_mate_files(paths):
-        libraries[first] = Library((paths[first], paths[second]), cram_reference, trim, by_name)
+        libraries[first] = Library(replace(reads, paths=(paths[first], paths[second])), by_name)
         del libraries[second]
     return list(libraries.values())
 

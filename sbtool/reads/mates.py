@@ -1,5 +1,6 @@
 """Tells which read files hold each other's mates."""
 
+from sbtool.reads.read_set import ReadSet
 import os
 import re
 from collections.abc import Sequence
@@ -81,7 +82,8 @@ def _start_of(path: PathLike) -> Records:
     with open_source(path) as source:
         if reads_format(source.head) not in ("fasta", "fastq") or holds_contigs(source.head):
             return Records.none()
-        with closing(read_records(path, source, Census(), None, lambda _: None, False)) as batches:
+        batches = read_records(path, source, Census(), ReadSet((path,)), lambda _: None)
+        with closing(batches):
             records = next(batches, Records.none())
     are_long = records.bases > LONGEST_TRIMMED * len(records)
     return Records.none() if are_long or are_interleaved(records) else records

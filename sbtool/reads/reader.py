@@ -1,5 +1,6 @@
 """Reads sequences from FASTA, FASTQ, SAM, BAM, CRAM, GenBank and EMBL."""
 
+from sbtool.reads.read_set import ReadSet
 from collections import Counter
 from collections.abc import Callable, Generator, Iterator
 from dataclasses import dataclass, field
@@ -85,16 +86,16 @@ def read_sequences(
     path: PathLike,
     source: Source,
     census: Census,
-    cram_reference: PathLike | None,
+    reads: ReadSet,
     advance: Callable[[int], object],
-    trim: bool = False,
 ) -> Iterator[NDArray[np.uint8]]:
-    """The sequences of an opened file, a line each, cut anywhere. At the end `census` is filled.
+    """The sequences of one opened file of `reads`, a line each, cut anywhere.
 
-    Each array is overwritten by the next. `advance` is told the bytes that were parsed.
+    Each array is overwritten by the next. `advance` is told the bytes that were parsed. At the end
+    `census` is filled.
     """
-    if trim and _may_need_trimming(source.head):
-        for records in read_records(path, source, census, cram_reference, advance, trim):
+    if reads.trim and _may_need_trimming(source.head):
+        for records in read_records(path, source, census, reads, advance):
             yield records.text
         return
 
@@ -108,7 +109,7 @@ def read_sequences(
     if native:
         blocks = _blocks(source, parser)
     else:
-        blocks = _translated(kind, path, source, cram_reference, detail=False)
+        blocks = _translated(kind, path, source, reads.cram_reference, detail=False)
     for block in chain(blocks, [memoryview(b"")]):
         filled += parser.feed(block, out[filled:])
         if parser.fault:
@@ -125,16 +126,16 @@ def read_records(
     path: PathLike,
     source: Source,
     census: Census,
-    cram_reference: PathLike | None,
+    reads: ReadSet,
     advance: Callable[[int], object],
-    trim: bool,
 ) -> Generator[Records]:
     """Like `read_sequences`, but whole records with their names, in memory of their own."""
     kind = reads_format(source.head)
     lengths = np.zeros(_LONGEST_READ + 1, np.int64)
     trimmer, bases = None, 0
-    for number, (records, scores) in enumerate(_parsed(path, source, cram_reference, advance)):
-        if number == 0 and trim and _may_need_trimming(source.head):
+    batches = _parsed(path, source, reads.cram_reference, advance)
+    for number, (records, scores) in enumerate(batches):
+        if number == 0 and reads.trim and _may_need_trimming(source.head):
             is_assembly = kind == "fasta" and len(records) < _FEWEST_READS
             trimmer = None if is_assembly else Trimmer.for_reads_like(records, scores)
         if trimmer:
