@@ -1,5 +1,7 @@
 """The limits of a build's options. Imports nothing heavy, so that argument parsers can use it."""
 
+import re
+from collections.abc import Iterable
 from typing import Literal
 
 from sbtool.errors import UsageError
@@ -67,6 +69,25 @@ def parse_min_count(text: str) -> MinCount:
         raise UsageError(f"the count needs a whole number or auto, or valley; not {text!r}")
     check_min_count(int(text))
     return int(text)
+
+
+def ks_of(k: int | str | Iterable[int]) -> Ks:
+    """From what a flag takes, or a list of numbers."""
+    if isinstance(k, str):
+        return parse_ks(k)
+    ks = tuple(k) if isinstance(k, Iterable) else k
+    check_ks(ks)
+    return ks[0] if isinstance(ks, tuple) and len(ks) == 1 else ks
+
+
+def parse_memory(text: str) -> int:
+    match = re.fullmatch(r"(\d{1,15}(?:\.\d+)?) ?([KMGT])(?:I?B)?", text.upper())
+    if not match:
+        raise UsageError(f"needs a size with a unit, as 500M or 8G, not {text!r}")
+    size = int(float(match[1]) * 1024 ** ("KMGT".index(match[2]) + 1))
+    if size < LEAST_MEMORY:
+        raise UsageError(f"needs {LEAST_MEMORY >> 20}M or more, not {text!r}")
+    return size
 
 
 def _is_number(text: str) -> bool:

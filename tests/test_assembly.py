@@ -1,6 +1,5 @@
 """Several k, bridges and errors: the graph against its definition, contigs against the truth."""
 
-from sbtool.reads.read_set import ReadSet
 import io
 import random
 import re
@@ -23,13 +22,15 @@ from support.plain_debruijn import (
 )
 
 from sbtool.api.assembly import assemble
+from sbtool.assembly.built import Built
 from sbtool.assembly.safe_walks import safe_sequence
 from sbtool.debruijn import whole
 from sbtool.debruijn.inputs import Inputs
 from sbtool.debruijn.resources import Resources
-from sbtool.debruijn.solid import write_graph
+from sbtool.debruijn.solid import solid_graph
 from sbtool.errors import UsageError
 from sbtool.gfa.loading import read_text
+from sbtool.reads.read_set import ReadSet
 from sbtool.sequence import kmer_set
 
 
@@ -97,9 +98,11 @@ def test_carried_and_bridging_kmers_join_the_solid_ones(tmp_path, k, least):
             whole.counting(inputs, k, least, resources) as counted,
         ):
             bridging = None if bridges is None else inputs
-            built = write_graph(
-                counted, least, out, resources, bridging=bridging, carried=as_text(carried)
+            graph = solid_graph(
+                counted, least, resources, bridging=bridging, carried=as_text(carried)
             )
+        Built(graph, threads=2).write(out)
+        built = graph.summary
         depths = {kmer: max(counts[kmer], 1) for kmer in solid} | dict.fromkeys(bridges or (), 1)
         assert segments_of(out.getvalue().decode()) == {
             unitig: sum(depths[canonical(kmer)] for kmer in kmers_of(unitig, k))

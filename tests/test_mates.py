@@ -1,6 +1,5 @@
 """Every read comes once, and beside its mate, however the files hold them."""
 
-from sbtool.reads.read_set import ReadSet
 import random
 from itertools import chain
 
@@ -12,6 +11,7 @@ from sbtool.errors import SbtoolWarning
 from sbtool.reads import libraries, reader
 from sbtool.reads.libraries import find_libraries
 from sbtool.reads.mistakes import warn_of_mistakes
+from sbtool.reads.read_set import ReadSet
 
 pytestmark = pytest.mark.filterwarnings("error::sbtool.errors.SbtoolWarning")
 

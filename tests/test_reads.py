@@ -1,4 +1,3 @@
-from sbtool.reads.read_set import ReadSet
 import bz2
 import gzip
 import io
@@ -25,6 +24,7 @@ from support.saving import SAVED, zstd
 from sbtool.errors import InputError
 from sbtool.io.source import Source, open_source
 from sbtool.reads import reader as reads
+from sbtool.reads.read_set import ReadSet
 
 GENOME = random_bases(random.Random(1), 400)
 READS = reads_from(random.Random(2), GENOME, 2, 70, 0.01)

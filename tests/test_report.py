@@ -17,7 +17,7 @@ from sbtool.bubbles.sites import Sites
 from sbtool.deconstruct.routes import Support
 from sbtool.gfa.loading import read_text
 from sbtool.report import charts, listing
-from sbtool.report.site_facts import Spectrum, balances
+from sbtool.report.site_facts import balances
 
 HOSTILE = "</script><script>window.hit=1</script><img/src=x>\"'&$\\frac{$"
 
@@ -178,4 +178,4 @@ def test_nx():
 
 @pytest.mark.parametrize("tag", ["sp:Z:human", "sp:B:I", "sp:B:I,1,x", "sp:B:I,0,0", "sp:B:I,-1"])
 def test_other_header_tags_are_no_spectrum(tag):
-    assert Spectrum.of(read_text(gfa(f"H {tag}", "S a A").encode(), "graph")) is None
+    assert not any(read_text(gfa(f"H {tag}", "S a A").encode(), "graph").kmers.spectrum)

@@ -1,6 +1,5 @@
 """Adapters and poor tails go, and nothing else does."""
 
-from sbtool.reads.read_set import ReadSet
 import random
 
 import numpy as np
@@ -9,6 +8,7 @@ from support.plain_debruijn import mirror, random_bases
 
 from sbtool.io.source import open_source
 from sbtool.reads import _trimming, reader
+from sbtool.reads.read_set import ReadSet
 
 # From the makers' documents, with what follows them in a read.
 ADAPTERS = {
@@ -34,7 +34,9 @@ def trim(tmp_path):
             path.write_text("".join(map(">r\n{}\n".format, reads)))
         census = reader.Census()
         with open_source(path) as source:
-            texts = reader.read_sequences(path, source, census, ReadSet((path,), trim=True), lambda _: None)
+            texts = reader.read_sequences(
+                path, source, census, ReadSet((path,), trim=True), lambda _: None
+            )
             return b"".join(map(bytes, texts)).decode().split("\n")[:-1], census
 
     return call

@@ -1,34 +1,34 @@
 """Simplifying and annotating graphs."""
 
-import io
 from dataclasses import replace
 from functools import cached_property
-from typing import Any
-
-from numpy.typing import NDArray
+from typing import TYPE_CHECKING
 
 from sbtool._threads import thread_count
-from sbtool.api.graphs import Graph, flat_of, read_only
+from sbtool.api.graphs import Graph, assembly_of
+from sbtool.api.outcome import Outcome
+from sbtool.assembly.assembly import Assembly
 from sbtool.bubbles import annotation
 from sbtool.bubbles.sites import find_sites
 from sbtool.cleaning import rounds
 from sbtool.cleaning.options import Mode, Options
-from sbtool.cleaning.output import ledger
 from sbtool.cleaning.output.cleaned import named_graph
 from sbtool.cleaning.output.ledger import Ledger
 from sbtool.cleaning.output.summary import describe_annotation, describe_cleaning
 from sbtool.cleaning.output.writing import write_cleaned
 from sbtool.cleaning.work import start_work
 from sbtool.errors import UsageError
-from sbtool.gfa.contigs import Contigs, require_sequences, write_contigs
-from sbtool.gfa.loading import read_text
+from sbtool.gfa.contigs import Contigs, require_sequences
 from sbtool.graph import flat
 from sbtool.io.rows import Writable
 from sbtool.io.sink import Outputs
 from sbtool.io.source import PathLike
 
+if TYPE_CHECKING:
+    from sbtool.cleaning.output.carried import Carried
 
-class Simplified:
+
+class Simplified(Outcome):
     """What `simplify` gives: a graph, and the account of how it came from the input."""
 
     def __init__(
@@ -38,26 +38,13 @@ class Simplified:
         _variants: bool,
         _threads: int,
         _snarls: bool = True,
+        _start: Assembly | None = None,
     ) -> None:
         self._history, self._threads, self._snarls = _history, _threads, _snarls
         self._annotated, self._has_variants = _annotated, _variants
         self._before = _history.work.source.graph
+        self._start = _start or Assembly(self._before)
         self._after = self._before if _annotated else named_graph(_history.work)
-
-    @cached_property
-    def graph(self) -> Graph:
-        text = io.BytesIO()
-        self._write_graph(text)
-        reference = self._before.reference
-        wanted = reference.wanted or None if reference else None
-        graph = read_text(text.getvalue(), "the simplified graph", wanted, self._threads)
-        return Graph(replace(graph, inputs=self._before.inputs))
-
-    @property
-    def ledger(self) -> dict[str, NDArray[Any]]:
-        """The ledger's columns, ready for `pandas.DataFrame`. No value is None, or -1."""
-        columns = ledger.ledger_columns(self._ledger(), self._after)
-        return {name: read_only(column) for name, column in columns.items()}
 
     def __str__(self) -> str:
         """The summary that the command prints."""
@@ -89,27 +76,17 @@ class Simplified:
         with Outputs() as outputs:
             self._write_graph(graph := outputs.open(out, "gfa1", threads=self._threads))
             if carry_alleles and not self._annotated:
-                from sbtool.cleaning.output.carried import write_carried
-
-                write_carried(graph, self._history)
-            if contigs is not None:
-                write_contigs(outputs.open(contigs, "fasta"), chosen, self._threads)
-            if ledger is not None:
-                self._write_ledger(outputs.open(ledger, "tsv"))
-            if variants is not None:
-                from sbtool.cleaning.output.variants import write_variants
-                from sbtool.variants.vcf_file import open_vcf
-
-                with open_vcf(outputs, variants, self._threads) as vcf:
-                    write_variants(vcf, self._history, chosen, self._threads)
+                for each in self._carried():
+                    each.write(graph)
+            self._write_beside_graph(outputs, chosen, contigs, ledger, variants)
             if csv is not None:
                 annotation.write_csv(
                     outputs.open(csv, "csv"), self._described, self._marks, self._threads
                 )
 
-    @property
+    @cached_property
     def _described(self) -> flat.Graph:
-        return self._before if self._annotated else flat_of(self.graph)
+        return self._before if self._annotated else self._graph()
 
     @cached_property
     def _marks(self) -> annotation.Annotation:
@@ -117,17 +94,39 @@ class Simplified:
             find_sites(self._described, snarls=self._snarls, threads=self._threads)
         )
 
+    @property
+    def _tagged(self) -> annotation.Annotated:
+        assert self._before.document is not None
+        return annotation.Annotated(self._before.document, self._before, self._marks, self._threads)
+
     def _write_graph(self, out: Writable) -> None:
-        if self._annotated:
-            annotation.write_annotated(out, self._before, self._marks, self._threads)
-        else:
+        if not self._annotated:
             write_cleaned(out, self._history.work, self._after, self._threads)
+        elif isinstance(original := self._tagged.original, annotation.Annotated):
+            original.write(out)
+        else:
+            self._tagged.write(out)
+
+    def _carried(self) -> "tuple[Carried, ...]":
+        from sbtool.cleaning.output.carried import Carried
+
+        return (*self._start.variants, Carried.of(self._history).stated())
+
+    def _graph(self) -> flat.Graph:
+        from sbtool.cleaning.output.handing_on import cleaned_graph
+
+        name = "the simplified graph"
+        if self._annotated:
+            return replace(self._start.graph, document=self._tagged, source=name)
+        return cleaned_graph(self._history.work, self._after, name, self._threads)
+
+    def _assembly(self) -> Assembly:
+        if self._annotated:
+            return Assembly(self._graph(), self._start.carried)
+        return Assembly(self._graph(), self._carried() if self._has_variants else ())
 
     def _ledger(self) -> Ledger:
         return Ledger.of(self._before, self._history.fates()[0])
-
-    def _write_ledger(self, out: Writable) -> None:
-        ledger.write_ledger(out, self._ledger(), self._after, self._threads)
 
 
 def simplify(
@@ -163,9 +162,20 @@ def simplify(
     `variants` keeps the dropped alleles, for `Simplified.write`.
     """
     options = Options(
-        *(mode, tips, cross_links, loops, compact, coverage_tag),
-        *(max_edits, max_divergence, max_repeat_edits, error_ratio),
-        *(max_tip_length, tip_ratio, max_cross_link_length, cross_link_ratio),
+        mode=mode,
+        tips=tips,
+        cross_links=cross_links,
+        loops=loops,
+        compact=compact,
+        coverage_tag=coverage_tag,
+        max_edits=max_edits,
+        max_divergence=max_divergence,
+        max_repeat_edits=max_repeat_edits,
+        error_ratio=error_ratio,
+        max_tip_length=max_tip_length,
+        tip_ratio=tip_ratio,
+        max_cross_link_length=max_cross_link_length,
+        cross_link_ratio=cross_link_ratio,
         error_rate=error_rate,
         min_frequency=min_frequency,
         min_allele_length=min_allele_length,
@@ -179,11 +189,12 @@ def simplify(
     }
     if annotate and (given := [name for name, is_set in removing.items() if is_set]):
         raise UsageError(f"annotating removes nothing, so it cannot go with {given[0]}")
-    whole = flat_of(graph, "simplify")
+    start = assembly_of(graph, "simplify")
+    whole = start.graph
     if variants:
         require_sequences(whole, "writing variants")
     if annotate:
         history = rounds.History(start_work(whole, coverage_tag))
     else:
         history = rounds.simplify(whole, options, variants, thread_count(threads))
-    return Simplified(history, annotate, variants, thread_count(threads), snarls)
+    return Simplified(history, annotate, variants, thread_count(threads), snarls, start)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import io
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
@@ -12,8 +11,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sbtool._arrays import Spans, decode, encode
-from sbtool._kmer_options import DEFAULT_K
+from sbtool._kmer_options import DEFAULT_K, MinCount, ks_of
 from sbtool._threads import thread_count
+from sbtool.assembly.assembly import Assembly
 from sbtool.errors import UsageError
 from sbtool.gfa.loading import Detail, read_graph, read_text
 from sbtool.graph import flat
@@ -26,16 +26,19 @@ if TYPE_CHECKING:
     import gfapy
     from Bio.SeqRecord import SeqRecord
 
+    from sbtool.cleaning.options import Mode
+    from sbtool.cleaning.output.carried import Carried
+
 Scalar = TypeVar("Scalar", bound=np.generic)
 
 
 class Graph:
     """An immutable sequence graph. Get one from `read`, `build`, `from_edges` or `from_gfapy`."""
 
-    def __init__(self, _flat: flat.Graph) -> None:
+    def __init__(self, _flat: flat.Graph, _carried: tuple[Carried, ...] | None = None) -> None:
         if not isinstance(_flat, flat.Graph):
             raise UsageError("get a Graph from sbtool.read, sbtool.build or Graph.from_edges")
-        self._flat = _flat
+        self._flat, self._carried = _flat, _carried
 
     @classmethod
     def from_edges(
@@ -131,31 +134,37 @@ def read(
 def build(
     reads: PathLike | Iterable[PathLike],
     *,
-    k: int | Literal["auto"] = DEFAULT_K,
-    min_count: int | Literal["auto"] = "auto",
-    memory: int | None = None,
+    k: int | str | Iterable[int] = DEFAULT_K,
+    min_count: MinCount = "auto",
+    memory: int | str | None = None,
     threads: int | None = None,
     tmp_dir: PathLike | None = None,
     cram_reference: PathLike | None = None,
+    trim: bool = False,
+    bridge: bool = False,
+    mode: Mode = "default",
 ) -> Graph:
-    """The compacted de Bruijn graph of one or more read files. `memory` is in bytes."""
-    from sbtool import debruijn
+    """The compacted de Bruijn graph of one or more read files, as `sbtool build` makes it.
 
-    paths = as_paths(reads)
-    text = io.BytesIO()
+    `k` is a number, a list, "auto" or "several". `memory` is in bytes, or a size such as "8G".
+    `mode` is that of `simplify` between several k.
+    """
+    from sbtool.assembly import building
+    from sbtool.debruijn.resources import Resources
+    from sbtool.reads.read_set import ReadSet
+
+    ks, resources = ks_of(k), Resources.plan(memory, threads, tmp_dir)
     with keeping_inputs() as inputs:
-        debruijn.build(
-            paths,
-            text,
-            k=k,
+        built = building.build(
+            ReadSet(as_paths(reads), trim, cram_reference),
+            resources,
+            k=ks,
             min_count=min_count,
-            memory=memory,
-            threads=threads,
-            tmp_dir=tmp_dir,
-            cram_reference=cram_reference,
+            bridge=bridge,
+            mode=mode,
         )
-    built = read_text(text.getvalue(), "the built graph", threads=thread_count(threads))
-    return Graph(replace(built, inputs=inputs))
+    assembly = built.assembly("the built graph")
+    return Graph(replace(assembly.graph, inputs=inputs), assembly.carried)
 
 
 def write(
@@ -204,6 +213,10 @@ def flat_of(graph: Graph, needs_whole_for: str | None = None) -> flat.Graph:
     if not isinstance(graph, Graph):
         raise UsageError(f"expected an sbtool.Graph, not {type(graph).__name__}; see sbtool.read")
     return graph._whole(needs_whole_for) if needs_whole_for else graph._flat
+
+
+def assembly_of(graph: Graph, purpose: str) -> Assembly:
+    return Assembly(flat_of(graph, purpose), graph._carried)
 
 
 def read_only(values: NDArray[Scalar]) -> NDArray[Scalar]:

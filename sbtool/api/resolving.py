@@ -1,64 +1,48 @@
 """Laying the reads back on a graph."""
 
-from sbtool.reads.read_set import ReadSet
-import io
 import os
 from collections.abc import Iterable
 from dataclasses import asdict, replace
-from functools import cached_property
 from typing import Any
-
-from numpy.typing import NDArray
 
 from sbtool._threads import thread_count
 from sbtool.api.cleaning import Simplified
-from sbtool.api.graphs import Graph, as_paths, flat_of, read_only
+from sbtool.api.graphs import Graph, as_paths, assembly_of
+from sbtool.api.outcome import Outcome
 from sbtool.assembly import resolution
+from sbtool.assembly.assembly import Assembly
+from sbtool.assembly.recipe import Recipe
 from sbtool.assembly.summary import describe_resolution
-from sbtool.cleaning.output.carried import carries_alleles, write_carried
 from sbtool.cleaning.output.cleaned import named_graph
+from sbtool.cleaning.output.handing_on import cleaned_graph
 from sbtool.cleaning.output.ledger import (
     Ledger,
-    ledger_columns,
     read_ledger,
     through_copies,
-    write_ledger,
 )
-from sbtool.cleaning.output.variants import write_variants
 from sbtool.cleaning.output.writing import write_cleaned
 from sbtool.cleaning.rounds import History
 from sbtool.errors import UsageError, warn
-from sbtool.gfa.contigs import Contigs, require_sequences, write_contigs
-from sbtool.gfa.loading import read_text
-from sbtool.graph import flat
+from sbtool.gfa.contigs import Contigs, require_sequences
 from sbtool.io.inputs import keeping_inputs, note_input
 from sbtool.io.sink import Outputs
 from sbtool.io.source import PathLike
 from sbtool.reads.libraries import find_libraries
-from sbtool.variants.vcf_file import open_vcf
+from sbtool.reads.read_set import ReadSet
 
 
-class Resolved:
-    """What `resolve` gives: a graph, how it came from the input, and the account of the reads."""
+class Resolved(Outcome):
+    """What `resolve` gives: a graph, how it came from the input, and the account of the reads.
+
+    Its ledger has a row for every copy of a segment.
+    """
 
     def __init__(
-        self, _found: resolution.Resolution, _contigs: Contigs, _ledger: Ledger, _threads: int
+        self, _found: resolution.Resolution, _contigs: Contigs, _start: Assembly, _threads: int
     ) -> None:
-        self._work, self._account = _found.work, _found.account
-        self._contigs, self._ledger, self._threads = _contigs, _ledger, _threads
-
-    @cached_property
-    def graph(self) -> Graph:
-        text = io.BytesIO()
-        write_cleaned(text, self._work, self._contigs.graph, self._threads)
-        after = read_text(text.getvalue(), "the resolved graph", threads=self._threads)
-        return Graph(replace(after, inputs=self._contigs.graph.inputs))
-
-    @property
-    def ledger(self) -> dict[str, NDArray[Any]]:
-        """As `Simplified.ledger`, but with a row for every copy of a segment."""
-        columns = ledger_columns(self._ledger, self._contigs.graph)
-        return {name: read_only(column) for name, column in columns.items()}
+        self._work, self._account, self._copies = _found.work, _found.account, _found.copies
+        self._contigs, self._start, self._threads = _contigs, _start, _threads
+        self._history, self._after = History(_found.work), _contigs.graph
 
     @property
     def account(self) -> dict[str, Any]:
@@ -79,33 +63,35 @@ class Resolved:
         account: PathLike | None = None,
     ) -> None:
         """Write the graph, by default to standard output, and the others named: all or none."""
-        after, threads = self._contigs.graph, self._threads
+        if variants is not None and not self._start.variants:
+            warn(
+                "the VCF has no records, since the graph carries no alleles; simplify it "
+                "with --carry-alleles, or in Python with variants=True"
+            )
         with Outputs() as outputs:
-            write_cleaned(outputs.open(out, "gfa1", threads=threads), self._work, after, threads)
-            if contigs is not None:
-                write_contigs(outputs.open(contigs, "fasta"), self._contigs, threads)
-            if ledger is not None:
-                write_ledger(outputs.open(ledger, "tsv"), self._ledger, after, threads)
-            if variants is not None:
-                if not carries_alleles(self._work.source.graph):
-                    warn(
-                        "the VCF has no records, since the graph carries no alleles; simplify it "
-                        "with --carry-alleles, or in Python with variants=True"
-                    )
-                with open_vcf(outputs, variants, threads) as vcf:
-                    write_variants(vcf, History(self._work), self._contigs, threads)
+            graph = outputs.open(out, "gfa1", threads=self._threads)
+            write_cleaned(graph, self._work, self._after, self._threads)
+            self._write_beside_graph(outputs, self._contigs, contigs, ledger, variants)
             if account is not None:
                 outputs.open(account, "json").write(self._account.to_json())
+
+    def _assembly(self) -> Assembly:
+        graph = cleaned_graph(self._work, self._after, "the resolved graph", self._threads)
+        return Assembly(graph, self._start.variants)
+
+    def _ledger(self) -> Ledger:
+        before = self._start.graph
+        return through_copies(self._start.ledger or Ledger.unchanged(before), before, self._copies)
 
 
 def resolve(
     graph: Graph | Simplified,
     reads: PathLike | Iterable[PathLike],
     *,
-    repeats: bool = True,
-    gaps: bool = True,
-    trim: bool = True,
-    min_contig_length: int = 0,
+    repeats: bool = Recipe.resolve,
+    gaps: bool = Recipe.resolve,
+    trim: bool = Recipe.trim,
+    min_contig_length: int = Recipe.min_contig_length,
     earlier_ledger: PathLike | None = None,
     cram_reference: PathLike | None = None,
     threads: int | None = None,
@@ -122,7 +108,8 @@ def resolve(
         raise UsageError("min-contig-length must be a whole number of 0 or more")
     count = thread_count(threads)
     with keeping_inputs() as inputs:
-        before, ledger = _starting_point(graph, earlier_ledger, count)
+        start = _starting_point(graph, earlier_ledger)
+        before = start.graph
         require_sequences(before, "laying reads")
         if cram_reference is not None and os.path.exists(cram_reference):
             note_input(os.stat(cram_reference))
@@ -136,23 +123,15 @@ def resolve(
         )
     after = replace(named_graph(found.work), inputs=[*before.inputs, *inputs])
     contigs = Contigs(after, found.work.coverage.depths, min_contig_length)
-    return Resolved(found, contigs, through_copies(ledger, before, found.copies), count)
+    return Resolved(found, contigs, start, count)
 
 
-def _starting_point(
-    graph: Graph | Simplified, earlier_ledger: PathLike | None, threads: int
-) -> tuple[flat.Graph, Ledger]:
-    """The graph to resolve, and the ledger that leads up to it."""
-    if not isinstance(graph, Simplified):
-        before = flat_of(graph, "resolve")
-        if earlier_ledger is None:
-            return before, Ledger.unchanged(before)
-        return before, read_ledger(earlier_ledger, before)
-    if earlier_ledger is not None:
-        raise UsageError("a simplified graph brings its own ledger; leave earlier_ledger out")
-    text = io.BytesIO()
-    graph._write_graph(text)
-    if graph._has_variants:
-        write_carried(text, graph._history)
-    before = read_text(text.getvalue(), "the simplified graph", threads=threads)
-    return replace(before, inputs=graph._before.inputs), graph._ledger()
+def _starting_point(graph: Graph | Simplified, earlier_ledger: PathLike | None) -> Assembly:
+    if isinstance(graph, Simplified):
+        if earlier_ledger is not None:
+            raise UsageError("a simplified graph brings its own ledger; leave earlier_ledger out")
+        return replace(graph._assembly(), ledger=graph._ledger())
+    start = assembly_of(graph, "resolve")
+    if earlier_ledger is None:
+        return start
+    return replace(start, ledger=read_ledger(earlier_ledger, start.graph))

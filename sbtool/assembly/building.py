@@ -1,44 +1,38 @@
 """A build with any choice of k, in one process or from counted shards."""
 
-from sbtool.reads.read_set import ReadSet
-from sbtool.debruijn.whole import build_one_k
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
 from dataclasses import replace
 
-from sbtool import debruijn
-from sbtool._kmer_options import Ks, MinCount, check_ks, check_min_count
+from sbtool._kmer_options import Ks, MinCount, check_min_count
+from sbtool.assembly.built import Built
 from sbtool.assembly.choose_ks import choose_ks
 from sbtool.cleaning.options import Mode, Options
 from sbtool.debruijn.choose_k import PROBE_K
 from sbtool.debruijn.inputs import Inputs
 from sbtool.debruijn.resources import Resources
 from sbtool.debruijn.sharded import counts_of_shards
-from sbtool.debruijn.solid import BuildSummary, Counts, write_graph
-from sbtool.debruijn.whole import counting
+from sbtool.debruijn.solid import Counts, solid_graph
+from sbtool.debruijn.whole import build_one_k, counting
 from sbtool.errors import InputError, UsageError
-from sbtool.io.rows import Writable
 from sbtool.io.source import PathLike
+from sbtool.reads.read_set import ReadSet
 
 
 def build(
     reads: ReadSet,
-    out: Writable,
     resources: Resources,
     *,
     k: Ks,
     min_count: MinCount = "auto",
     bridge: bool = False,
     mode: Mode = "default",
-) -> BuildSummary:
-    """Write the graph of the last k as GFA, not yet cleaned. `mode` is for cleaning the others."""
-    check_ks(k)
+) -> Built:
+    """The graph of the last k, not yet cleaned. `mode` is for cleaning the others."""
     check_min_count(min_count)
     options = Options(mode)
-    if isinstance(k, tuple) and len(k) == 1:
-        k = k[0]
     if isinstance(k, int) or k == "auto":
-        return build_one_k(reads, out, resources, k, min_count, bridge=bridge)
+        return Built(build_one_k(reads, resources, k, min_count, bridge=bridge), resources.threads)
 
     with (
         Inputs(reads, resources, often=True) as inputs,
@@ -64,27 +58,27 @@ def build(
                     stack.close()
                     yield stack.enter_context(counting(inputs, each, min_count, resources))
 
-        built = _write(ks, count_each(), min_count, out, resources, inputs, bridge, options)
-    return replace(built, k_reason=reason)
+        built = _from_counts(ks, count_each(), min_count, resources, inputs, bridge, options)
+    built.summary = replace(built.summary, k_reason=reason)
+    return built
 
 
 def join_shards(
     shards: Sequence[PathLike],
     reads: ReadSet,
-    out: Writable,
     resources: Resources,
     *,
     min_count: MinCount,
     bridge: bool,
     mode: Mode,
-) -> BuildSummary:
-    """What `build` writes, from the counted shards of each k."""
+) -> Built:
+    """What `build` gives, from the counted shards of each k."""
     check_min_count(min_count)
     if bridge and not reads.paths:
         raise UsageError("--bridge looks at the reads again; name them with --reads")
     counts = counts_of_shards(shards, several=bool(reads.paths))
     if not reads.paths:
-        return write_graph(counts[0], min_count, out, resources)
+        return Built(solid_graph(counts[0], min_count, resources), resources.threads)
 
     with Inputs(reads, resources, often=True) as inputs:
         inputs.read(lambda text: None, 1, again=True)
@@ -95,23 +89,23 @@ def join_shards(
                 inputs.name,
             )
         ks = tuple(each.k for each in counts)
-        return _write(ks, iter(counts), min_count, out, resources, inputs, bridge, Options(mode))
+        return _from_counts(ks, iter(counts), min_count, resources, inputs, bridge, Options(mode))
 
 
-def _write(
+def _from_counts(
     ks: tuple[int, ...],
     counts: Iterator[Counts],
     min_count: MinCount,
-    out: Writable,
     resources: Resources,
     inputs: Inputs,
     bridge: bool,
     options: Options,
-) -> BuildSummary:
+) -> Built:
     bridging = inputs if bridge or (len(ks) > 1 and min_count == "auto") else None
     if len(ks) == 1:
-        return write_graph(next(counts), min_count, out, resources, bridging=bridging)
+        solid = solid_graph(next(counts), min_count, resources, bridging=bridging)
+        return Built(solid, resources.threads)
 
-    from sbtool.assembly.multi_k import climb
+    from sbtool.assembly.multi_k import build_multi_k
 
-    return climb(ks, counts, min_count, out, resources, bridging, options)
+    return build_multi_k(ks, counts, min_count, resources, bridging, options)

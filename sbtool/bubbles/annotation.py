@@ -12,6 +12,7 @@ from sbtool.errors import InputError, warn
 from sbtool.gfa.copying import copy_with_tags
 from sbtool.graph.document import Document, tag_values
 from sbtool.graph.flat import Graph
+from sbtool.graph.unwritten import Unwritten
 from sbtool.io import rows
 from sbtool.io.escaping import for_csv
 from sbtool.io.rows import ARROWED, Cell, Writable
@@ -57,10 +58,28 @@ def annotate(sites: Sites) -> Annotation:
     return Annotation(*sites.ends_of(owners), roles, depths, colours | owners >> 31)
 
 
-def write_annotated(out: Writable, graph: Graph, marks: Annotation, threads: int) -> None:
-    """The input, byte for byte, with tags added to S lines in place of any earlier ones of ours."""
+class Annotated(Unwritten):
+    """A document byte for byte, with tags added to S lines in place of any earlier ones of ours."""
+
+    def __init__(self, plain: Document, graph: Graph, marks: Annotation, threads: int) -> None:
+        self._parts = plain, graph, marks, threads
+        original = plain.original and Annotated(plain.original, graph, marks, threads)
+        vars(self).update(
+            kinds=plain.kinds,
+            final_newline=plain.final_newline,
+            original=original,
+            untranslated=plain.untranslated,
+            origins=plain.origins,
+        )
+
+    def write(self, out: Writable) -> None:
+        _write_annotated(out, *self._parts)
+
+
+def _write_annotated(
+    out: Writable, document: Document, graph: Graph, marks: Annotation, threads: int
+) -> None:
     assert graph.document is not None
-    document = graph.document.original or graph.document
     types = graph.document.segment_tag_types
     if types.keys() & {"bi", "br", "bd"}:
         document = _without_own_tags(document, graph.source)

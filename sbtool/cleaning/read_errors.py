@@ -10,7 +10,6 @@ from sbtool._arrays import Floats
 from sbtool.cleaning.options import Options
 from sbtool.cleaning.work import Work
 from sbtool.graph.coverage import shared_overlap
-from sbtool.graph.document import tag_numbers
 from sbtool.graph.flat import Graph
 
 # One given misreading in this many may be seen more often than `most_depth` says.
@@ -36,9 +35,9 @@ class ReadErrors:
     def of(cls, work: Work, options: Options) -> "ReadErrors":
         graph = work.source.graph
         overlap = shared_overlap(graph)
-        k = _header_number(graph, "kl") or (overlap + 1 if overlap else 0)
+        k = graph.kmers.k or (overlap + 1 if overlap else 0)
         rate = _estimated_rate(work) if options.error_rate is None else options.error_rate
-        return cls(k, _header_number(graph, "rl"), None if rate == 1 else rate)
+        return cls(k, graph.kmers.read_length, None if rate == 1 else rate)
 
     def most_depth(self, depths: Floats) -> Floats:
         """How often one misreading may be seen where the reads lie this deep.
@@ -78,29 +77,24 @@ def _estimated_rate(work: Work) -> float | None:
     if work.source.coverage_tag not in ("DP", "KC"):
         return None
     if graph not in _rates:
-        _rates[graph] = _rate_from_spectrum(graph, _header_number(graph, "kl"))
+        _rates[graph] = _rate_from_spectrum(graph)
     return _rates[graph]
 
 
-def _header_number(graph: Graph, tag: str) -> int:
-    text = graph.document.header.get(tag, "") if graph.document else ""
-    return int(text) if text.isascii() and text.isdecimal() and len(text) < 10 else 0
-
-
-def _rate_from_spectrum(graph: Graph, k: int) -> float | None:
-    """From the share of the reads' k-mers that are rare, by the header that `build` writes."""
+def _rate_from_spectrum(graph: Graph) -> float | None:
+    """From the share of the reads' k-mers that are rare."""
     assert graph.document is not None
-    _, *bins = graph.document.header.get("sp", "").split(",")
-    if not k or not bins or not all(x.isascii() and x.isdecimal() and len(x) < 19 for x in bins):
+    k, bins = graph.kmers.k, graph.kmers.spectrum
+    if not k or not bins:
         return None
     counts = np.arange(1, len(bins) + 1)
     seen = np.array(bins, float) * counts
     # The last bin holds all higher counts, whose sum only the segments tell.
-    solid = np.nansum(tag_numbers(graph.document.segment_tags, "KC"))
-    seen[-1] += max(solid - seen[max(_header_number(graph, "mc"), 1) - 1 :].sum(), 0)
+    solid = np.nansum(graph.document.segment_numbers("KC"))
+    seen[-1] += max(solid - seen[max(graph.kmers.min_count, 1) - 1 :].sum(), 0)
     typical = counts[np.searchsorted(np.cumsum(seen), seen.sum() / 2)]
     if typical < 3:
         # Genomes, or else reads too thin or too noisy at this k to tell errors by.
-        return _CAUTIOUS_RATE if _header_number(graph, "mc") > 1 else None
+        return _CAUTIOUS_RATE if graph.kmers.min_count > 1 else None
     wrong = seen[counts <= max(1, _WRONG_SHARE * typical)].sum() / seen.sum()
     return max(-log(1 - wrong) / k, _LEAST_RATE)

@@ -20,8 +20,8 @@ def attached_records(graph: Graph) -> Attached:
     """A record of unknown type, such as hifiasm's A, belongs to the segment in its first field."""
     document, names = graph.document, graph.names
     assert document is not None
-    letters = set(document.kinds.tobytes().translate(None, b"\0#HSLPW"))
-    rows = document.lines_of("".join(map(chr, letters))) if letters else np.zeros(0, np.int64)
+    letters = set(document.rare_kinds) - set("\0#HPW")
+    rows = document.lines_of("".join(letters)) if letters else np.zeros(0, np.int64)
     segments = np.full((len(rows), 2), -1, np.int32)
     pinned = np.zeros(graph.segment_count, bool)
     if len(rows):

@@ -54,6 +54,7 @@ class InputFacts:
     stable_names: list[bytes]  # rGFA's SN values
     pieces: Pieces
     ignored_paths: int
+    stated_links: Links  # as the L lines give them
     overlaps_from_paths: bool  # whether P lines gave some overlaps that the L lines do not
 
 
@@ -166,6 +167,7 @@ class Work:
 def start_work(
     graph: Graph, coverage_tag: str | None, ignore_paths: bool = False, threads: int = 1
 ) -> Work:
+    stated_links = graph.links
     informed = graph if ignore_paths else with_path_overlaps(graph)
     overlaps_from_paths, graph = informed is not graph, _with_blunt_overlaps(informed)
     ignored = len(graph.paths) if ignore_paths else 0
@@ -194,6 +196,7 @@ def start_work(
         stable_names=names,
         pieces=pieces,
         ignored_paths=ignored,
+        stated_links=stated_links,
         overlaps_from_paths=overlaps_from_paths,
     )
     return Work(

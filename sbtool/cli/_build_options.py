@@ -1,19 +1,17 @@
 """Arguments and messages that `build`, its stages and `run` share."""
 
 import argparse
-import re
 from collections.abc import Callable
 from typing import TYPE_CHECKING, TypeVar
 
-from sbtool._kmer_options import LEAST_MEMORY, Ks, parse_ks, parse_min_count
+from sbtool._kmer_options import Ks, parse_ks, parse_memory, parse_min_count
 from sbtool.cli._options import add_out, add_threads, input_path, tell
 from sbtool.errors import UsageError, counted
 from sbtool.io.source import IMPLIED_STDIN
 
 if TYPE_CHECKING:
-    from sbtool.debruijn import BuildSummary
+    from sbtool.assembly.built import Built
     from sbtool.debruijn.resources import Resources
-    from sbtool.io.sink import Sink
     from sbtool.reads.read_set import ReadSet
 
 Value = TypeVar("Value")
@@ -104,7 +102,7 @@ def add_graph_outputs(parser: argparse.ArgumentParser) -> None:
 def add_memory(parser: argparse.ArgumentParser, default: str) -> None:
     parser.add_argument(
         "--memory",
-        type=_size,
+        type=argument_type(parse_memory),
         metavar="SIZE",
         help=f"memory to stay within, such as 500M or 8G (default: {default})",
     )
@@ -126,14 +124,16 @@ def planned_resources(args: argparse.Namespace) -> "Resources":
     return Resources.plan(args.memory, args.threads, args.tmp_dir)
 
 
-def write_graph_outputs(args: argparse.Namespace, make: "Callable[[Sink], BuildSummary]") -> None:
-    """Have `make` write the graph, add the histogram, and tell what was built."""
+def write_graph_outputs(args: argparse.Namespace, make: "Callable[[], Built]") -> None:
+    """Write what `make` builds and its histogram, and tell what was built."""
     from sbtool.io.sink import Outputs
 
     with Outputs() as outputs:
         out = outputs.open(args.out, "gfa1")
         histogram = outputs.open(args.histogram, "tsv") if args.histogram else None
-        built = make(out)
+        graph = make()
+        graph.write(out)
+        built = graph.summary
         if histogram:
             rows = (f"{count}\t{kmers}\n" for count, kmers in enumerate(built.spectrum, 1))
             histogram.write(("count\tkmers\n" + "".join(rows)).encode())
@@ -163,13 +163,3 @@ def argument_type(parse: Callable[[str], Value]) -> Callable[[str], Value]:
             raise argparse.ArgumentTypeError(str(error)) from error
 
     return parse_argument
-
-
-def _size(text: str) -> int:
-    match = re.fullmatch(r"(\d{1,15}(?:\.\d+)?) ?([KMGT])(?:I?B)?", text.upper())
-    if not match:
-        raise argparse.ArgumentTypeError(f"needs a size with a unit, as 500M or 8G, not {text!r}")
-    size = int(float(match[1]) * 1024 ** ("KMGT".index(match[2]) + 1))
-    if size < LEAST_MEMORY:
-        raise argparse.ArgumentTypeError(f"needs {LEAST_MEMORY >> 20}M or more, not {text!r}")
-    return size

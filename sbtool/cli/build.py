@@ -4,7 +4,6 @@ import argparse
 
 from sbtool._kmer_options import DEFAULT_K
 from sbtool.cli import _build_options as options
-from sbtool.cli._options import input_path
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -20,9 +19,8 @@ def main(args: argparse.Namespace) -> None:
     reads = options.read_set(args)
     options.write_graph_outputs(
         args,
-        lambda out: build(
+        lambda: build(
             reads,
-            out,
             options.planned_resources(args),
             k=args.k,
             min_count=args.min_count,

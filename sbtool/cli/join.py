@@ -3,7 +3,6 @@
 import argparse
 
 from sbtool.cli import _build_options as options
-from sbtool.cli._options import input_path
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -29,10 +28,9 @@ def main(args: argparse.Namespace) -> None:
     reads = options.read_set(args)
     options.write_graph_outputs(
         args,
-        lambda out: join_shards(
+        lambda: join_shards(
             args.shards,
             reads,
-            out,
             resources,
             min_count=args.min_count,
             bridge=args.bridge,

@@ -4,7 +4,7 @@ import argparse
 
 from sbtool._kmer_options import DEFAULT_K, parse_ks
 from sbtool.cli import _build_options as options
-from sbtool.cli._options import input_path, tell
+from sbtool.cli._options import tell
 from sbtool.errors import UsageError
 
 

@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from sbtool._kmer_options import MOST_SHARDS
+from sbtool.assembly.recipe import Recipe
 from sbtool.cli import _build_options as options
 from sbtool.cli import _options
 from sbtool.errors import InputError, SbtoolError, UsageError, warn
@@ -35,7 +36,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--ploidy", type=int, choices=(1, 2), help="of the samples of --joint (default: 2)"
     )
-    options.add_k(parser, "several")
+    options.add_k(parser, Recipe.k)
     options.add_min_count(parser)
     options.add_no_trim(parser)
     parser.add_argument(

@@ -3,7 +3,7 @@
 import argparse
 
 from sbtool.cli import _build_options as options
-from sbtool.cli._options import add_out, input_path, tell
+from sbtool.cli._options import add_out, tell
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

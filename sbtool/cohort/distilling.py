@@ -4,26 +4,20 @@ Errors are judged here, by the sample's own depth. Among fifty samples they coul
 an allele that only one of them has.
 """
 
-from sbtool.reads.read_set import ReadSet
-from sbtool.debruijn.whole import build_one_k
-from sbtool.debruijn.resources import Resources
-from sbtool.debruijn.solid import BuildSummary
-import io
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from sbtool import debruijn
-from sbtool._threads import thread_count
+from sbtool.assembly.building import build
 from sbtool.cleaning import rounds
 from sbtool.cleaning.neighbourhood import median_depths
 from sbtool.cleaning.options import Options
 from sbtool.cleaning.work import start_work
-from sbtool.gfa.loading import read_text
+from sbtool.debruijn.resources import Resources
+from sbtool.debruijn.solid import BuildSummary
 from sbtool.io import rows
 from sbtool.io.rows import Cell, Writable
-from sbtool.io.source import PathLike
+from sbtool.reads.read_set import ReadSet
 
 _MOST_COPIES = 6
 
@@ -41,12 +35,11 @@ def distill(reads: ReadSet, out: Writable, resources: Resources, k: int) -> Dist
     So every sample weighs the same in the joint graph, a heterozygous allele half as much as a
     homozygous one, and a repeat more than unique sequence.
     """
-    text, threads = io.BytesIO(), resources.threads
-    built = build_one_k(reads, text, resources, k, "auto")
-    raw = read_text(text.getvalue(), "the sample's graph", threads=threads)
+    built = build(reads, resources, k=k)
+    raw = built.assembly("the sample's graph").graph
     # An assembled genome, where every k-mer is kept, has no read errors.
     options = Options("errors-only", loops=False)
-    work = rounds.simplify(raw, options).work if built.min_count > 1 else start_work(raw, None)
+    work = rounds.simplify(raw, options).work if raw.kmers.min_count > 1 else start_work(raw, None)
     graph, depths = work.graph, work.coverage.depths
     assert graph.sequences is not None
     sequences = graph.sequences
@@ -58,6 +51,6 @@ def distill(reads: ReadSet, out: Writable, resources: Resources, k: int) -> Dist
         name = rows.integer(b">", np.arange(block.start, block.stop) + 1)
         return [name, rows.text(b"\n", sequences, segments[block]), rows.literal(b"\n")]
 
-    rows.write_rows(out, len(segments), cells, threads, graph.lengths[segments])
+    rows.write_rows(out, len(segments), cells, resources.threads, graph.lengths[segments])
     depth = float(typical.max(initial=0))
-    return Distilled(built, graph.segment_count, int(graph.lengths.sum()), depth)
+    return Distilled(built.summary, graph.segment_count, int(graph.lengths.sum()), depth)

@@ -1,8 +1,7 @@
 """The read files of one build, as one text that can be read again."""
 
-from sbtool.reads.read_set import ReadSet
 import os
-from collections.abc import Callable, Generator, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator
 from contextlib import ExitStack
 from itertools import chain
 
@@ -16,8 +15,9 @@ from sbtool.debruijn.workers import for_each
 from sbtool.errors import InputError, UsageError, warn
 from sbtool.io.inputs import note_input
 from sbtool.io.progress import progress
-from sbtool.io.source import PathLike, display_name, open_source
+from sbtool.io.source import display_name, open_source
 from sbtool.reads.mistakes import warn_of_mistakes
+from sbtool.reads.read_set import ReadSet
 from sbtool.reads.reader import Census, read_sequences
 
 Text = NDArray[np.uint8]
@@ -84,9 +84,7 @@ class Inputs(ExitStack):
         with open_source(path) as source:
             label = f"reading {os.path.basename(source.name)}"
             with progress(label, source.size, at_once=True) as advance:
-                for text in read_sequences(
-                    path, source, census, self._reads, advance
-                ):
+                for text in read_sequences(path, source, census, self._reads, advance):
                     if keep:
                         self._keep(text, self._copies[index])
                     yield text

@@ -5,7 +5,7 @@ import tempfile
 from dataclasses import dataclass
 from typing import Self
 
-from sbtool._kmer_options import LEAST_MEMORY
+from sbtool._kmer_options import LEAST_MEMORY, parse_memory
 from sbtool._memory import address_space_left, machine_memory
 from sbtool._threads import thread_count
 from sbtool.errors import InputError, UsageError
@@ -31,7 +31,9 @@ class Resources:
     tmp_dir: str
 
     @classmethod
-    def plan(cls, memory: int | None, threads: int | None, tmp_dir: PathLike | None) -> Self:
+    def plan(cls, memory: int | str | None, threads: int | None, tmp_dir: PathLike | None) -> Self:
+        if isinstance(memory, str):
+            memory = parse_memory(memory)
         if memory is None:
             memory = max(LEAST_MEMORY, machine_memory() * 3 // 4)
         if memory < LEAST_MEMORY:

@@ -1,8 +1,9 @@
-"""The last step of any build: from counted k-mers to the written graph."""
+"""The last step of any build: from counted k-mers to the graph."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,10 +16,9 @@ from sbtool.debruijn.resources import Resources
 from sbtool.debruijn.sifting import sift
 from sbtool.debruijn.spectrum import Spectrum, resolve_min_count
 from sbtool.debruijn.spool import Spool
-from sbtool.debruijn.unitig_gfa import HEADER_SPECTRUM_BINS, write_unitigs
 from sbtool.errors import InputError
+from sbtool.graph.kmer_statistics import SPECTRUM_BINS, KmerStatistics
 from sbtool.io.progress import progress
-from sbtool.io.rows import Writable
 from sbtool.reads.reader import Census
 
 NOTHING: Text = np.empty(0, np.uint8)
@@ -62,16 +62,20 @@ class Counts:
     sample: Spectrum | None = None  # what `survey` would see at this k
 
 
-def write_graph(
+class SolidGraph(NamedTuple):
+    unitigs: Unitigs
+    kmers: KmerStatistics
+    summary: BuildSummary
+
+
+def solid_graph(
     counts: Counts,
     min_count: MinCount,
-    out: Writable,
     resources: Resources,
     *,
     bridging: Inputs | None = None,
     carried: Text = NOTHING,
-    tags: str = "",
-) -> BuildSummary:
+) -> SolidGraph:
     """The graph of the solid k-mers, of the `carried` text's, and of bridges among these reads."""
     k, census, spectrum = counts.k, counts.census, counts.spectrum
     if not spectrum.at_least(1):
@@ -90,8 +94,7 @@ def write_graph(
             "or more; lower --min-count or -k",
             counts.name,
         )
-    write_unitigs(out, unitigs, least, spectrum.bins(HEADER_SPECTRUM_BINS), tags, resources.threads)
-    return BuildSummary(
+    summary = BuildSummary(
         k=k,
         k_reason=counts.k_reason,
         min_count=least,
@@ -106,6 +109,8 @@ def write_graph(
         trimming=census.trimming_note(),
         bridged_kmers=bridged,
     )
+    kmers = KmerStatistics(k, least, tuple(spectrum.bins(SPECTRUM_BINS)))
+    return SolidGraph(unitigs, kmers, summary)
 
 
 def _join_with(

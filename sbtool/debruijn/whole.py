@@ -1,6 +1,5 @@
 """All three stages in one process."""
 
-from sbtool.reads.read_set import ReadSet
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
@@ -14,11 +13,13 @@ from sbtool.debruijn.join import least_graph_bytes
 from sbtool.debruijn.layout import BINS, Words
 from sbtool.debruijn.partition import partition
 from sbtool.debruijn.resources import Resources
-from sbtool.debruijn.solid import BuildSummary, Counts, write_graph
+from sbtool.debruijn.solid import BuildSummary, Counts, SolidGraph, solid_graph
 from sbtool.debruijn.spectrum import Spectrum, resolve_min_count
 from sbtool.debruijn.spool import Spool
+from sbtool.debruijn.unitig_gfa import write_unitigs
 from sbtool.io.rows import Writable
 from sbtool.io.source import PathLike
+from sbtool.reads.read_set import ReadSet
 
 # Past this much sequence, the spectrum that k is chosen from is that of the first few bins.
 _SAMPLE_AFTER_BASES = 5_000_000
@@ -44,12 +45,14 @@ def build(
     """
     resources = Resources.plan(memory, threads, tmp_dir)
     read_set = ReadSet(tuple(reads), trim, cram_reference)
-    return build_one_k(read_set, out, resources, k, min_count, bridge=bridge)
+    unitigs, kmers, summary = build_one_k(read_set, resources, k, min_count, bridge=bridge)
+    write_unitigs(out, unitigs, kmers, resources.threads)
+    return summary
 
 
 def build_one_k(
-    reads: ReadSet, out: Writable, resources: Resources, k: Choice, min_count: MinCount, *, bridge: bool = False
-) -> BuildSummary:
+    reads: ReadSet, resources: Resources, k: Choice, min_count: MinCount, *, bridge: bool
+) -> SolidGraph:
     check_k(k)
     check_min_count(min_count)
     with Inputs(reads, resources, often=bridge) as inputs:
@@ -58,9 +61,7 @@ def build_one_k(
             k, k_reason = choose_k(inputs.census, survey(inputs, resources, again=True))
         with counting(inputs, k, min_count, resources) as counts:
             counts = replace(counts, k_reason=k_reason)
-            return write_graph(
-                counts, min_count, out, resources, bridging=inputs if bridge else None
-            )
+            return solid_graph(counts, min_count, resources, bridging=inputs if bridge else None)
 
 
 @contextmanager

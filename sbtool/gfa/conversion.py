@@ -8,6 +8,7 @@ from sbtool.errors import UsageError, excerpt, warn
 from sbtool.gfa.contigs import require_sequences, write_fasta
 from sbtool.gfa.copying import copy_lines
 from sbtool.gfa.dialects.gfa2_out import write_gfa2
+from sbtool.graph.document import tag_types
 from sbtool.graph.flat import Graph
 from sbtool.io.formats import format_named
 from sbtool.io.rows import Writable
@@ -31,7 +32,7 @@ def _write_fasta(out: Writable, graph: Graph, threads: int) -> None:
         "L lines": len(graph.links),
         "paths": len(graph.paths),
         "other records": int(np.count_nonzero(~np.isin(graph.document.kinds, list(b"\0#HSLPW")))),
-        "kinds of tag": len(graph.document.segment_tag_types.keys() - {"LN"}),
+        "kinds of tag": len(tag_types(graph.document.segment_tags).keys() - {"LN"}),
     }
     if listed := ", ".join(f"{what}: {count:,}" for what, count in counts.items() if count):
         warn(f"FASTA cannot carry {listed}", graph.source)

@@ -85,7 +85,7 @@ def describe_paths(graph: Graph) -> str:
 
 def is_blunt(graph: Graph) -> bool:
     """Whether an overlap of `*` means none, as the specifications of W lines and of rGFA say."""
-    has_walks = graph.document is not None and bool((graph.document.kinds == ord("W")).any())
+    has_walks = graph.document is not None and "W" in graph.document.rare_kinds
     return has_walks or (graph.reference is not None and not graph.reference.rows)
 
 

@@ -40,10 +40,9 @@ def coverage_columns(graph: Graph, extra_tag: str | None = None) -> dict[str, Fl
     """The values of each coverage tag that occurs, as written."""
     if graph.document is None:
         return {}
-    tags = graph.document.segment_tags
     present = graph.document.segment_tag_types
     names = dict.fromkeys((*DEPTH_TAGS, *COUNT_TAGS, extra_tag or ""))
-    columns = {name: tag_numbers(tags, name) for name in names if name in present}
+    columns = {name: graph.document.segment_numbers(name) for name in names if name in present}
     for values in columns.values():
         values[~((values >= 0) & (values < 9e14))] = np.nan
     return columns
@@ -88,7 +87,7 @@ def shared_overlap(graph: Graph) -> int:
 
 def link_counts(document: Document, links: Indices) -> Floats | None:
     """The coverage on the L lines of these links, in a unit of its own. None if there is none."""
-    tags = document.lines(document.lines_of("L")[links], first_field=6)
+    tags = document.link_tags(links)
     present = tag_types(tags)
     return next((tag_numbers(tags, name) for name in LINK_TAGS if name in present), None)
 

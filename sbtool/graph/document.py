@@ -8,6 +8,7 @@ import numpy as np
 
 from sbtool._arrays import Bytes, Floats, Indices, Int64s, Mask, Spans, decode
 from sbtool.graph import _fields
+from sbtool.graph.kmer_statistics import KmerStatistics
 from sbtool.io.spill import is_mapped, sweep
 
 
@@ -73,9 +74,24 @@ class Document:
     def segment_tag_types(self) -> dict[str, str]:
         return tag_types(self.segment_tags) if self.has_segment_tags else {}
 
+    def segment_numbers(self, tag: str) -> Floats:
+        return tag_numbers(self.segment_tags, tag)
+
+    def link_tags(self, links: Indices) -> Spans:
+        return self.lines(self.lines_of("L")[links] if len(links) else links, first_field=6)
+
+    @cached_property
+    def rare_kinds(self) -> str:
+        """The record types other than S and L that the text may have."""
+        return "".join(map(chr, np.unique(self.kinds[self._rare_lines])))
+
     @cached_property
     def header(self) -> dict[str, str]:
         return parse_header(self.lines(self.lines_of("H")).tolist())
+
+    @cached_property
+    def kmers(self) -> KmerStatistics:
+        return KmerStatistics.from_header(self.header)
 
 
 def _is_any_of(kinds: Bytes, letters: str) -> Mask:

@@ -11,6 +11,7 @@ from sbtool._arrays import Indices, Int32s, Int64s, Keys, Mask, Spans, decode, i
 from sbtool.graph import _adjacency
 from sbtool.graph.adjacency import Adjacency
 from sbtool.graph.document import Document
+from sbtool.graph.kmer_statistics import KmerStatistics
 from sbtool.graph.nearby import Nearby, number_nearby
 from sbtool.graph.paths import Paths, PathStore, Reference
 from sbtool.io.inputs import Input
@@ -66,6 +67,10 @@ class Graph:
     @property
     def segment_count(self) -> int:
         return len(self.lengths)
+
+    @property
+    def kmers(self) -> KmerStatistics:
+        return self.document.kmers if self.document else KmerStatistics()
 
     @cached_property
     def adjacency(self) -> Adjacency:

@@ -89,8 +89,16 @@ def count(prefix: bytes, values: Indices, missing: bytes = b"") -> Cell:
 
 def decimal(prefix: bytes, values: Floats, missing: bytes = b"") -> Cell:
     """A number with up to four decimals."""
-    scaled = np.rint(np.clip(values, -9e14, 9e14) * 10_000)
-    return _cell("decimal", prefix, missing, np.nan_to_num(scaled, nan=NO_NUMBER))
+    return _cell("decimal", prefix, missing, np.nan_to_num(_scaled(values), nan=NO_NUMBER))
+
+
+def as_decimal(values: Floats) -> Floats:
+    """Rounded as `decimal` writes them."""
+    return _scaled(values) / 10_000
+
+
+def _scaled(values: Floats) -> Floats:
+    return np.rint(np.clip(values, -9e14, 9e14) * 10_000)
 
 
 def text(prefix: bytes, spans: Spans, rows: Indices | None = None, missing: bytes = b"") -> Cell:

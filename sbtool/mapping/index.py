@@ -1,6 +1,5 @@
 """Finds where reads lie on a de Bruijn graph."""
 
-import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -74,8 +73,7 @@ def _checked_overlap(graph: Graph) -> int:
     """Without links, it is the one that the header's k implies."""
     overlap, links = shared_overlap(graph), graph.links
     if not len(links):
-        k = graph.document.header.get("kl", "") if graph.document else ""
-        return int(k) - 1 if re.fullmatch("[1-9][0-9]{0,3}", k) else DEFAULT_K - 1
+        return (graph.kmers.k if 0 < graph.kmers.k < 10_000 else DEFAULT_K) - 1
     if (links.overlaps != overlap).any() or links.gapped.any():
         fault = "its links do not all have one known overlap"
     elif (graph.lengths[links.ends >> 1] <= overlap).any():

@@ -2,11 +2,12 @@
 
 import os
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 
 from sbtool._kmer_options import DEFAULT_K
 from sbtool.errors import UsageError, excerpt, warn
 from sbtool.pipeline.results import JOINT, MEMBERS_FOLDER
-from sbtool.pipeline.sample import Config, Sample, k_text
+from sbtool.pipeline.sample import Config, Sample, configured_recipe, k_text
 from sbtool.pipeline.sheet import Row
 
 
@@ -27,15 +28,13 @@ def check_joint(config: Config, rows: Sequence[Row]) -> None:
 
 def joint_sample(members: Iterable[str], config: Config) -> Sample:
     """Its reads are each member's sequence without errors, so one sighting of a k-mer is enough."""
-    k = k_text(config["kmer_length"])
+    recipe = configured_recipe(config)
+    k = recipe.k if isinstance(recipe.k, int) else DEFAULT_K
     return Sample(
         reads=[member_file(config, f"{name}.fa") for name in members],
         gfa=None,
-        k=int(k) if k.isdecimal() else DEFAULT_K,
-        min_count=1,
+        recipe=replace(recipe, k=k, min_count=1, trim=False),
         references=[],
-        trim=False,
-        collapse=config["collapse"],
         ignore_paths=False,
         ploidy=config["ploidy"],
         is_joint=True,

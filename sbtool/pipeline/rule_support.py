@@ -8,6 +8,7 @@ from pathlib import Path
 from shlex import quote
 from typing import Any
 
+from sbtool.assembly.recipe import Recipe
 from sbtool.pipeline.sample import Config, Sample, k_text
 
 _MB = 1 << 20
@@ -72,10 +73,8 @@ def report_flags(wildcards: object, input: Any) -> list[str]:
     return [f"--{name}={path}" for name in ("account", "distances") for path in input[name]]
 
 
-def resolving_flags(config: Config) -> list[str]:
-    """Without resolving, the reads are still accounted for."""
-    steps = {"repeats": config["resolve"], "gaps": config["resolve"], "trim": config["trim"]}
-    return [f"--no-{step}" for step, wanted in steps.items() if not wanted]
+def resolving_flags(recipe: Recipe) -> list[str]:
+    return [f"--no-{step}" for step, wanted in recipe.resolving.items() if not wanted]
 
 
 def k_labels(sample: Sample, surveyed: Callable[[], str]) -> list[str]:

@@ -1,10 +1,11 @@
 """One sample's settings, and the flags that its jobs get from them."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from typing import Any
 
-from sbtool._kmer_options import Ks, MinCount, parse_ks
+from sbtool._kmer_options import Ks, ks_of
+from sbtool.assembly.recipe import Recipe
 from sbtool.pipeline.sheet import Row
 
 Config = Mapping[str, Any]
@@ -19,11 +20,8 @@ class Sample:
 
     reads: list[str]
     gfa: str | None
-    k: Ks
-    min_count: MinCount
+    recipe: Recipe
     references: list[str]
-    trim: bool
-    collapse: str
     ignore_paths: bool
     ploidy: int
     is_joint: bool = False
@@ -31,21 +29,22 @@ class Sample:
     @classmethod
     def configured(cls, row: Row, config: Config) -> "Sample":
         """A row's own settings go before the shared ones."""
-        settings = {**config, "k": config["kmer_length"], **row}
+        settings = {**config, **row}
         references = settings.get("reference") if "gfa" in row else None
         return cls(
             reads=row.get("reads", []),
             gfa=row.get("gfa"),
-            k=parse_ks(k_text(settings["k"])),
-            min_count=settings["min_count"],
+            recipe=configured_recipe(config, row),
             references=[references]
             if references and isinstance(references, str)
             else references or [],
-            trim=config["trim"],
-            collapse=config["collapse"],
             ignore_paths=config["ignore_paths"],
             ploidy=settings["ploidy"],
         )
+
+    @property
+    def k(self) -> Ks:
+        return self.recipe.k
 
     @property
     def has_one_k(self) -> bool:
@@ -61,29 +60,31 @@ class Sample:
 
     @property
     def trim_flag(self) -> str:
-        return "--trim" if self.trim else ""
+        return "--trim" if self.recipe.trim else ""
 
     @property
     def no_trim_flag(self) -> str:
-        return "" if self.trim else "--no-trim"
+        return "" if self.recipe.trim else "--no-trim"
 
     @property
     def joining_flags(self) -> str:
         """What decides how counted k-mers become the graph."""
-        flags = [f"--min-count {self.min_count}", self.trim_flag]
-        if self.min_count == "auto":
+        step = self.recipe.building
+        flags = [f"--min-count {step['min_count']}", self.trim_flag]
+        if step["bridge"]:
             flags.append("--bridge")
         if not self.has_one_k:
-            flags.append(f"--collapse {self.collapse}")
+            flags.append(f"--collapse {step['mode']}")
         return " ".join(filter(None, flags))
 
     @property
     def cleaning_flags(self) -> list[str]:
-        mode = [] if self.collapse == "default" else [f"--{self.collapse}"]
+        step = self.recipe.cleaning
+        mode = [] if step["mode"] == "default" else [f"--{step['mode']}"]
         if self.is_joint:  # its depths count samples, and one of fifty is no error
             return [*mode, "--error-ratio=0"]
         if self.reads:
-            return [*mode, "--carry-alleles"]
+            return mode + ["--carry-alleles"] * step["variants"]
         return [*mode, *(["--ignore-paths"] if self.ignore_paths else self.reference_flags)]
 
     @property
@@ -91,6 +92,14 @@ class Sample:
         return [f"--reference={name}" for name in self.references]
 
 
-def k_text(k: Ks | str | list[int]) -> str:
+def configured_recipe(config: Config, row: Row | None = None) -> Recipe:
+    settings = {**config, "k": config.get("kmer_length", Recipe.k), **(row or {})}
+    settings["k"] = ks_of(settings["k"])
+    return Recipe(
+        **{key.name: settings[key.name] for key in fields(Recipe) if key.name in settings}
+    )
+
+
+def k_text(k: Ks | list[int]) -> str:
     """As `-k` takes it. A configuration may give several as a list."""
     return ",".join(map(str, k)) if isinstance(k, list | tuple) else str(k)

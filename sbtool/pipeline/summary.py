@@ -3,10 +3,11 @@
 import csv
 import io
 import os
-import re
 from collections.abc import Iterable, Iterator
 
 from sbtool.errors import InputError
+from sbtool.graph.document import parse_header
+from sbtool.graph.kmer_statistics import KmerStatistics
 from sbtool.io.source import PathLike, open_source
 from sbtool.pipeline.results import ACCOUNT
 from sbtool.qc.read_statistics import Account, read_account
@@ -37,12 +38,9 @@ _MULTIQC_HEADER = (
 def summarize_folder(folder: str, threads: int) -> Summary:
     row = {"sample": os.path.basename(os.path.abspath(folder))}
     with open_source(os.path.join(folder, "graph.gfa")) as source:
-        header = source.head.partition(b"\n")[0].decode(errors="replace")
-    for column, tag in (("k", "kl:i:"), ("min_count", "mc:i:"), ("ks", "ks:B:I,")):
-        found = re.match(rf"H.*\t{tag}([\d,]+)", header)
-        row[column] = found[1] if found else UNKNOWN
-    if row["ks"] == UNKNOWN:
-        row["ks"] = row["k"]
+        kmers = KmerStatistics.from_header(parse_header(source.head.split(b"\n")[:1]))
+    row["k"], row["min_count"] = str(kmers.k or UNKNOWN), str(kmers.min_count or UNKNOWN)
+    row["ks"] = ",".join(map(str, kmers.ks)) or row["k"]
     for prefix, name in (("", "graph.gfa"), ("clean_", "clean.gfa")):
         figures = _graph_figures(os.path.join(folder, name), threads)
         row |= {prefix + figure: str(figures[figure]) for figure in _FIGURES}

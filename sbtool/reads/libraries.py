@@ -1,9 +1,7 @@
 """Read files as libraries, whose reads come in batches with mates side by side."""
 
-from sbtool.reads.read_set import ReadSet
-from dataclasses import replace
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,6 +10,7 @@ from sbtool.errors import counted, warn
 from sbtool.io.source import PathLike, display_name, open_source
 from sbtool.reads.mates import are_interleaved, find_mate_files, neighbouring_mates
 from sbtool.reads.mistakes import warn_if_unequal
+from sbtool.reads.read_set import ReadSet
 from sbtool.reads.reader import Census, read_records
 from sbtool.reads.records import Records
 

@@ -1,6 +1,5 @@
 """Tells which read files hold each other's mates."""
 
-from sbtool.reads.read_set import ReadSet
 import os
 import re
 from collections.abc import Sequence
@@ -12,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sbtool.io.source import PathLike, open_source
+from sbtool.reads.read_set import ReadSet
 from sbtool.reads.reader import Census, read_records
 from sbtool.reads.records import Records
 from sbtool.reads.sniffing import holds_contigs, reads_format

@@ -1,6 +1,5 @@
 """Reads sequences from FASTA, FASTQ, SAM, BAM, CRAM, GenBank and EMBL."""
 
-from sbtool.reads.read_set import ReadSet
 from collections import Counter
 from collections.abc import Callable, Generator, Iterator
 from dataclasses import dataclass, field
@@ -13,6 +12,7 @@ from numpy.typing import NDArray
 from sbtool.errors import InputError, counted, excerpt
 from sbtool.io.source import PathLike, Source
 from sbtool.reads._reads import Parser
+from sbtool.reads.read_set import ReadSet
 from sbtool.reads.records import Records
 from sbtool.reads.sniffing import ALIGNED, reads_format
 from sbtool.reads.trimming import LONGEST_TRIMMED, Trimmer

@@ -7,9 +7,9 @@ import numpy as np
 from sbtool._arrays import Bytes, Floats, Int64s, offsets_of
 from sbtool.bubbles.measures import KINDS
 from sbtool.deconstruct.loci import Loci
+from sbtool.graph.kmer_statistics import KmerStatistics
 from sbtool.report.bars import COLOURS, MUTED
 from sbtool.report.plot import Plot, Scale, round_step
-from sbtool.report.site_facts import Spectrum
 from sbtool.report.text import printable
 
 _MAIN, _SECOND = COLOURS["route"], COLOURS["other"]
@@ -34,17 +34,17 @@ def nx(curves: dict[str, Int64s]) -> str:
     return plot.svg()
 
 
-def spectrum(found: Spectrum) -> str:
+def spectrum(kmers: KmerStatistics) -> str:
     # A few repeats reach far to the right; show the counts up to where nearly all k-mers end.
-    counts = found.counts[:-1] if len(found.counts) > 1 else found.counts
-    solid = np.cumsum(counts * (np.arange(len(counts)) + 1 >= (found.threshold or 2)))
+    counts = np.array(kmers.spectrum[:-1] or kmers.spectrum)
+    solid = np.cumsum(counts * (np.arange(len(counts)) + 1 >= (kmers.min_count or 2)))
     counts = counts[: max(20, int(1.3 * np.searchsorted(solid, 0.995 * solid[-1])))]
     across = Scale.whole("times seen", 0, len(counts) + 1)
     plot = Plot(across, Scale.decades("k-mers", 1, int(counts.max())))
     plot.steps([at + 0.5 for at in range(len(counts) + 1)], counts.tolist(), _MAIN)
-    if found.threshold:
-        plot.upright(found.threshold - 0.5, _SECOND)
-        plot.key(f"kept from {found.threshold}", _SECOND)
+    if kmers.min_count:
+        plot.upright(kmers.min_count - 0.5, _SECOND)
+        plot.key(f"kept from {kmers.min_count}", _SECOND)
     return plot.svg()
 
 

@@ -16,7 +16,7 @@ from sbtool.io.rows import Writable
 from sbtool.report import charts
 from sbtool.report.listing import MOST_NODES, list_sites
 from sbtool.report.section import Section
-from sbtool.report.site_facts import Spectrum, Survey
+from sbtool.report.site_facts import Survey
 from sbtool.report.text import printable
 
 _FIGURES = ("Segments", "Links", "Paths", "Bases", "N50", "Components", "Dead ends")
@@ -105,9 +105,9 @@ def _graph_charts(stages: dict[str, Sites]) -> tuple[list[_Chart], list[str]]:
         made.append(_Chart("Nx", caption, charts.nx(curves)))
     if unknown := np.count_nonzero(graph.lengths < 0):
         absent.append(f"Bases, N50 and Nx: {unknown:,} segments have no length.")
-    if found := Spectrum.of(graph):
+    if any((kmers := graph.kmers).spectrum):
         caption = "The peak at the left is made of sequencing errors."
-        made.append(_Chart(f"{found.k or 'k'}-mer spectrum", caption, charts.spectrum(found)))
+        made.append(_Chart(f"{kmers.k or 'k'}-mer spectrum", caption, charts.spectrum(kmers)))
     return made, absent
 
 

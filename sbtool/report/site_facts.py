@@ -5,11 +5,10 @@ from typing import Self
 
 import numpy as np
 
-from sbtool._arrays import Floats, Int64s, offsets_of, ranges
+from sbtool._arrays import Floats, offsets_of, ranges
 from sbtool.bubbles.sites import Sites
 from sbtool.deconstruct.loci import Loci, locate, unmeasured_on_reference
 from sbtool.deconstruct.routes import Support
-from sbtool.graph.flat import Graph
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,25 +44,3 @@ def balances(sites: Sites, support: Support) -> Floats:
     known = (second > 0) & ~sites.hairpins & (sites.superbubble_rows >= 0)
     shares: Floats = second / np.where(known, np.add.reduceat(depths, firsts), np.nan)
     return shares
-
-
-@dataclass(frozen=True, eq=False)
-class Spectrum:
-    """What `sbtool build` notes in the header. The last count holds all k-mers seen more often."""
-
-    counts: Int64s  # of k-mers seen once, twice, ...
-    k: int | None
-    threshold: int | None
-
-    @classmethod
-    def of(cls, graph: Graph) -> Self | None:
-        header = graph.document.header if graph.document else {}
-        kind, *bins = header.get("sp", "").split(",")
-        counts = [count for count in map(_whole, bins) if count is not None]
-        if kind != "I" or len(counts) < len(bins) or not any(counts):
-            return None  # another producer's tag of the same name
-        return cls(np.array(counts), _whole(header.get("kl", "")), _whole(header.get("mc", "")))
-
-
-def _whole(text: str) -> int | None:
-    return int(text) if text.isdecimal() and len(text) < 19 else None

@@ -8,16 +8,18 @@ from sbtool.pipeline import rule_support as support
 from sbtool.pipeline.joint import joint_sample, member_file, member_flags
 from sbtool.pipeline.results import ACCOUNT, CLEANED, DISTANCES, JOINT, MEMBERS_FOLDER
 from sbtool.pipeline.results import MULTIQC_TABLE, RESULTS, SUMMARIZED, SUMMARY
+from sbtool.pipeline.sample import configured_recipe
 from sbtool.pipeline.samples import configured_samples
 
 validate(config, "../schemas/config.schema.yaml")
 MEMBERS = configured_samples(config)
+RECIPE = configured_recipe(config)
 JOINT_RUN = config["joint"]
 SAMPLES = {JOINT: joint_sample(MEMBERS, config)} if JOINT_RUN else MEMBERS
 SHARDED = config["shards"] > 1
 UNRESOLVED = not JOINT_RUN and any(sample.reads for sample in SAMPLES.values())
 CRAM_REFERENCE = [config["cram_reference"]] if "cram_reference" in config else []
-MIN_CONTIG_LENGTH_FLAG = f"--min-contig-length {config['min_contig_length']}"
+MIN_CONTIG_LENGTH_FLAG = f"--min-contig-length {RECIPE.min_contig_length}"
 # The steps on a graph are partly serial, so two side by side use the cores best.
 GRAPH_THREADS = max(1, config["threads"] // 2)
 os.environ.update(PATH=path_with_sbtool(first=False))

@@ -27,7 +27,7 @@ if UNRESOLVED:
         resources:
             mem_mb=support.index_memory,
         params:
-            steps=support.resolving_flags(config),
+            steps=support.resolving_flags(RECIPE),
             shortest=MIN_CONTIG_LENGTH_FLAG,
             cram=support.cram_flags,
         shell:

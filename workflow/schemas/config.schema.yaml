@@ -23,21 +23,17 @@ properties:
       - &one_k {type: integer, minimum: 3, maximum: 127, not: {multipleOf: 2}}
       - {type: array, minItems: 1, items: *one_k}
       - {type: string, pattern: '^\d+(, ?\d+)+$'}
-    default: several
   min_count:
     description: auto, or a whole number of 1 or more; or valley
     anyOf:
       - enum: [auto, valley]
       - {type: integer, minimum: 1, maximum: 4294967295}
-    default: auto
   trim:
     description: whether adapters and poor-quality tails are cut off the reads
     type: boolean
-    default: true
   resolve:
     description: whether the reads resolve repeats and close gaps in the cleaned graph
     type: boolean
-    default: true
   joint:
     description: whether all samples make one graph, at whose variants each is genotyped
     type: boolean
@@ -55,12 +51,10 @@ properties:
   collapse:
     description: which superbubbles to collapse, as the flags of sbtool simplify
     enum: [default, all, errors-only]
-    default: default
   min_contig_length:
     description: contigs that are shorter are left out of contigs.fa and variants.vcf
     type: integer
     minimum: 0
-    default: 0
   ignore_paths:
     description: whether a graph is cleaned as if it had no paths
     type: boolean

@@ -1,16 +1,17 @@
-"""Alleles on their way to a later graph, as comment lines of its GFA.
+"""Variants on their way to a later graph. In a GFA file they are comment lines.
 
 Each is known by the bases around it and names no segment, so it holds for a graph of another k,
 and for one whose repeats have been copied.
 """
 
-from typing import Any, NamedTuple
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
-from numpy.typing import NDArray
 
 from sbtool._arrays import Spans
-from sbtool.cleaning.output.allele_info import ALLELE_INFO, Unplaced
+from sbtool.cleaning.output.allele_info import ALLELE_INFO, NO_VARIANTS, Unplaced
 from sbtool.cleaning.output.fields import ALLELE, UNPLACED, marked_lines, which_word, whole_numbers
 from sbtool.cleaning.output.filters import judged_alleles
 from sbtool.cleaning.rounds import History
@@ -20,73 +21,90 @@ from sbtool.graph.coverage import shared_overlap
 from sbtool.graph.flat import Graph
 from sbtool.io import rows
 from sbtool.io.rows import Writable
-from sbtool.sequence.bases import parts_of
+from sbtool.sequence.bases import end_to_end, packed, parts_of
 from sbtool.variants.normalizing import normalized
-from sbtool.variants.table import FILTER_NAMES
+from sbtool.variants.table import FILTER_NAMES, Variants
 
 SEED_LENGTH = 20  # of a flank, by which its allele is looked for: rare by chance in any genome
-_SEQUENCES = ("left", "kept", "dropped", "right")
-_FIELDS = (*_SEQUENCES, "kept_depth", "depth", "filter", "k", "round")
+_FIELDS = ("left", "ref", "alt", "right", "kept_depth", "depth", "filter", "k", "round")
 
 
-class Carried(NamedTuple):
-    left: Spans
-    kept: Spans
-    dropped: Spans
-    right: Spans
-    info: NDArray[Any]
+@dataclass(frozen=True, eq=False)
+class Carried:
+    """What one cleaning dropped. Variant i is on context i: its REF between two flanks."""
+
+    contexts: Spans
+    variants: Variants
+    unplaced: Unplaced | None  # None if the file has no line for it
+
+    @classmethod
+    def of(cls, history: History) -> "Carried":
+        sequences = history.work.graph.sequences
+        assert sequences is not None
+        every, unplaced = judged_alleles(history)
+        every = normalized(every, sequences)
+        # Parts of an allele on different segments mean nothing alone.
+        _, inverse, parts = np.unique(every.info["allele"], return_inverse=True, return_counts=True)
+        variants = every.take(parts[inverse] == 1)
+        unplaced += Unplaced.among(every.info, variants.info)
+
+        # Both alleles share k bases on either side, whichever alleles a later graph keeps nearby.
+        info = variants.info.copy()
+        info["k"] = k = shared_overlap(history.work.source.graph) + 1
+        for name in ("depth", "kept_depth"):
+            info[name] = rows.as_decimal(info[name])
+        flank, segments = max(k, SEED_LENGTH), sequences.take(variants.contigs)
+        contexts = packed(parts_of(segments, variants.starts - flank, variants.stops + flank))
+        starts = np.minimum(variants.starts, flank)
+        stops = starts + variants.stops - variants.starts
+        own = Variants(np.arange(len(info)), starts, stops, packed(variants.alts), info)
+        return cls(contexts, own, unplaced if unplaced.alleles else None)
+
+    @classmethod
+    def joined(cls, parts: "Sequence[Carried]", first_number: int) -> "Carried":
+        """With the alleles numbered in order."""
+        variants = Variants.joined([NO_VARIANTS, *(part.variants for part in parts)])
+        numbers = np.arange(len(variants))
+        variants.info["allele"] = first_number + numbers
+        contexts = Spans.joined([Spans.of([]), *(part.contexts for part in parts)])
+        unplaced = sum((part.unplaced for part in parts if part.unplaced), Unplaced(0, 0))
+        return cls(contexts, replace(variants, contigs=numbers), unplaced)
+
+    def stated(self) -> "Carried":
+        """With a line in any case, which tells "there were none" from "they were not carried"."""
+        is_empty = not len(self.variants) and self.unplaced is None
+        return replace(self, unplaced=Unplaced(0, 0)) if is_empty else self
+
+    @property
+    def lefts(self) -> Spans:
+        starts = self.variants.starts
+        return parts_of(self.contexts, np.zeros_like(starts), starts)
+
+    @property
+    def rights(self) -> Spans:
+        return parts_of(self.contexts, self.variants.stops, self.contexts.sizes)
+
+    def write(self, out: Writable) -> None:
+        info = self.variants.info
+        cells = [
+            rows.text(f"{ALLELE}\t".encode(), self.lefts),
+            rows.text(b"\t", self.variants.refs(self.contexts)),
+            rows.text(b"\t", self.variants.alts),
+            rows.text(b"\t", self.rights),
+            rows.decimal(b"\t", info["kept_depth"], b"\t."),
+            rows.decimal(b"\t", info["depth"], b"\t."),
+            rows.choice(b"\t", FILTER_NAMES, info["filter"]),
+            rows.integer(b"\t", info["k"]),
+            rows.integer(b"\t", info["round"]),
+            rows.literal(b"\n"),
+        ]
+        out.write(rows.render(cells, len(info)))
+        if self.unplaced:
+            out.write(f"{UNPLACED}\t{self.unplaced.alleles}\t{self.unplaced.errors}\n".encode())
 
 
-def allele_lines(history: History) -> bytes:
-    """The alleles that this cleaning dropped, to be added to the GFA of a later graph."""
-    sequences = history.work.graph.sequences
-    assert sequences is not None
-    variants, unplaced = judged_alleles(history)
-    variants = normalized(variants, sequences)
-    # Parts of an allele on different segments mean nothing alone.
-    _, inverse, parts = np.unique(variants.info["allele"], return_inverse=True, return_counts=True)
-    whole = parts[inverse] == 1
-    variants, unplaced = (
-        variants.take(whole),
-        unplaced + Unplaced.among(variants.info, variants.info[whole]),
-    )
-
-    # Both alleles share k bases on either side, whichever alleles a later graph keeps nearby.
-    k = shared_overlap(history.work.source.graph) + 1
-    flank, segments, info = max(k, SEED_LENGTH), sequences.take(variants.contigs), variants.info
-    cells = [
-        rows.text(
-            f"{ALLELE}\t".encode(), parts_of(segments, variants.starts - flank, variants.starts)
-        ),
-        rows.text(b"\t", variants.refs(sequences)),
-        rows.text(b"\t", variants.alts),
-        rows.text(b"\t", parts_of(segments, variants.stops, variants.stops + flank)),
-        rows.decimal(b"\t", info["kept_depth"], b"\t."),
-        rows.decimal(b"\t", info["depth"], b"\t."),
-        rows.choice(b"\t", FILTER_NAMES, info["filter"]),
-        rows.integer(b"\t%d\t" % k, info["round"]),
-        rows.literal(b"\n"),
-    ]
-    counts = f"{UNPLACED}\t{unplaced.alleles}\t{unplaced.errors}\n" if unplaced.alleles else ""
-    return bytes(rows.render(cells, len(variants))) + counts.encode()
-
-
-def write_carried(out: Writable, history: History) -> None:
-    """The alleles that the input carried, and those of this cleaning."""
-    document = history.work.source.graph.document
-    assert document is not None
-    rows.write_lines(out, document.lines(marked_lines(document, ALLELE, UNPLACED)))
-    # A line in any case tells "there were none" from "they were not carried".
-    out.write(allele_lines(history) or f"{UNPLACED}\t0\t0\n".encode())
-
-
-def carries_alleles(graph: Graph) -> bool:
-    assert graph.document is not None
-    return len(marked_lines(graph.document, ALLELE, UNPLACED)) > 0
-
-
-def read_carried(graph: Graph, first_number: int) -> tuple[Carried, Unplaced]:
-    """The alleles in a graph's text, and how many more found no place on the way here."""
+def read_carried(graph: Graph) -> tuple[Carried, ...]:
+    """From a graph's file, where each count of unplaced alleles closes a cleaning's lines."""
     document = graph.document
     assert document is not None
     lines, count_lines = marked_lines(document, ALLELE), marked_lines(document, UNPLACED)
@@ -99,12 +117,21 @@ def read_carried(graph: Graph, first_number: int) -> tuple[Carried, Unplaced]:
         cause = "this line of an allele from an earlier k is damaged; build the graph again"
         raise InputError(cause, graph.source, int(damaged.min()) + 1)
 
-    info = np.empty(len(lines), ALLELE_INFO)
-    info["allele"] = first_number + np.arange(len(lines))
+    info = np.zeros(len(lines), ALLELE_INFO)
     info["k"], info["round"], info["filter"] = k, rounds, filters
     for name in ("depth", "kept_depth"):
         info[name] = parse_numbers(*fields[name].arrays)
-    left, kept, dropped, right = (fields[name] for name in _SEQUENCES)
-    return Carried(left, kept, dropped, right, info), Unplaced(
-        int(unplaced.sum()), int(errors.sum())
+
+    def cleaning(some: slice, count: Unplaced | None) -> Carried:
+        left, ref, alt, right = (fields[name].take(some) for name in _FIELDS[:4])
+        contexts = end_to_end(left, ref, right)
+        places = np.arange(len(alt)), left.sizes, left.sizes + ref.sizes
+        return Carried(contexts, Variants(*places, packed(alt), info[some]), count)
+
+    cuts = [0, *np.searchsorted(lines, count_lines).tolist(), len(lines)]
+    counts = [*map(Unplaced, unplaced.tolist(), errors.tolist()), None]
+    return tuple(
+        cleaning(slice(start, stop), count)
+        for (start, stop), count in zip(pairwise(cuts), counts, strict=True)
+        if start < stop or count
     )

@@ -27,7 +27,7 @@ def named_graph(work: Work) -> Graph:
         bounds = np.append(np.flatnonzero(text == ord("\n")), len(text)) + len(names.data)
         names.starts[merged], names.stops[merged] = bounds[:-1] + 1, bounds[1:]
         names = Spans(np.concatenate([names.data, text]), names.starts, names.stops)
-    return replace(work.graph, names=names, source=source.source)
+    return replace(work.graph, names=names, source=source.source, inputs=source.inputs)
 
 
 def _free_numbers(work: Work, count: int) -> Int64s:
@@ -35,12 +35,11 @@ def _free_numbers(work: Work, count: int) -> Int64s:
     graph = work.source.graph
     document = graph.document
     assert document is not None
-    kept = work.link_origins[work.link_origins >= 0]
-    links = document.lines_of("L")[kept] if len(kept) else kept
-    rows_of_links = np.append(links, work.source.attached.rows)
+    tags = [document.link_tags(work.link_origins[work.link_origins >= 0])]
+    if len(work.source.attached.rows):
+        tags.append(document.lines(work.source.attached.rows, first_field=6))
     others = [Spans.of(encode(name.name) for name in graph.paths.names)]
-    ids = tag_values(document.lines(rows_of_links, first_field=6), "ID")
-    others.append(ids.take(ids.starts > 0))
+    others += [ids.take(ids.starts > 0) for ids in (tag_values(each, "ID") for each in tags)]
     keys: list[Keys] = [_names.keys_of(s.data, s.starts, s.stops) for s in others]
     highest = max(int(k.max(initial=_NUMBER_KEY)) for k in (graph.name_keys, *keys)) - _NUMBER_KEY
     if highest + count < _FIRST_LONG_NUMBER:

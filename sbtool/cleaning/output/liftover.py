@@ -25,6 +25,16 @@ _MATCH = np.dtype(
 Matches = NDArray[Any]  # `holds` says which of the two alleles the segment has between the flanks
 
 
+class _Flanked(NamedTuple):
+    """Each allele, and then each again as the other strand reads it."""
+
+    left: Spans
+    kept: Spans
+    dropped: Spans
+    right: Spans
+    info: NDArray[Any]
+
+
 class _SeedHits(NamedTuple):
     """Where the bases next to an allele occur."""
 
@@ -34,49 +44,49 @@ class _SeedHits(NamedTuple):
     is_start: Mask
 
 
-def anchor(carried: Carried, graph: Graph) -> tuple[Variants, Unplaced]:
+def lift_over(carried: Carried, graph: Graph) -> tuple[Variants, Unplaced]:
     """An allele gets a variant on every copy of its place, and is then one of a repeat.
 
     One whose two spellings are both in the graph has lost nothing, and gets no variant.
     """
-    count = len(carried.info)
+    info, count = carried.variants.info, len(carried.variants)
     if not count or not graph.segment_count:
-        return NO_VARIANTS, Unplaced.among(carried.info, carried.info[:0])
+        return NO_VARIANTS, Unplaced.among(info, info[:0])
     assert graph.sequences is not None
     stranded = _on_both_strands(carried)
     found = _matches(stranded, _seed_hits(carried, graph.sequences), graph)
-    spelled = _both_spelled(_best_of_each(found, count, _NEARLY), carried, graph)
+    spelled = _both_spelled(_best_of_each(found, count, _NEARLY), info, graph)
     matches = _best_of_each(found, count)
-    unplaced = Unplaced.among(carried.info, carried.info[matches["allele"]])
+    unplaced = Unplaced.among(info, info[matches["allele"]])
     copies = _is_a_copy(matches, graph)
     chosen = (copies | _stands_in(matches, copies, graph)) & ~spelled[matches["allele"]]
     return _as_variants(matches[chosen], stranded, graph), unplaced
 
 
-def _both_spelled(matches: Matches, carried: Carried, graph: Graph) -> Mask:
+def _both_spelled(matches: Matches, info: NDArray[Any], graph: Graph) -> Mask:
     """Per allele: whether one copy of its place has it, and another the allele that was kept."""
-    of_repeat = carried.info["filter"][matches["allele"]] == Filter.REPEAT
+    of_repeat = info["filter"][matches["allele"]] == Filter.REPEAT
     copies = matches[_is_a_copy(matches, graph) | of_repeat]
-    held = np.zeros((3, len(carried.info)), bool)
+    held = np.zeros((3, len(info)), bool)
     held[copies["holds"], copies["allele"]] = True
     both: Mask = held[_KEPT] & held[_DROPPED]
     return both
 
 
-def _on_both_strands(carried: Carried) -> Carried:
-    """Each allele, and then each again as the other strand reads it."""
-    reverse = np.repeat([False, True], len(carried.info))
+def _on_both_strands(carried: Carried) -> _Flanked:
+    left, right, variants = carried.lefts, carried.rights, carried.variants
+    kept, dropped = variants.refs(carried.contexts), variants.alts
+    reverse = np.repeat([False, True], len(variants))
 
     def both(forward: Spans, mirrored: Spans) -> Spans:
         starts, stops = np.hstack([forward.arrays[1:], mirrored.arrays[1:]])
         return packed(Spans(forward.data, starts, stops), reverse)
 
-    left, kept, dropped, right, info = carried
     sequences = both(left, right), both(kept, kept), both(dropped, dropped), both(right, left)
-    return Carried(*sequences, np.tile(info, 2))
+    return _Flanked(*sequences, np.tile(variants.info, 2))
 
 
-def _matches(alleles: Carried, hits: _SeedHits, graph: Graph) -> Matches:
+def _matches(alleles: _Flanked, hits: _SeedHits, graph: Graph) -> Matches:
     """The places on forward strands where both flanks fit, as far apart as either allele needs."""
     assert graph.sequences is not None
     text, left, right = graph.sequences.data, alleles.left, alleles.right
@@ -109,8 +119,8 @@ def _matches(alleles: Carried, hits: _SeedHits, graph: Graph) -> Matches:
     return np.concatenate(found)
 
 
-def _seed_hits(alleles: Carried, sequences: Spans) -> _SeedHits:
-    left, right, count = alleles.left, alleles.right, len(alleles.left)
+def _seed_hits(carried: Carried, sequences: Spans) -> _SeedHits:
+    left, right, count = carried.lefts, carried.rights, len(carried.variants)
     with_left, with_right = (np.flatnonzero(x.sizes >= SEED_LENGTH) for x in (left, right))
     left_seeds = kmers_at(left.data, left.stops[with_left] - SEED_LENGTH, SEED_LENGTH)
     right_seeds = kmers_at(right.data, right.starts[with_right], SEED_LENGTH)
@@ -171,7 +181,7 @@ def _stands_in(matches: Matches, copies: Mask, graph: Graph) -> Mask:
     return first & ~copies
 
 
-def _as_variants(matches: Matches, alleles: Carried, graph: Graph) -> Variants:
+def _as_variants(matches: Matches, alleles: _Flanked, graph: Graph) -> Variants:
     assert graph.sequences is not None
     rows, segments, swapped = matches["row"], matches["segment"], matches["holds"] == _DROPPED
     info, before = alleles.info[rows], alleles.info[rows[swapped]]

@@ -13,6 +13,7 @@ import numpy as np
 from sbtool._arrays import Int64s, Mask, Spans, decode, encode, sum_pieces
 from sbtool.cleaning.work import Work
 from sbtool.gfa.path_writing import Frames, write_path_lines
+from sbtool.gfa.paths import path_name
 from sbtool.graph.flat import Graph
 from sbtool.graph.path_names import PathName
 from sbtool.graph.paths import PathStore
@@ -58,6 +59,8 @@ class PathFates:
     def former_references(self) -> list[str]:
         """The samples in the header's RS that no longer spell what they did, or are gone."""
         source = self.work.source
+        if not len(source.graph.paths) and not source.ignored_paths:
+            return []
         assert source.graph.document is not None
         listed = source.graph.document.header.get("RS", "").split()
         if source.ignored_paths:
@@ -88,6 +91,22 @@ def write_paths(out: Writable, fates: PathFates, graph: Graph, threads: int) -> 
         frames = _true_frames(Frames.of(source.graph.document), fates)
         left = ~fates.dropped
         write_path_lines(out, graph.names, _rejoined(fates.work, left), frames.take(left), threads)
+
+
+def cleaned_paths(fates: PathFates) -> PathStore:
+    """The paths that `write_paths` writes."""
+    source, left = fates.work.source.graph, ~fates.dropped
+    paths = _rejoined(fates.work, left)
+    if not fates.rerouted.any():
+        return paths
+    assert source.document is not None
+    frames = Frames.of(source.document)
+    stated, true = (each.take(left).before for each in (frames, _true_frames(frames, fates)))
+    names = list(paths.names)
+    for row, name in enumerate(names):
+        if true[row] != stated[row] and (moved := path_name(true[row])):
+            names[row] = moved._replace(role=name.role)
+    return paths.regrouped(names, paths.offsets, paths.jumps)
 
 
 def _rejoined(work: Work, left: Mask) -> PathStore:

@@ -1,14 +1,15 @@
 """Writes the alleles that collapsing dropped as VCF, on the contigs."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from sbtool._arrays import Spans
 from sbtool.cleaning.output.allele_info import THIS_CLEANING, Unplaced
-from sbtool.cleaning.output.carried import read_carried
+from sbtool.cleaning.output.carried import Carried
 from sbtool.cleaning.output.filters import judged_alleles
-from sbtool.cleaning.output.liftover import anchor
+from sbtool.cleaning.output.liftover import lift_over
 from sbtool.cleaning.output.once import each_change_once
 from sbtool.cleaning.rounds import History
 from sbtool.errors import counted, warn
@@ -36,9 +37,11 @@ _FIELDS = (
 )
 
 
-def write_variants(out: Writable, history: History, contigs: Contigs, threads: int) -> None:
-    """The alleles that `history` dropped and those that its input carried."""
-    variants, refs = padded_on(_variants_of_contigs(history, contigs), contigs.sequences)
+def write_variants(
+    out: Writable, history: History, earlier: Sequence[Carried], contigs: Contigs, threads: int
+) -> None:
+    """The alleles that `history` dropped and those of earlier cleanings."""
+    variants, refs = padded_on(_variants_of_contigs(history, earlier, contigs), contigs.sequences)
     order = np.lexsort((variants.info["allele"], variants.starts, variants.contigs))
     variants, refs = _starred(variants.take(order)), in_vcf_letters(refs.take(order))
     names = contig_names(contigs.graph.names)
@@ -75,19 +78,22 @@ def _starred(variants: Variants) -> Variants:
     return replace(variants, alts=Spans.joined([variants.alts, Spans.of([b"*"])]).take(rows))
 
 
-def _variants_of_contigs(history: History, contigs: Contigs) -> Variants:
+def _variants_of_contigs(
+    history: History, earlier: Sequence[Carried], contigs: Contigs
+) -> Variants:
     """Every change once, normalized. Warns of the alleles that are left out."""
     graph = contigs.graph
     assert graph.sequences is not None
     own, unplaced = judged_alleles(history)
     first_number = int(own.info["allele"].max(initial=-1)) + 1
-    carried, unplaced_earlier = read_carried(history.work.source.graph, first_number)
-    anchored, unanchored = anchor(carried, graph)
+    carried = Carried.joined(earlier, first_number)
+    lifted, lost = lift_over(carried, graph)
+    assert carried.unplaced is not None
 
-    on_segments = normalized(Variants.joined([own, anchored]), graph.sequences)
+    on_segments = normalized(Variants.joined([own, lifted]), graph.sequences)
     variants = around_circles(on_segments, contigs.lengths, contigs.circular)
     variants = normalized(variants.take(contigs.lengths[variants.contigs] > 0), contigs.sequences)
-    unplaced += unplaced_earlier + unanchored + Unplaced.among(on_segments.info, variants.info)
+    unplaced += carried.unplaced + lost + Unplaced.among(on_segments.info, variants.info)
     if unplaced.alleles:
         cause = f"the VCF lacks {counted(unplaced.alleles, 'allele')} whose place was removed later"
         warn(f"{cause}; {unplaced.errors:,} of them looked like read errors", graph.source)

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from sbtool._arrays import Indices, Spans
+from sbtool._arrays import Indices, Mask, Spans
 from sbtool.cleaning.output.fields import ALLELE, UNPLACED, marked_lines
 from sbtool.cleaning.output.path_lines import PathFates, true_header, write_paths
 from sbtool.cleaning.work import Work
@@ -75,12 +75,9 @@ def _write_links(out: Writable, work: Work, graph: Graph, text: Document, thread
     rests = text.lines(text.lines_of("L")[work.link_origins[inherited]], first_field=5)
     if (work.origins < 0).any() and {"L1", "L2"} & tag_types(rests).keys():
         rests = _with_true_lengths(rests, work, inherited)
-    rest_of, restated = np.full(len(ends), -1, np.int32), work.link_origins < 0
+    rest_of, restated = np.full(len(ends), -1, np.int32), restated_overlaps(work)
     rest_of[inherited] = np.arange(len(inherited), dtype=np.int32)
-    if work.source.overlaps_from_paths and _any_path_changed(work):
-        # A P line that changes loses its own overlaps, so the links must say them.
-        overlaps = graph.links.overlaps
-        restated |= (overlaps[:, 0] >= 0) & (overlaps[:, 0] == overlaps[:, 1]) & ~graph.links.gapped
+    if restated[inherited].any():
         pairs = zip(rests.tolist(), restated[inherited].tolist(), strict=True)
         rests = Spans.of(re.sub(rb"^\t[^\t]*", b"", rest) if cut else rest for rest, cut in pairs)
 
@@ -97,9 +94,15 @@ def _write_links(out: Writable, work: Work, graph: Graph, text: Document, thread
     rows.write_rows(out, len(ends), cells, threads)
 
 
-def _any_path_changed(work: Work) -> bool:
+def restated_overlaps(work: Work) -> Mask:
+    """Per link: whether its line gives the overlap anew, and not as the input's did."""
+    restated, links = work.link_origins < 0, work.graph.links
     merged_away = work.graph.paths.step_count != work.source.graph.paths.step_count
-    return merged_away or bool(work.edits["reroutes"].any())
+    if work.source.overlaps_from_paths and (merged_away or work.edits["reroutes"].any()):
+        # A P line that changes loses its own overlaps, so the links must say them.
+        overlaps = links.overlaps
+        restated |= (overlaps[:, 0] >= 0) & (overlaps[:, 0] == overlaps[:, 1]) & ~links.gapped
+    return restated
 
 
 def _with_true_lengths(rests: Spans, work: Work, links: Indices) -> Spans:

@@ -1,0 +1,61 @@
+"""What the results of `simplify` and `resolve` share."""
+
+from abc import ABC, abstractmethod
+from functools import cached_property
+from typing import Any
+
+from numpy.typing import NDArray
+
+from sbtool.api.graphs import Graph, read_only
+from sbtool.assembly.assembly import Assembly
+from sbtool.cleaning.output.ledger import Ledger, ledger_columns, write_ledger
+from sbtool.cleaning.rounds import History
+from sbtool.gfa.contigs import Contigs, write_contigs
+from sbtool.graph import flat
+from sbtool.io.sink import Outputs
+from sbtool.io.source import PathLike
+
+
+class Outcome(ABC):
+    _start: Assembly
+    _history: History
+    _after: flat.Graph
+    _threads: int
+
+    @abstractmethod
+    def _ledger(self) -> Ledger: ...
+
+    @abstractmethod
+    def _assembly(self) -> Assembly:
+        """The graph with the variants that go on from here."""
+
+    @cached_property
+    def graph(self) -> Graph:
+        assembly = self._assembly()
+        return Graph(assembly.graph, assembly.carried)
+
+    @property
+    def ledger(self) -> dict[str, NDArray[Any]]:
+        """The ledger's columns, ready for `pandas.DataFrame`. No value is None, or -1."""
+        columns = ledger_columns(self._ledger(), self._after)
+        return {name: read_only(column) for name, column in columns.items()}
+
+    def _write_beside_graph(
+        self,
+        outputs: Outputs,
+        chosen: Contigs,
+        contigs: PathLike | None,
+        ledger: PathLike | None,
+        variants: PathLike | None,
+    ) -> None:
+        threads = self._threads
+        if contigs is not None:
+            write_contigs(outputs.open(contigs, "fasta"), chosen, threads)
+        if ledger is not None:
+            write_ledger(outputs.open(ledger, "tsv"), self._ledger(), self._after, threads)
+        if variants is not None:
+            from sbtool.cleaning.output.variants import write_variants
+            from sbtool.variants.vcf_file import open_vcf
+
+            with open_vcf(outputs, variants, threads) as vcf:
+                write_variants(vcf, self._history, self._start.variants, chosen, threads)

@@ -1,0 +1,68 @@
+"""What a build gives: it can be written as GFA, or cleaned as it is."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from sbtool._arrays import Floats, Indices, Spans, offsets_of
+from sbtool._threads import ordered_map
+from sbtool.assembly.assembly import Assembly
+from sbtool.debruijn.solid import SolidGraph
+from sbtool.debruijn.unitig_gfa import write_unitigs
+from sbtool.gfa._names import keys_of
+from sbtool.graph.flat import Graph, Links
+from sbtool.graph.unwritten import Unwritten
+from sbtool.io import rows
+from sbtool.io.nested_cells import rendered
+
+if TYPE_CHECKING:
+    from sbtool.cleaning.output.carried import Carried
+
+
+class Built(Unwritten):
+    """The graph of the last k, and the variants that cleaning took out of the earlier ones."""
+
+    def __init__(self, solid: SolidGraph, threads: int, carried: "Sequence[Carried]" = ()) -> None:
+        self._unitigs, self.kmers, self.summary = solid
+        self._threads, self._carried = threads, tuple(carried)
+        self.segment_tag_types = {"DP": "f", "KC": "i", "LN": "i"}
+        self.rare_kinds = "H#"
+
+    def write(self, out: rows.Writable) -> None:
+        write_unitigs(out, self._unitigs, self.kmers, self._threads)
+        for each in self._carried:
+            each.write(out)
+
+    def assembly(self, name: str) -> Assembly:
+        """`name` is for messages."""
+        unitigs, k = self._unitigs, self._unitigs.k
+        lengths = unitigs.kmers.astype(np.int64) + (k - 1)
+        offsets = offsets_of(lengths)
+        bases = np.empty(offsets[-1], np.uint8)
+
+        def spell(batch: tuple[int, int]) -> None:
+            start, stop = batch
+            bases[offsets[start] : offsets[stop]] = unitigs.spell(start, stop)
+
+        for _ in ordered_map(spell, unitigs.batches(), self._threads):
+            pass
+        names = rendered([rows.integer(b"", np.arange(len(lengths)) + 1)], len(lengths))
+        ends = np.empty((len(unitigs.links), 2), np.int32)
+        ends[:, 0], ends[:, 1] = unitigs.links >> np.uint64(32), unitigs.links.astype(np.uint32)
+        overlaps = np.broadcast_to(np.int32(k - 1), ends.shape)
+        links = Links(ends, overlaps, np.broadcast_to(False, len(ends)))
+        sequences = Spans.from_offsets(bases, offsets)
+        graph = Graph(
+            names, keys_of(*names.arrays), lengths, links, sequences, document=self, source=name
+        )
+        return Assembly(graph, self._carried)
+
+    def segment_numbers(self, tag: str) -> Floats:
+        counts, kmers = self._unitigs.counts, self._unitigs.kmers
+        if tag == "DP":  # rounded as it is written
+            return ((100 * counts + kmers // 2) // kmers).astype(float) / 100
+        return (counts if tag == "KC" else kmers + np.uint64(self.kmers.k - 1)).astype(float)
+
+    def link_tags(self, links: Indices) -> Spans:
+        return Spans.of([b""]).take(np.zeros(len(links), np.int32))

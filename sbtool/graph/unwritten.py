@@ -1,0 +1,39 @@
+"""The document of a graph that was made in this process."""
+
+import io
+from abc import ABC, abstractmethod
+from functools import cached_property
+
+import numpy as np
+
+from sbtool._arrays import Bytes, Int64s
+from sbtool.graph.document import Document
+from sbtool.io.rows import Writable
+
+
+class Unwritten(Document, ABC):
+    """Subclasses tell a stage what it asks from their values. Text is made only to be copied."""
+
+    cut_lines = np.zeros(0, np.int64)
+
+    @abstractmethod
+    def write(self, out: Writable) -> None: ...
+
+    @cached_property
+    def _written(self) -> Document:
+        self.write(text := io.BytesIO())
+        if not self.final_newline:
+            text.write(b"\n")
+        return Document.of(np.frombuffer(text.getbuffer(), np.uint8))
+
+    @cached_property
+    def text(self) -> Bytes:  # type: ignore[override]
+        return self._written.text
+
+    @cached_property
+    def line_offsets(self) -> Int64s:  # type: ignore[override]
+        return self._written.line_offsets
+
+    @cached_property
+    def kinds(self) -> Bytes:  # type: ignore[override]
+        return self._written.kinds
