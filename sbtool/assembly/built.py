@@ -61,7 +61,8 @@ class Built(Unwritten):
     def segment_numbers(self, tag: str) -> Floats:
         counts, kmers = self._unitigs.counts, self._unitigs.kmers
         if tag == "DP":  # rounded as it is written
-            return ((100 * counts + kmers // 2) // kmers).astype(float) / 100
+            depths: Floats = (100 * counts + kmers // 2) // kmers / 100
+            return depths
         return (counts if tag == "KC" else kmers + np.uint64(self.kmers.k - 1)).astype(float)
 
     def link_tags(self, links: Indices) -> Spans:

@@ -27,13 +27,13 @@ class Unwritten(Document, ABC):
         return Document.of(np.frombuffer(text.getbuffer(), np.uint8))
 
     @cached_property
-    def text(self) -> Bytes:  # type: ignore[override]
+    def text(self) -> Bytes:
         return self._written.text
 
     @cached_property
-    def line_offsets(self) -> Int64s:  # type: ignore[override]
+    def line_offsets(self) -> Int64s:
         return self._written.line_offsets
 
     @cached_property
-    def kinds(self) -> Bytes:  # type: ignore[override]
+    def kinds(self) -> Bytes:
         return self._written.kinds

@@ -7,7 +7,7 @@ from dataclasses import replace
 from sbtool._kmer_options import DEFAULT_K
 from sbtool.errors import UsageError, excerpt, warn
 from sbtool.pipeline.results import JOINT, MEMBERS_FOLDER
-from sbtool.pipeline.sample import Config, Sample, configured_recipe, k_text
+from sbtool.pipeline.sample import Config, Sample, configured_recipe
 from sbtool.pipeline.sheet import Row
 
 
@@ -20,9 +20,10 @@ def check_joint(config: Config, rows: Sequence[Row]) -> None:
             )
     if config.get("collapse") == "errors-only":
         raise UsageError("a joint run genotypes what it collapses; leave out --errors-only")
-    if "," in k_text(config["kmer_length"]):
+    recipe = configured_recipe(config)
+    if isinstance(recipe.k, tuple):
         raise UsageError("a joint graph has one k; give one, or none")
-    if config["min_count"] != "auto" or any({"k", "min_count"} & row.keys() for row in rows):
+    if recipe.min_count != "auto" or any({"k", "min_count"} & row.keys() for row in rows):
         warn("a joint run takes no minimum count, and no k from the sheet; they are ignored")
 
 

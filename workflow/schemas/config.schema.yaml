@@ -1,5 +1,6 @@
 $schema: "https://json-schema.org/draft/2020-12/schema"
 description: Configuration of the sbtool workflow
+# The defaults of the steps from reads to contigs are those of sbtool.assembly.recipe.
 type: object
 additionalProperties: false
 required: [samples]
