@@ -83,7 +83,7 @@ $(VENV)/compiled: $(KERNELS)
 $(VENV)/installed: pyproject.toml
 	@echo "Compiling sbtool and installing the developers' tools in $(VENV), which takes minutes"
 	$(PYTHON) -m venv $(VENV)
-	$(BIN)/pip $(INSTALL) --editable '.[dev]'
+	$(BIN)/pip $(INSTALL) --editable '.[dev,benchmarks]'
 	touch $@ $(VENV)/compiled
 
 clean:

@@ -25,6 +25,7 @@ from sbtool.io import spill
 from sbtool.io.source import open_source
 from sbtool.pipeline.samples import sheet_rows
 from sbtool.reads import reader as reads
+from sbtool.reads.read_set import ReadSet
 from sbtool.reads.sniffing import ALIGNED, reads_format
 
 PARSER_INPUTS = 20
@@ -85,7 +86,8 @@ def check_parsers(rng: Random) -> None:
         with suppress(sbtool.InputError), open_source("input") as source:
             if reads_format(source.head) not in ALIGNED:  # each of which would start a process
                 read = rng.choice([reads.read_sequences, reads.read_records])
-                list(read("input", source, reads.Census(), None, int, rng.random() < 0.5))
+                files = ReadSet(("input",), trim=rng.random() < 0.5)
+                list(read("input", source, reads.Census(), files, int))
 
 
 def check_graph(rng: Random) -> None:

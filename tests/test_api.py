@@ -11,7 +11,7 @@ import gfapy
 import numpy as np
 import pandas as pd
 import pytest
-from support.makers import BUBBLE, HAPLOTYPES, bases, gfa, random_gfa
+from support.makers import BUBBLE, HAPLOTYPES, ROOT, bases, gfa, random_gfa
 
 import sbtool as api
 
@@ -180,6 +180,23 @@ def test_what_gfapy_cannot_hold_is_named(tmp_path):
     (tmp_path / "x.gfa").write_text(gfa(*BUBBLE, "J s + t + *", "P p s+;t+ *"))
     with pytest.warns(api.SbtoolWarning, match="J lines: 1, paths with jumps: 1"):
         assert len(api.read(tmp_path / "x.gfa").to_gfapy().dovetails) == 4
+
+
+@pytest.mark.parametrize(
+    ("flags", "arguments"),
+    [
+        ("-k several --trim", {"k": "several", "trim": True}),
+        ("-k 21,33 --collapse all", {"k": [21, 33], "mode": "all"}),
+        (
+            "-k auto --min-count valley --bridge",
+            {"k": "auto", "min_count": "valley", "bridge": True},
+        ),
+    ],
+)
+def test_build_takes_what_its_flags_take(sbtool, tmp_path, flags, arguments):
+    reads = ROOT / "test_data" / "diploid_1.fq.gz"
+    api.write(api.build(reads, **arguments), tmp_path / "graph.gfa")
+    assert (tmp_path / "graph.gfa").read_text() == sbtool("build", reads, *flags.split()).out
 
 
 def test_from_reads_to_contigs(tmp_path):

@@ -304,7 +304,7 @@ def test_a_list_that_cannot_work_is_refused(sbtool, uneven_reads, k, code, reaso
     assert reason in sbtool("build", "-k", k, stdin=as_fastq(uneven_reads), code=code).err
 
 
-@pytest.mark.parametrize("k", [[], [21, "auto"], "21,41", 2.5])
+@pytest.mark.parametrize("k", [[], [21, "auto"], "41,21", "many", 2.5])
 def test_python_refuses_a_wrong_k(k):
     with pytest.raises(UsageError):
         assemble("unread.fq", k=k)

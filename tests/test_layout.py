@@ -19,7 +19,7 @@ def imported_packages(source, packages):
         for name in [module] if module else re.findall(r"(?:^|, )(\w+)", names):
             if name in packages:
                 yield name
-            elif not (PACKAGE / f"{name}.py").exists() and name != "__version__":
+            elif not any(PACKAGE.glob(f"{name}.p*")) and name != "__version__":
                 yield "api"
 
 

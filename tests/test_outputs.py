@@ -12,7 +12,6 @@ from support.makers import BUBBLE, HAPLOTYPES, gfa
 from xopen import xopen
 
 from sbtool import OutputError, UsageError
-from sbtool.api import cleaning
 from sbtool.io.sink import Outputs, check_outputs
 
 SBTOOL = [sys.executable, "-m", "sbtool"]
@@ -149,7 +148,7 @@ def test_simplifying_in_place_changes_the_input_whole_or_not_at_all(
         raise KeyboardInterrupt
 
     if failure == "Ctrl-C":  # after the graph is written
-        monkeypatch.setattr(cleaning.ledger, "write_ledger", interrupt)
+        monkeypatch.setattr("sbtool.api.outcome.write_ledger", interrupt)
     contigs = "/dev/full" if failure == "full disk" else os.devnull
     flags = "--out", graph, "--ledger", ledger, "--contigs", contigs
     sbtool("simplify", graph, *flags, code={None: 0, "Ctrl-C": 130}.get(failure, 1))

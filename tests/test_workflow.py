@@ -15,6 +15,7 @@ import pytest
 from support import forked
 from support.makers import ROOT
 
+import sbtool as api
 from sbtool import pipeline
 from sbtool.cli import main
 from sbtool.pipeline import WORKFLOW, launch
@@ -35,12 +36,13 @@ AFTER_GRAPH = {"detect", "annotate", *AFTER_SIMPLIFY}
 def run(sbtool, tmp_path, monkeypatch):
     """`sbtool run` in `tmp_path`. Gives what it said."""
 
-    def forked_run(command, lock, show):
+    def forked_run(command, lock, hear):
         path = pipeline.path_with_sbtool(first=True)
         words = command[command.index("--snakefile") :]
         code, said = forked.snakemake(words, {**os.environ, "PATH": path})
-        show(said)
-        return said if code else None
+        for line in said.removesuffix("\n").split("\n"):
+            hear(f"{line}\n")
+        return code == 0
 
     monkeypatch.setattr(launch, "_run", forked_run)
     monkeypatch.setenv("PATH", os.defpath)
@@ -132,6 +134,36 @@ def test_a_sheet_of_reads_and_graphs(run, tmp_path, by_hand):
     changed = {path for path, then in before.items() if path.stat().st_mtime_ns != then}
     assert {path.relative_to(out).parts[0] for path in changed} == {"stars", "logs", "benchmarks"}
     assert all(results_in(out / "stars").values())
+
+
+@pytest.mark.parametrize(
+    ("flags", "assembling", "resolving"),
+    [
+        ("", {}, {}),
+        ("-k several --errors-only", {"k": "auto", "mode": "errors-only"}, {}),
+        (
+            "-k 21,41 --no-trim --memory 1G",
+            {"k": [21, 41], "trim": False, "memory": "1G"},
+            {"trim": False},
+        ),
+        (
+            "-k 25 --min-count valley --no-resolve --min-contig-length 300",
+            {"k": "25", "min_count": "valley"},
+            {"repeats": False, "gaps": False, "min_contig_length": 300},
+        ),
+    ],
+)
+def test_run_and_the_api_write_the_same_bytes(run, tmp_path, flags, assembling, resolving):
+    run(*MATES, *flags.split())
+    files = {
+        "out": "clean.gfa",
+        "contigs": "contigs.fa",
+        "variants": "variants.vcf",
+        "ledger": "ledger.tsv",
+    }
+    api.resolve(api.assemble(MATES, **assembling), MATES, **resolving).write(**files)
+    for name in files.values():
+        assert (tmp_path / name).read_bytes() == (tmp_path / "out" / "diploid" / name).read_bytes()
 
 
 def test_shards_and_awkward_paths(run, tmp_path, monkeypatch, by_hand):

@@ -17,6 +17,7 @@ from sbtool.assembly.recipe import Recipe
 from sbtool.cli import _build_options as options
 from sbtool.cli import _options
 from sbtool.errors import InputError, SbtoolError, UsageError, warn
+from sbtool.pipeline.events import Event
 
 _MOST_SAMPLES_TOLD = 10
 
@@ -195,12 +196,12 @@ def _absolute(path: str) -> str:
     return absolute
 
 
-def _show(args: argparse.Namespace, line: str) -> None:
+def _show(args: argparse.Namespace, event: Event) -> None:
     """Whoever passes options to Snakemake sees what it says; others see only its progress."""
     if args.passed_on and not args.quiet:
-        sys.stderr.write(line)
-    elif not args.quiet and sys.stderr.isatty() and re.match(r"\d+ of \d+ steps", line):
-        sys.stderr.write(f"{line.strip()}\r" if "(100%)" not in line else "\x1b[K")
+        sys.stderr.write(event.text)
+    elif not args.quiet and sys.stderr.isatty() and event.kind in ("progress", "done"):
+        sys.stderr.write("\x1b[K" if event.kind == "done" else f"{event.text.splitlines()[-1]}\r")
 
 
 def _is_dry(words: list[str]) -> bool:

@@ -1,4 +1,4 @@
-"""Snakemake's command line, with less waiting at its start and its end."""
+"""Snakemake's command line, with our logger, and with less waiting at its start and its end."""
 
 import gc
 import threading
@@ -7,6 +7,9 @@ if __name__ == "__main__":
     gc.disable()
     from snakemake.cli import main  # type: ignore[import-untyped]
 
+    from sbtool.pipeline import logger_plugin
+
+    logger_plugin.register()
     gc.freeze()
     gc.set_threshold(100_000)
     gc.enable()

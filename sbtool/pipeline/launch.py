@@ -13,6 +13,7 @@ from typing import Any
 
 from sbtool.errors import OutputError, SbtoolError, warn
 from sbtool.pipeline import SNAKEFILE, path_with_sbtool
+from sbtool.pipeline.events import LOGGER, Event, events_in
 from sbtool.pipeline.messages import failure
 from sbtool.pipeline.results import ACCOUNT, JOINT, STATE_FOLDER
 
@@ -25,9 +26,16 @@ class CoresNotGiven(SbtoolError):
 
 
 def launch(
-    config: Mapping[str, Any], outdir: Path, options: Sequence[str], show: Callable[[str], None]
+    config: Mapping[str, Any], outdir: Path, options: Sequence[str], show: Callable[[Event], None]
 ) -> None:
-    """Run the workflow in `outdir`. `show` gets each line that Snakemake prints."""
+    """Run the workflow in `outdir`. `show` gets all that Snakemake reports."""
+    events: list[Event] = []
+
+    def hear(line: str) -> None:
+        for event in events_in(line):
+            events.append(event)
+            show(event)
+
     state = outdir.absolute() / STATE_FOLDER
     try:
         state.mkdir(parents=True, exist_ok=True)
@@ -43,16 +51,17 @@ def launch(
             *("--rerun-incomplete", "--scheduler", "greedy", "--nocolor"),
             # Snakemake's own lock would outlast a killed run, and bar the next.
             *(["--nolock"] if lock is not None else []),
+            # The console can have only one logger, and the user's goes first.
+            *([] if any(x.startswith("--logger") for x in options) else ["--logger", LOGGER]),
             *options,
         ]
         if lock is not None:
             _remove_leftovers(outdir, config)
-        said = _run(command, lock, show)
-    if said is None:
-        return
-    if "cores have to be specified" in said:
+        if _run(command, lock, hear):
+            return
+    if any("cores have to be specified" in event.text for event in events):
         raise CoresNotGiven("the profile names neither an executor nor cores; add one to it")
-    raise failure(said, outdir)
+    raise failure(events, outdir)
 
 
 @contextmanager
@@ -80,9 +89,8 @@ def _remove_leftovers(outdir: Path, config: Mapping[str, Any]) -> None:
             partial.unlink(missing_ok=True)
 
 
-def _run(command: Sequence[str], lock: int | None, show: Callable[[str], None]) -> str | None:
-    """None if the command succeeds, else what it printed."""
-    lines = []
+def _run(command: Sequence[str], lock: int | None, hear: Callable[[str], None]) -> bool:
+    """Whether the command succeeds."""
     with subprocess.Popen(
         command,
         env={**os.environ, "PATH": path_with_sbtool(first=True)},
@@ -96,12 +104,11 @@ def _run(command: Sequence[str], lock: int | None, show: Callable[[str], None]) 
         assert snakemake.stdout is not None
         try:
             for line in snakemake.stdout:
-                lines.append(line)
-                show(line)
+                hear(line)
         except BaseException:
             _stop(snakemake)
             raise
-    return "".join(lines) if snakemake.returncode else None
+    return snakemake.returncode == 0
 
 
 def _stop(snakemake: "subprocess.Popen[str]") -> None:

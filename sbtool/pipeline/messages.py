@@ -1,11 +1,13 @@
 """What the jobs and Snakemake said, picked out for the user of `sbtool run`."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
+from itertools import dropwhile
 from pathlib import Path
 
 from sbtool.errors import SbtoolError
+from sbtool.pipeline.events import Event
 from sbtool.pipeline.results import JOINT, steps_of
 from sbtool.pipeline.sample import Config
 from sbtool.reads.mistakes import given_twice
@@ -51,43 +53,29 @@ def logged_lines(logs: Iterable[Path], pattern: str) -> list[str]:
     return re.findall(f"^{pattern}", "\n".join(map(_text_of, logs)), re.M)
 
 
-def failure(said: str, outdir: Path) -> SbtoolError:
+def failure(events: Sequence[Event], outdir: Path) -> SbtoolError:
     """The scheduler's refusal, the failed steps' own messages, or else Snakemake's last words."""
-    if refusal := _refusal(said):
+    # What was printed before the logger's first event is no cause, unless that never came.
+    events = list(dropwhile(lambda event: event.kind == "printed", events)) or events
+    failed = [event for event in events if event.kind == "failed job"]
+    # Unless a retry got through, and failed otherwise.
+    if failed and failed[-1].cause.startswith("Error submitting"):
+        lines = _lines_of(events, "printed") or [failed[-1].cause.partition(":")[0]]
+        refusal = "\n".join(f"  {line}" for line in dict.fromkeys(lines))
         return SbtoolError(f"the cluster's scheduler refused a job:\n{refusal}")
-    failed = re.findall(
-        r"^Error in (?:rule|checkpoint) (\w+):.*?^\s+log: (.+?\.log) \(", said, re.M | re.S
-    )
     messages = []
-    for rule, name in dict.fromkeys(failed):
-        logged = _text_of(outdir / name).strip()
-        if ": error: " in logged:
-            cause = logged.rpartition(": error: ")[2]
-        else:
+    for rule, log in dict.fromkeys((job.rule, outdir / job.log) for job in failed if job.log):
+        _, has_message, cause = _text_of(log).strip().rpartition(": error: ")
+        if not has_message:
             cause = "it ended without a message, as when it is killed for its memory or time"
-        messages.append(f"step {rule} failed: {cause}\n  its log is {outdir / name}")
-    after_banner = re.split(r"^ *Config MD5: .*|^Building DAG of jobs.*", said, flags=re.M)[-1]
-    last_words = "\n".join(after_banner.strip().splitlines()[-_LAST_WORDS:])
+        messages.append(f"step {rule} failed: {cause}\n  its log is {log}")
+    last_words = "\n".join(_lines_of(events, "printed", "error", "failed job")[-_LAST_WORDS:])
     return SbtoolError("\n".join(messages) or f"Snakemake stopped:\n{last_words}")
 
 
-def _refusal(said: str) -> str:
-    """What the submitting command printed, unless a retry got through and failed otherwise.
-
-    Its lines stand between the indented description of the job and the time of the error.
-    """
-    *_, last_error = said.split("\nError in ")
-    if not re.match(r".*\n +message: Error submitting jobscript", last_error):
-        return ""
-    found = re.findall(
-        r"^ +\S.*\n((?:(?! {4}).*\n)*?)(?:\[.*\]\n)?Error in .*\n +message: (Error submitting.*):",
-        said,
-        re.M,
-    )
-    lines = (
-        line for printed, verdict in found for line in (printed.strip() or verdict).split("\n")
-    )
-    return "\n".join(f"  {line}" for line in dict.fromkeys(lines) if line)
+def _lines_of(events: Sequence[Event], *kinds: str) -> list[str]:
+    text = "".join(event.text for event in events if event.kind in kinds)
+    return [line for line in text.splitlines() if line.strip()]
 
 
 def _text_of(log: Path) -> str:

@@ -23,6 +23,9 @@ def snakemake(words, environment):
 def _main(words, environment, folder, said):
     from snakemake.cli import main
 
+    from sbtool.pipeline import logger_plugin
+
+    logger_plugin.register()
     os.environ.clear()
     os.environ.update(environment)
     os.chdir(folder)
