@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sbtool.assembly.forks import FEWEST_FRAGMENTS, fits, fragment_count, outweighed
-from sbtool.assembly.passages import Bridging
+from sbtool.assembly.passages import Passages
 from sbtool.graph.flat import Graph
 from sbtool.graph.walks import spell_parts
 from sbtool.mapping.pair_links import Leads
@@ -25,17 +25,17 @@ class Closure(NamedTuple):
 
 
 def close_gaps(
-    graph: Graph, bridging: Bridging, loose_reads: dict[int, list[bytes]]
+    graph: Graph, passages: Passages, loose_reads: dict[int, list[bytes]]
 ) -> list[Closure]:
     """Those that are spelled alike from both sides."""
-    overlap = bridging.forks.overlap
+    overlap = passages.forks.overlap
     if overlap < min(_WORDS) - 1:
         return []
     dead = (graph.adjacency.degrees == 0) & (graph.lengths > overlap).repeat(2)
-    dead[[2 * segment + strand for segment in bridging.within for strand in (0, 1)]] = False
+    dead[[2 * segment + strand for segment in passages.within for strand in (0, 1)]] = False
     found: dict[int, Closure] = {}
     for source in np.flatnonzero(dead).tolist():
-        trail, _ = bridging.trail_to(source)
+        trail, _ = passages.trail_to(source)
         if not trail.room:
             continue
         leads = trail.leads()

@@ -6,9 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from sbtool._arrays import Mask
+from sbtool.assembly.copy_numbers import CopyNumbers
 from sbtool.assembly.forks import Forks
 from sbtool.assembly.gaps import close_gaps
-from sbtool.assembly.passages import Bridging
+from sbtool.assembly.passage_search import add_passages
+from sbtool.assembly.passages import Passages
 from sbtool.assembly.rewiring import rewire
 from sbtool.cleaning.output.ledger import Copies
 from sbtool.cleaning.work import Work, start_work
@@ -40,13 +42,15 @@ def resolve(
 ) -> Resolution:
     work, index = start_work(graph, None), GraphIndex(graph)
     tally = tally_reads(index, libraries, threads)
-    bridging = Bridging(graph, Forks(index, tally.sightings), tally, _left_by_paths(work))
+    forks = Forks(index, tally.sightings)
+    copy_numbers = CopyNumbers(forks, tally)
+    passages, halted = Passages(forks, copy_numbers), {}
     with progress("resolving repeats"):
         if repeats:
-            bridging.build()
-        closures = close_gaps(graph, bridging, tally.loose_reads) if gaps else []
-    if bridging.bridges or closures:
-        work, copies = rewire(work, bridging, closures)
+            halted = add_passages(passages, graph, copy_numbers, tally.depths, _left_by_paths(work))
+        closures = close_gaps(graph, passages, tally.loose_reads) if gaps else []
+    if passages or closures:
+        work, copies = rewire(work, passages, closures)
     else:
         own = np.arange(graph.segment_count, dtype=np.int32)
         copies = Copies(own, 2 * own, np.zeros(len(own), np.int64))
@@ -57,9 +61,7 @@ def resolve(
     for warning in found.warnings.values():
         warn(warning)
     halts = Counter(
-        why.value
-        for end, why in bridging.halts.items()
-        if _ends_contig(end, graph, work.graph, copies)
+        why.value for end, why in halted.items() if _ends_contig(end, graph, work.graph, copies)
     )
     account = Account(
         reads=tally.census.records,
@@ -72,7 +74,7 @@ def resolve(
         warnings=list(found.warnings.values()),
         trimming=tally.census.trimming_note(),
         libraries=list(map(_library_account, libraries, tally.fragments)),
-        repeats_resolved=sum(bool(bridge.walk) for bridge in bridging.bridges),
+        repeats_resolved=sum(bool(passage.walk) for passage in passages),
         repeats_left=sum(halts.values()),
         left_because=dict(halts.most_common()),
         gaps_closed=len(closures),

@@ -1,4 +1,4 @@
-"""Gives each bridge its own copy of the repeats that it passes, and each closed gap a segment."""
+"""Gives each passage its own copy of the repeats that it passes, and each closed gap a segment."""
 
 from dataclasses import replace
 from itertools import pairwise
@@ -7,7 +7,7 @@ import numpy as np
 
 from sbtool._arrays import Int32s, Mask, Spans
 from sbtool.assembly.gaps import Closure
-from sbtool.assembly.passages import Bridging
+from sbtool.assembly.passages import Passages
 from sbtool.cleaning.compaction import rebuild
 from sbtool.cleaning.output.ledger import Copies
 from sbtool.cleaning.work import Reason, Removal, Work
@@ -15,13 +15,13 @@ from sbtool.graph.coverage import COUNT_TAGS
 from sbtool.graph.flat import Graph, Links
 
 
-def rewire(work: Work, bridging: Bridging, closures: list[Closure]) -> tuple[Work, Copies]:
+def rewire(work: Work, passages: Passages, closures: list[Closure]) -> tuple[Work, Copies]:
     """The new graph, compacted, and every place in it of each old segment. None is lost."""
     graph, count = work.graph, work.graph.segment_count
-    joined = np.zeros(2 * count, bool)  # per vertex: whether a bridge leaves its end
+    joined = np.zeros(2 * count, bool)  # per vertex: whether a passage leaves its end
     originals = list(range(count))
     new_links: list[tuple[int, int]] = []
-    for source, walk, target in bridging.bridges:
+    for source, walk, target in passages:
         joined[[source, target ^ 1]] = True
         copies = [2 * (len(originals) + at) + (vertex & 1) for at, vertex in enumerate(walk)]
         originals += [vertex >> 1 for vertex in walk]
@@ -29,11 +29,11 @@ def rewire(work: Work, bridging: Bridging, closures: list[Closure]) -> tuple[Wor
     for at, closure in enumerate(closures, len(originals)):
         new_links += pairwise([closure.source, 2 * at, closure.target])
 
-    spent = _spent(work, bridging, joined)
+    spent = _spent(work, passages, joined)
     sources, targets = graph.links.ends.T
     cut = joined[sources] | joined[targets ^ 1] | spent[sources >> 1] | spent[targets >> 1]
     rows, ends = np.array(originals, np.int32), np.array(new_links, np.int32).reshape(-1, 2)
-    grown = _grown(work, rows, spent, closures, ends, bridging.forks.overlap)
+    grown = _grown(work, rows, spent, closures, ends, passages.forks.overlap)
     reasons = np.zeros(grown.graph.segment_count, np.uint8)
     reasons[:count][spent] = Reason.OTHER_ROUTE  # any reason: no ledger shows it
     rebuilt = rebuild(grown, Removal(reasons, np.append(cut, np.zeros(len(ends), bool))), True)
@@ -44,14 +44,14 @@ def rewire(work: Work, bridging: Bridging, closures: list[Closure]) -> tuple[Wor
     return result, Copies(rows[placed], mapping.placed[placed], mapping.starts[placed])
 
 
-def _spent(work: Work, bridging: Bridging, joined: Mask) -> Mask:
-    """Per segment: whether bridges hold all its copies.
+def _spent(work: Work, passages: Passages, joined: Mask) -> Mask:
+    """Per segment: whether passages hold all its copies.
 
     They do if it has only one, or if no walk between other segments can pass it any more.
     """
-    children, protected = bridging.forks.children, work.on_paths()
-    copied = {segment for segment in bridging.within if not protected[segment]}
-    in_doubt = {2 * segment + strand for segment in copied - bridging.used_up for strand in (0, 1)}
+    children, protected = passages.forks.children, work.on_paths()
+    copied = {segment for segment in passages.within if not protected[segment]}
+    in_doubt = {2 * segment + strand for segment in copied - passages.used_up for strand in (0, 1)}
     leads_out: set[int] = set()
     stack = [
         vertex

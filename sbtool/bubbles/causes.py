@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from sbtool._arrays import Int32s, Int64s
+from sbtool._arrays import Indices, Int32s, Int64s
 from sbtool.bubbles.measures import CAUSES, KINDS, SUPERBUBBLE_KINDS, UNKNOWN_LENGTH, Measures
 from sbtool.bubbles.snarls import Placed
 from sbtool.bubbles.tree import Tree
@@ -17,32 +17,54 @@ _FIRST_CAUSE = np.array([(bits & -bits).bit_length() - 1 for bits in range(1 << 
 
 
 def measure_sites(tree: Tree, placed: Placed, superbubbles: Measures, weak: bool) -> Measures:
-    kinds, segments = np.zeros(len(tree), np.uint8), np.zeros(len(tree), np.int32)
-    kinds[placed.rows], segments[placed.rows] = superbubbles.kinds, superbubbles.segments
-    routes = np.empty((len(tree), 3), np.int64)
-    columns = superbubbles.paths, superbubbles.min_lengths, superbubbles.max_lengths
-    for column, values in enumerate(columns):
-        routes[:, column][placed.rows] = values
-    blame = np.full((len(tree), 2), -1, np.int32)
-    acyclic = np.ones(len(tree), bool)
+    routes = np.empty((len(tree), 3), np.int64)  # the kernel takes these three as one table
+    measures = Measures(
+        kinds=np.zeros(len(tree), np.uint8),
+        segments=np.zeros(len(tree), np.int32),
+        paths=routes[:, 0],
+        min_lengths=routes[:, 1],
+        max_lengths=routes[:, 2],
+        acyclic=np.ones(len(tree), bool),
+        blame=np.full((len(tree), 2), -1, np.int32),
+    )
+    for column in ("kinds", "segments", "paths", "min_lengths", "max_lengths"):
+        getattr(measures, column)[placed.rows] = getattr(superbubbles, column)
+    if len(placed.snarl_rows):
+        _count_segments(measures, tree, placed)
+        _name_causes(measures, tree, placed.snarl_rows, _examine(tree, placed, routes))
+        _blank_unknown_routes(measures, placed.snarl_rows)
+    _mark_closed_from_outside(measures, tree, placed.outermost, weak)
+    return measures
 
-    if len(snarls := placed.snarl_rows):
-        own = np.bincount(placed.owners + 1, minlength=len(tree) + 1)[1:]
-        own[placed.outermost] = segments[placed.outermost]
-        segments[snarls] = tree.with_nested(own)[snarls]
-        examiner = _examine(tree, placed, routes)
-        causes = examiner.causes[snarls]
-        kinds[snarls] = len(SUPERBUBBLE_KINDS) - 1 + causes
-        culprits = examiner.blame[snarls, _FIRST_CAUSE[causes]]
-        blame[snarls] = np.where(culprits < 0, culprits, tree.graph.nearby.outward(culprits))
-        acyclic[snarls] = causes & _CYCLE == 0
-        has_route, endless = routes[snarls, 0] > 0, ~acyclic[snarls]
-        routes[snarls[has_route & endless], 0] = UNKNOWN_LENGTH
-        routes[snarls[~has_route], 1] = UNKNOWN_LENGTH
-        routes[snarls[endless | (routes[snarls, 1] == UNKNOWN_LENGTH)], 2] = UNKNOWN_LENGTH
 
-    # What keeps these from being superbubbles lies outside them.
-    rows = placed.outermost[kinds[placed.outermost] != KINDS.index("trivial")]
+def _count_segments(measures: Measures, tree: Tree, placed: Placed) -> None:
+    own = np.bincount(placed.owners + 1, minlength=len(tree) + 1)[1:]
+    own[placed.outermost] = measures.segments[placed.outermost]
+    measures.segments[placed.snarl_rows] = tree.with_nested(own)[placed.snarl_rows]
+
+
+def _name_causes(measures: Measures, tree: Tree, snarls: Indices, examiner: "Examiner") -> None:
+    """A snarl's kind is the set of its causes, and the first of them is blamed."""
+    causes = examiner.causes[snarls]
+    culprits = examiner.blame[snarls, _FIRST_CAUSE[causes]]
+    measures.kinds[snarls] = len(SUPERBUBBLE_KINDS) - 1 + causes
+    measures.blame[snarls] = np.where(culprits < 0, culprits, tree.graph.nearby.outward(culprits))
+    measures.acyclic[snarls] = causes & _CYCLE == 0
+
+
+def _blank_unknown_routes(measures: Measures, snarls: Indices) -> None:
+    """A cycle gives endless routes and no longest. Without a route there is no length at all."""
+    has_route, has_cycle = measures.paths[snarls] > 0, ~measures.acyclic[snarls]
+    measures.paths[snarls[has_route & has_cycle]] = UNKNOWN_LENGTH
+    measures.min_lengths[snarls[~has_route]] = UNKNOWN_LENGTH
+    lacks_shortest = measures.min_lengths[snarls] == UNKNOWN_LENGTH
+    measures.max_lengths[snarls[has_cycle | lacks_shortest]] = UNKNOWN_LENGTH
+
+
+def _mark_closed_from_outside(measures: Measures, tree: Tree, rows: Indices, weak: bool) -> None:
+    """These would be superbubbles, but they are a whole circle or their exit leads back in."""
+    kinds, blame = measures.kinds, measures.blame
+    rows = rows[kinds[rows] != KINDS.index("trivial")]
     entrances, exits = tree.entrances[rows], tree.exits[rows]
     circles = entrances == exits
     kinds[rows[circles]], blame[rows[circles], 0] = KINDS.index("cycle"), entrances[circles] & ~1
@@ -50,7 +72,6 @@ def measure_sites(tree: Tree, placed: Placed, superbubbles: Measures, weak: bool
         closed = rows[~circles & (tree.graph.adjacency.find(exits, entrances) >= 0)]
         kinds[closed] = KINDS.index("cycle")
         blame[closed, 0], blame[closed, 1] = tree.exits[closed], tree.entrances[closed]
-    return Measures(kinds, segments, routes[:, 0], routes[:, 1], routes[:, 2], acyclic, blame)
 
 
 def list_members(tree: Tree, placed: Placed, measures: Measures) -> Int32s:

@@ -8,7 +8,7 @@ be more like one and the same copy's than any other's. Otherwise it is matched t
 """
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
@@ -121,34 +121,45 @@ class Genome:
     ) -> tuple[Int64s, Int64s]:
         """Per crossing of one path: its copy or -1, and the path's direction there."""
         copies, directions = np.full(len(rows), -1), np.zeros(len(rows), np.int64)
-        firsts, lasts = crossings.first_steps, crossings.last_steps
         if twin := self._twin_of(crossings.steps):
-            start, direction = twin
-            steps = start + (firsts if direction > 0 else len(crossings.steps) - 1 - lasts)
-            copies[pending] = self._copy_at(rows[pending], steps[pending])
-            return copies, directions + direction
+            copies[pending] = self._copies_on_twin(
+                rows[pending], crossings.take(np.flatnonzero(pending)), *twin
+            )
+            return copies, directions + twin[1]
 
         outers, levels = enclosure_of(crossings)
-        anchors, keys = self._anchors_on(crossings.steps), np.sort(_keys(rows, firsts))
+        anchors = self._anchors_on(crossings.steps)
+        keys = np.sort(_keys(rows, crossings.first_steps))
         for level in np.unique(levels[pending]).tolist():  # so that outers are matched first
             now = np.flatnonzero(pending & (levels == level))
-            own, outer = crossings.take(now), outers[now]
-            inherits = (outer >= 0) & (copies[outer] >= 0)
-            sides = _nearest(anchors, own, ~self._is_in_repeat[rows[now]])
-            above = outer[inherits]
-            ends = self._ends(crossings.take(above), copies[above], directions[above])
-            for side, end in zip(sides, ends, strict=True):
-                for column, inherited in zip(side, end, strict=True):
-                    column[inherits] = inherited
-            found = self._by_counting(rows[now], own, keys, *sides)
-            candidates = self._candidates(rows[now], inherits, *ends)
-            candidates[(outer >= 0) & pending[outer] & ~inherits] = 0  # in what has no place
+            sites, own, outer = rows[now], crossings.take(now), outers[now]
+            in_matched = (outer >= 0) & (copies[outer] >= 0)
+            in_unmatched = (outer >= 0) & pending[outer] & ~in_matched
+            matched = outer[in_matched]
+            outer_ends = self._ends(crossings.take(matched), copies[matched], directions[matched])
+
+            sides = _nearest(anchors, own, ~self._is_in_repeat[sites])
+            _put_in_place(sides, in_matched, outer_ends)
+            found = self._by_counting(sites, own, keys, *sides)
+
+            candidates = self._candidates(sites, in_matched, *outer_ends)
+            candidates[in_unmatched] = 0
             self._add_by_likeness(own, candidates, found)
-            copies[now] = found
-            agrees = np.sign(own.spans) * np.sign(self._copies.spans[found])
-            around = np.where(sides[0].directions + sides[1].directions < 0, -1, 1)
-            directions[now] = np.where(self._tree.hairpins[rows[now]], around, agrees)
+            copies[now], directions[now] = found, self._directions(sites, own, found, *sides)
         return copies, directions
+
+    def _copies_on_twin(self, rows: Int32s, own: Crossings, start: int, direction: int) -> Int64s:
+        """The path has the very steps of the reference's path that begins at step `start`."""
+        steps = own.first_steps if direction > 0 else len(own.steps) - 1 - own.last_steps
+        return self._copy_at(rows, start + steps)
+
+    def _directions(
+        self, rows: Int32s, own: Crossings, copies: Int64s, before: _Landmarks, after: _Landmarks
+    ) -> Int64s:
+        """A hairpin is entered alike from both sides, so only the path around it can tell."""
+        by_crossing = np.sign(own.spans) * np.sign(self._copies.spans[copies])
+        by_landmarks = np.where(before.directions + after.directions < 0, -1, 1)
+        return np.where(self._tree.hairpins[rows], by_landmarks, by_crossing)
 
     def _twin_of(self, steps: Int32s) -> tuple[int, int] | None:
         """The first step of a path of the reference that has these very steps, and which way."""
@@ -265,6 +276,13 @@ class Genome:
 def _keys(rows: Int32s, steps: Int64s) -> Int64s:
     """These sort by site, and then by step."""
     return rows.astype(np.int64) << 33 | steps
+
+
+def _put_in_place(sides: Iterable[_Landmarks], chosen: Mask, others: Iterable[_Landmarks]) -> None:
+    """The chosen crossings get these landmarks instead, on each side."""
+    for side, other in zip(sides, others, strict=True):
+        for column, values in zip(side, other, strict=True):
+            column[chosen] = values
 
 
 def _nearest(anchors: _Landmarks, own: Crossings, usable: Mask) -> tuple[_Landmarks, _Landmarks]:

@@ -32,28 +32,59 @@ def find_error_routes(
         return np.zeros(len(routes.detours), bool)
     model, ratio = ReadErrors.of(work, options), options.error_ratio
     detours = np.concatenate([routes.detours, routes.carriers])
-    support, rival = (detours[field].astype(float) for field in ("support", "rival_support"))
-    errors = (support >= 0) & (support < ratio * rival)
-    if errors.any():
+    errors = _far_weaker(work, routes, detours, background, ratio)
+    if model.rate is not None and ratio:
+        # Where reads are thin, an error is no small share of them.
+        errors |= _one_error_apart(detours)
+        errors &= _within_error_depth(detours, model, ratio)
+    own, carriers = np.split(errors, [len(routes.detours)])
+    found: Mask = own | _nested_in(routes, carriers)
+    return found
+
+
+def _supports(detours: Detours) -> tuple[Floats, Floats]:
+    """The depth of each, and of its rival."""
+    return detours["support"].astype(float), detours["rival_support"].astype(float)
+
+
+def _far_weaker(
+    work: Work, routes: BestRoutes, detours: Detours, background: Callable[[], Floats], ratio: float
+) -> Mask:
+    """Than both its rival and the single-copy sequence around it."""
+    support, rival = _supports(detours)
+    weaker: Mask = (support >= 0) & (support < ratio * rival)
+    if weaker.any():
         # In a repeat, one copy's own sequence is far weaker than the others' together.
         arms = _weak_arms(work, routes, ratio)
         single = background_without(work, arms) if arms.any() else background()
-        errors &= support < ratio * single[detours["fork"] >> 1]
-    if model.rate is not None and ratio:
-        # Where reads are thin, an error is no small share of them.
-        misread = np.maximum(detours["length"], detours["rival_length"]) <= _MISREAD_BASES
-        errors |= misread & (support >= 0)
-        depths = support + rival
-        slipped = misread & (support < ratio * rival)
-        depths[slipped] *= _slippage(detours[slipped])
-        errors &= support <= model.most_depth(depths)
-        errors &= (detours["length"] < ANCHOR_LENGTH) | (support < _ONE_READ)
+        weaker &= support < ratio * single[detours["fork"] >> 1]
+    return weaker
 
-    own = len(routes.detours)
-    on_error = np.zeros(len(routes.nesting), bool)
-    on_error[routes.carried] = errors[own:]
-    found: Mask = errors[:own] | (routes.outermost(on_error)[routes.detours["row"]] >= 0)
-    return found
+
+def _one_error_apart(detours: Detours) -> Mask:
+    """Whether one sequencing error turns the rival into it, and its depth is known."""
+    short: Mask = np.maximum(detours["length"], detours["rival_length"]) <= _MISREAD_BASES
+    short &= detours["support"] >= 0
+    return short
+
+
+def _within_error_depth(detours: Detours, model: ReadErrors, ratio: float) -> Mask:
+    """Whether that many reads could share the error. A long detour is many errors in one read."""
+    support, rival = _supports(detours)
+    depths = support + rival
+    slipped = _one_error_apart(detours) & (support < ratio * rival)
+    depths[slipped] *= _slippage(detours[slipped])
+    within: Mask = support <= model.most_depth(depths)
+    within &= (detours["length"] < ANCHOR_LENGTH) | (support < _ONE_READ)
+    return within
+
+
+def _nested_in(routes: BestRoutes, carriers: Mask) -> Mask:
+    """Per detour: whether its superbubble lies on one of these carriers, at any depth."""
+    carried = np.zeros(len(routes.nesting), bool)
+    carried[routes.carried] = carriers
+    nested: Mask = routes.outermost(carried)[routes.detours["row"]] >= 0
+    return nested
 
 
 def _slippage(detours: Detours) -> Floats:

@@ -38,17 +38,28 @@ def find_tips(work: Work, options: Options) -> tuple[Removal, int] | None:
 
 
 def _other_tips(around: Neighbourhood, short: Mask, errors: ReadErrors, options: Options) -> Mask:
-    """Those that branch, or are no weaker than their sibling, and yet add nothing of their own."""
+    """Those that branch, or are no weaker than their sibling, and yet add nothing of their own.
+
+    Each candidate is judged beside the deepest other copy of its sequence.
+    """
     depths, chosen = around.depths, options.max_tip_length
     outranked = short & _outranked(around, short)
     stems = _stems(around, errors.longest(chosen), _LEADS_FAR)
     long_stems = _stems(around, errors.longest_echo(chosen), _LEADS_ON)
     homes = around.homes(outranked | stems | long_stems)
-    doubtful = (depths <= errors.most_depth(homes)) | (depths < homes)
-    if (outranked & doubtful).any():
-        return outranked & doubtful
-    stems &= doubtful | around.is_short(2 * errors.k)
-    return stems | (long_stems & (depths < options.error_ratio * homes))
+
+    within_error_depth = depths <= errors.most_depth(homes)
+    has_deeper_copy = depths < homes
+    redundant = within_error_depth | has_deeper_copy
+    # Plain dead ends go first: without them, a stem may be the only way on.
+    plain_tips: Mask = outranked & redundant
+    if plain_tips.any():
+        return plain_tips
+    from_one_error = around.is_short(2 * errors.k)
+    far_weaker_than_copy = depths < options.error_ratio * homes
+    branching_tips = stems & (redundant | from_one_error)
+    long_tips: Mask = long_stems & far_weaker_than_copy
+    return branching_tips | long_tips
 
 
 def _best_sibling(around: Neighbourhood, values: Floats) -> Floats:

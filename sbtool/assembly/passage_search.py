@@ -1,0 +1,136 @@
+"""Looks for passages. One stands only if the reads lead along it from both of its anchors."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from sbtool._arrays import Floats, Mask
+from sbtool.assembly.copy_numbers import CopyNumbers, possible_alleles
+from sbtool.assembly.forks import Halt, fragment_count
+from sbtool.assembly.passages import Passage, Passages
+from sbtool.graph.flat import Graph
+
+_DEPTHS_DIFFER = 1.75  # an anchor that is so much deeper than the other has more copies
+# Walks start only from segments of so many k-mers, and deeper than one read with a few overlaps.
+_SHORTEST_START, _ONE_READ = 100, 1.5
+_CONTIG = 1000  # bases: an anchor this long is worth counting, and no part of a short loop
+_MANY_FRAGMENTS = 12
+_MOST_PASSED = 8  # anchors that a walk passes in search of one that leads back
+_MOST_FORCED = 1000  # steps in a row without a fork; more means a circle
+
+
+def add_passages(
+    passages: Passages, graph: Graph, copies: CopyNumbers, depths: Floats, on_paths: Mask
+) -> dict[int, Halt]:
+    """Long anchors first; from each, passage after passage for as far as they lead.
+
+    Returns why the ends of long anchors got none. `on_paths` are ends that must keep their links.
+    """
+    alleles = possible_alleles(graph, depths)
+    search = _PassageSearch(passages, copies, alleles, on_paths)
+    for first in _starts(graph, passages.forks.overlap, depths, alleles):
+        end = first
+        while search.is_free_anchor(end) and (passage := search.find(end)):
+            passages.add(passage)
+            end = passages.last_end(passage.target, first)
+    return {
+        end: why
+        for end, why in search.halts.items()
+        if graph.lengths[end >> 1] >= _CONTIG and search.is_free_anchor(end)
+    }
+
+
+def _starts(graph: Graph, overlap: int, depths: Floats, alleles: Mask) -> list[int]:
+    order = np.lexsort((graph.name_keys, -graph.lengths)).astype(np.int32)
+    starting = (graph.lengths - overlap >= _SHORTEST_START) & (depths > _ONE_READ) & ~alleles
+    order = order[starting[order]]
+    ends = np.column_stack([2 * order, 2 * order + 1]).reshape(-1)
+    linked: list[int] = ends[graph.adjacency.degrees[ends] > 0].tolist()
+    return linked
+
+
+class _PassageSearch:
+    """It reads the passages so far, and changes none."""
+
+    def __init__(
+        self, passages: Passages, copies: CopyNumbers, alleles: Mask, on_paths: Mask
+    ) -> None:
+        self._passages, self._forks, self._copies = passages, passages.forks, copies
+        self._alleles, self._on_paths = alleles, on_paths
+        self.halts: dict[int, Halt] = {}
+
+    def is_free_anchor(self, end: int) -> bool:
+        return self._passages.is_open(end) and self._is_anchor(end)
+
+    def find(self, source: int) -> Passage | None:
+        walk: list[int] = []
+        passed = 0
+        for vertex in self._steps_from(source):
+            if (
+                self._is_anchor(vertex)
+                and self._passages.is_open(vertex ^ 1)
+                and vertex != source ^ 1
+            ):
+                passage = Passage(source, tuple(walk), vertex)
+                if not self._is_sound(passage):
+                    self.halts[source] = Halt.UNCONFIRMED
+                elif self._on_paths[source] or self._on_paths[vertex ^ 1]:
+                    self.halts[source] = Halt.ON_PATH
+                    break
+                else:
+                    return passage
+                passed += 1
+            is_joined = not (self._passages.is_open(vertex) and self._passages.is_open(vertex ^ 1))
+            if is_joined or vertex >> 1 == source >> 1 or passed > _MOST_PASSED:
+                self.halts[source] = Halt.UNCONFIRMED
+                break
+            walk.append(vertex)
+        return None
+
+    def _steps_from(self, end: int) -> Iterator[int]:
+        trail, depth = self._passages.trail_to(end)
+        forced = 0
+        while (children := self._forks.children(trail.last)) and forced < _MOST_FORCED:
+            forced = forced + 1 if len(children) == 1 else 0
+            vertex = children[0] if forced else self._forks.choose(trail)
+            if isinstance(vertex, Halt):
+                self.halts[end] = vertex
+                return
+            yield vertex
+            trail.add(vertex, self._copies.is_single(vertex, depth))
+
+    def _is_sound(self, passage: Passage) -> bool:
+        source, walk, target = passage
+        if any(vertex >> 1 == target >> 1 for vertex in walk):
+            return False
+        lengths, overlap = self._forks.lengths, self._forks.overlap
+        shorter, longer = sorted((source, target), key=lambda end: lengths[end >> 1])
+        depth = self._copies.depths[longer >> 1]
+        alike = (
+            self._copies.is_single(shorter, depth)
+            and depth <= _DEPTHS_DIFFER * self._copies.depths[shorter >> 1]
+        )
+        if not alike and not self._is_well_spanned(source, target):
+            return False
+        # Else the tips of two haplotypes would have all that they share copied.
+        shared = [vertex for vertex in walk if not self._copies.is_single(vertex, depth)]
+        copied = sum(lengths[vertex >> 1] - overlap for vertex in shared)
+        if copied > max(self._forks.reach, lengths[source >> 1] + lengths[target >> 1]):
+            return False
+        back, steps = passage.mirrored(), self._steps_from(target ^ 1)
+        return all(vertex == next(steps, None) for vertex in (*back.walk, back.target))
+
+    def _is_well_spanned(self, source: int, target: int) -> bool:
+        """Then a second copy of either would have shown in its reads, whatever the depths."""
+        if min(self._forks.lengths[end >> 1] for end in (source, target)) < _CONTIG:
+            return False
+        leads = self._forks.sightings.leads(source)
+        return fragment_count(leads, leads.vertices == target) >= _MANY_FRAGMENTS
+
+    def _is_anchor(self, vertex: int) -> bool:
+        segment = vertex >> 1
+        return not (
+            segment in self._passages.within
+            or self._alleles[segment]
+            or self._copies.is_repeat(segment)
+        )
