@@ -12,16 +12,16 @@ Ks = Choice | Literal["several"] | tuple[int, ...]
 MinCount = Choice | Literal["valley"]
 
 DEFAULT_K = 31
-LEAST_K, MOST_K = 3, 127
-MOST_SHARDS = 256
-LEAST_MEMORY = 128 << 20
+MIN_K, MAX_K = 3, 127
+MAX_SHARDS = 256
+MIN_MEMORY = 128 << 20
 
 
 def check_k(k: Choice) -> None:
     if k == "auto":
         return
-    if not isinstance(k, int) or not LEAST_K <= k <= MOST_K:
-        raise UsageError(f"k must be an odd number from {LEAST_K} to {MOST_K}, not {k!r}")
+    if not isinstance(k, int) or not MIN_K <= k <= MAX_K:
+        raise UsageError(f"k must be an odd number from {MIN_K} to {MAX_K}, not {k!r}")
     if k % 2 == 0:
         raise UsageError(
             "k must be odd, because a k-mer of even length can be its own reverse complement "
@@ -85,8 +85,8 @@ def parse_memory(text: str) -> int:
     if not match:
         raise UsageError(f"needs a size with a unit, as 500M or 8G, not {text!r}")
     size = int(float(match[1]) * 1024 ** ("KMGT".index(match[2]) + 1))
-    if size < LEAST_MEMORY:
-        raise UsageError(f"needs {LEAST_MEMORY >> 20}M or more, not {text!r}")
+    if size < MIN_MEMORY:
+        raise UsageError(f"needs {MIN_MEMORY >> 20}M or more, not {text!r}")
     return size
 
 

@@ -13,8 +13,8 @@ Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 # More threads than this rarely pay, and each holds buffers.
-_MOST_BY_DEFAULT = 8
-LEAST_PIECE = 1 << 15
+_MAX_BY_DEFAULT = 8
+MIN_PIECE = 1 << 15
 
 
 def thread_count(requested: int | None) -> int:
@@ -24,12 +24,12 @@ def thread_count(requested: int | None) -> int:
             raise UsageError(f"threads must be 1 or more, not {requested}")
         return requested
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return min(cores or 1, _MOST_BY_DEFAULT, *core_limits())
+    return min(cores or 1, _MAX_BY_DEFAULT, *core_limits())
 
 
 def pieces(total: int, most: int) -> list[tuple[int, int]]:
     """Up to `most` equal ranges that cover `range(total)`, each worth a thread."""
-    count = max(1, min(most, total // LEAST_PIECE))
+    count = max(1, min(most, total // MIN_PIECE))
     return [(total * piece // count, total * (piece + 1) // count) for piece in range(count)]
 
 

@@ -40,12 +40,12 @@ def run_case(seed: int) -> None:
     with (
         patch.object(head_start, "BLOCK_BYTES", rng.choice([64, 256, 1 << 20])),
         patch.object(paths, "_WORTH_A_THREAD", least),
-        patch.object(_threads, "LEAST_PIECE", least),
+        patch.object(_threads, "MIN_PIECE", least),
         patch.multiple(nearby, FITS_IN_CACHE=least, FAR=0),
         patch.object(blocks, "BLOCK_BYTES", size),
         patch.object(reads, "_BLOCK_BYTES", size),
         patch.object(keeping, "LONG_STEPS", rng.choice([1, keeping.LONG_STEPS])),
-        patch.object(spill, "MOST_IN_MEMORY", rng.choice([0, 64, 1 << 20, 1 << 20])),
+        patch.object(spill, "MAX_IN_MEMORY", rng.choice([0, 64, 1 << 20, 1 << 20])),
         warnings.catch_warnings(),
     ):
         warnings.simplefilter("error", RuntimeWarning)  # NumPy's overflows and bad casts
@@ -87,7 +87,7 @@ def check_parsers(rng: Random) -> None:
             if reads_format(source.head) not in ALIGNED:  # each of which would start a process
                 read = rng.choice([reads.read_sequences, reads.read_records])
                 files = ReadSet(("input",), trim=rng.random() < 0.5)
-                list(read("input", source, reads.Census(), files, int))
+                list(read("input", source, reads.ReadCounts(), files, int))
 
 
 def check_graph(rng: Random) -> None:

@@ -15,7 +15,7 @@ from sbtool.bubbles.nesting import find_superbubbles
 from sbtool.bubbles.sites import Sites
 from sbtool.deconstruct.routes import Support
 from sbtool.gfa.loading import read_text
-from sbtool.report.drawing import MOST_NODES, render
+from sbtool.report.drawing import MAX_NODES, render
 from sbtool.report.layout import lay_out
 from sbtool.report.scenery import Scenery
 
@@ -127,7 +127,7 @@ def test_a_huge_superbubble_is_folded(sbtool):
     for n in range(2000):
         lines += [f"S {n} C", link("s+", f"{n}+"), link(f"{n}+", "t+")]
     svg = sbtool("draw", "--bubble", "s+", stdin=gfa(*lines)).out
-    assert len(bars(svg)) == MOST_NODES + 1 and f"{2002 - MOST_NODES:,} segments" in svg
+    assert len(bars(svg)) == MAX_NODES + 1 and f"{2002 - MAX_NODES:,} segments" in svg
 
 
 def test_the_excerpt_is_the_superbubble_and_its_neighbours(sbtool, tmp_path):

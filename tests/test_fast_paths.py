@@ -21,7 +21,7 @@ from sbtool.graph.adjacency import Adjacency
 
 
 def treat_as_large(monkeypatch):
-    monkeypatch.setattr(_threads, "LEAST_PIECE", 1)
+    monkeypatch.setattr(_threads, "MIN_PIECE", 1)
     monkeypatch.setattr(nearby, "FITS_IN_CACHE", 0)
     monkeypatch.setattr(nearby, "FAR", 0)
 

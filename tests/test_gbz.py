@@ -30,7 +30,7 @@ def records(sbtool, *words, **stdin):
 def test_random_graphs_come_back(sbtool, monkeypatch, version):
     rng = random.Random(version)
     for _ in range(8):
-        monkeypatch.setattr(spill, "MOST_IN_MEMORY", rng.choice([0, 1 << 20]))
+        monkeypatch.setattr(spill, "MAX_IN_MEMORY", rng.choice([0, 1 << 20]))
         data, lines = random_gbz(rng, version)
         ours, twin = sbtool("convert", stdin=data).out, gfa(*lines)
         assert lines_of("PW", ours) == lines_of("PW", twin)

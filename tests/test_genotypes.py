@@ -158,7 +158,7 @@ def test_spills_batches_and_long_routes_change_nothing(sbtool, monkeypatch, form
     words = ("detect", "--format", form, "--reference", "ref")
     expected = [sbtool(*words, "-t", 1, stdin=text) for text in texts]
     monkeypatch.setattr(paths, "BATCH_STEPS", 5)
-    monkeypatch.setattr(spill, "MOST_IN_MEMORY", 8)
+    monkeypatch.setattr(spill, "MAX_IN_MEMORY", 8)
     monkeypatch.setattr(route_book, "LONG_ROUTE_STEPS", 4)
     monkeypatch.setattr(rows, "_ROWS_PER_BLOCK", 2)
     assert [sbtool(*words, "-t", 3, stdin=text) for text in texts] == expected

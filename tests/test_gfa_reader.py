@@ -249,7 +249,7 @@ def test_a_compressed_file_cut_at_any_byte_is_refused(tmp_path, pack):
             api.read(path)
 
 
-@pytest.mark.parametrize(("limit", "value"), [("MOST_SEGMENTS", 4), ("MOST_LINKS", 4)])
+@pytest.mark.parametrize(("limit", "value"), [("MAX_SEGMENTS", 4), ("MAX_LINKS", 4)])
 def test_a_graph_over_the_limits_is_refused(sbtool, monkeypatch, limit, value):
     monkeypatch.setattr(scanning, limit, value)
     sbtool("detect", stdin=gfa(*BUBBLE))

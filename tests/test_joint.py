@@ -14,7 +14,7 @@ from benchmarks.diploid import write_reads
 from benchmarks.population import Population, score
 from sbtool._arrays import Spans
 from sbtool.cli import main
-from sbtool.cohort.calling import Sample, call_sites
+from sbtool.cohort.calling import TalliedSample, call_sites
 from sbtool.cohort.distances import compare_samples
 from sbtool.cohort.tallies import AlleleTally
 from sbtool.qc.read_statistics import read_account
@@ -202,7 +202,7 @@ def test_calls_are_the_likeliest_of_all_genotypes():
     alt_counts, places = np.array([len(reads) - 1 for reads in counts]), np.arange(len(counts))
     sites = Variants.of(places, places, places, Spans.of([b"A"] * alt_counts.sum()), alt_counts)
     tally = AlleleTally(np.concatenate(counts), 30, False)
-    calls, _ = call_sites(sites, [Sample("a", 2, tally)], slice(0, len(counts)))
+    calls, _ = call_sites(sites, [TalliedSample("a", 2, tally)], slice(0, len(counts)))
     for row, reads in enumerate(counts):
         chances = {
             (a, b): [

@@ -15,7 +15,7 @@ from sbtool.io import spill
 
 @pytest.mark.parametrize("most_in_memory", [0, 50, 1 << 20])
 def test_batches_give_back_what_was_written(monkeypatch, most_in_memory):
-    monkeypatch.setattr(spill, "MOST_IN_MEMORY", most_in_memory)
+    monkeypatch.setattr(spill, "MAX_IN_MEMORY", most_in_memory)
     monkeypatch.setattr(path_module, "BATCH_STEPS", 7)
     rng = random.Random(1)
     walks = [rng.choices(range(99), k=rng.choice([0, 1, 3, 12])) for _ in range(40)]

@@ -33,12 +33,12 @@ BUILD = ("build", "-k", 21, "--min-count", 1)
 
 
 def sequences_in(source, path="-"):
-    texts = reads.read_sequences(path, source, reads.Census(), ReadSet(()), lambda _: None)
+    texts = reads.read_sequences(path, source, reads.ReadCounts(), ReadSet(()), lambda _: None)
     return b"".join(text.tobytes() for text in texts).decode().split("\n")[:-1]
 
 
 def whole_records_in(source):
-    batches = list(reads.read_records("-", source, reads.Census(), ReadSet(()), lambda _: None))
+    batches = list(reads.read_records("-", source, reads.ReadCounts(), ReadSet(()), lambda _: None))
     sequences = [line for batch in batches for line in bytes(batch.text).decode().split("\n")[:-1]]
     assert list(map(len, sequences)) == [length for batch in batches for length in batch.lengths]
     return sequences

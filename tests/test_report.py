@@ -106,7 +106,7 @@ def test_filtering_by_kind(sbtool, tmp_path):
 
 
 def test_a_rare_kind_is_listed_however_small(sbtool, monkeypatch):
-    monkeypatch.setattr(listing, "MOST_ROWS", 20)
+    monkeypatch.setattr(listing, "MAX_ROWS", 20)
     text = chain(200) + gfa(link("a0+", "a0+"))
     assert [row[2] for row in table(sbtool("report", stdin=text).out) if row[0] == 0] == ["cycle"]
     page = sbtool("report", "--no-snarls", stdin=text).out
@@ -141,7 +141,7 @@ def test_graphs_that_lack_things(sbtool):
 
 
 def test_a_long_table_is_cut_and_says_so(sbtool, monkeypatch):
-    monkeypatch.setattr(listing, "MOST_ROWS", 20)
+    monkeypatch.setattr(listing, "MAX_ROWS", 20)
     page = sbtool("report", stdin=chain(200)).out
     rows = sorted(row[0] for row in table(page))
     assert len(set(rows)) == 20 and rows[-10:] == list(range(190, 200)) and rows[2] < 70
@@ -149,7 +149,7 @@ def test_a_long_table_is_cut_and_says_so(sbtool, monkeypatch):
 
 
 def test_long_names_cannot_swell_the_page(sbtool, monkeypatch):
-    monkeypatch.setattr(listing, "MOST_BYTES", 200_000)
+    monkeypatch.setattr(listing, "MAX_BYTES", 200_000)
     text = chain(300, lambda n: "<&" * 20 + bases(random.Random(n), 300))
     page = sbtool("report", stdin=text).out
     assert 100_000 < len(page.split('id="listing"')[1]) < 205_000

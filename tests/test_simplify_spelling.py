@@ -213,7 +213,7 @@ def test_batches_and_spills_change_nothing(cleaned, monkeypatch):
     ]
     whole = [cleaned(text, mode=mode) for text, mode in cases]
     monkeypatch.setattr(paths, "BATCH_STEPS", 12)
-    monkeypatch.setattr(spill, "MOST_IN_MEMORY", 16)
+    monkeypatch.setattr(spill, "MAX_IN_MEMORY", 16)
     monkeypatch.setattr(compaction, "_BASES_HELD_PER_SEGMENT", 0)
     monkeypatch.setattr(compaction, "_STEPS_PER_BLOCK", 3)
     monkeypatch.setattr(compaction, "_BASES_PER_BLOCK", 20)

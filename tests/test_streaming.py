@@ -29,7 +29,7 @@ COMMANDS = [
 
 
 def put_on_disk(patch, long_steps=1):
-    patch.setattr(spill, "MOST_IN_MEMORY", 0)
+    patch.setattr(spill, "MAX_IN_MEMORY", 0)
     patch.setattr(spill, "_BYTES_PER_RUN", 40)
     patch.setattr(keeping, "LONG_STEPS", long_steps)
     patch.setattr(keeping, "_BYTES_PER_SPILL", 50)

@@ -24,7 +24,7 @@ SECOND_TRUSEQ = "AGATCGGAAGAGCGTCGTGTAGGGAAAGAGTGT"
 
 @pytest.fixture
 def trim(tmp_path):
-    """The reads that are left of some FASTQ (FASTA without scores), and their census."""
+    """The reads that are left of some FASTQ (FASTA without scores), and their counts."""
 
     def call(reads, scores=None):
         path = tmp_path / "reads"
@@ -32,12 +32,12 @@ def trim(tmp_path):
             path.write_text("".join(map("@r\n{}\n+\n{}\n".format, reads, scores)))
         else:
             path.write_text("".join(map(">r\n{}\n".format, reads)))
-        census = reader.Census()
+        read_counts = reader.ReadCounts()
         with open_source(path) as source:
             texts = reader.read_sequences(
-                path, source, census, ReadSet((path,), trim=True), lambda _: None
+                path, source, read_counts, ReadSet((path,), trim=True), lambda _: None
             )
-            return b"".join(map(bytes, texts)).decode().split("\n")[:-1], census
+            return b"".join(map(bytes, texts)).decode().split("\n")[:-1], read_counts
 
     return call
 
@@ -53,13 +53,13 @@ def test_each_kit_is_found_and_cut_off(trim, kit, fastq):
     inserts = [random_bases(rng, rng.randint(20, 96)) + "C" * 4 for _ in range(200)]
     inserts = [insert for insert in inserts if len(insert) <= 97 or len(insert) == 100]
     reads = [read_through(rng, insert, ADAPTERS[kit]) for insert in inserts]
-    kept, census = trim(reads, ["I" * 100] * len(reads) if fastq else None)
+    kept, read_counts = trim(reads, ["I" * 100] * len(reads) if fastq else None)
     # Where the insert's last bases could be the adapter's first, they may go with it.
     doubt = 8 if kit == "poly-G" else 0
     for left, insert in zip(kept, inserts, strict=True):
         assert insert.startswith(left) and len(left) >= len(insert) - doubt
-    assert census.adapters == [kit] and kit in census.trimming_note()
-    assert census.bases == sum(map(len, kept)) == 100 * len(reads) - census.adapter_bases
+    assert read_counts.adapters == [kit] and kit in read_counts.trimming_note()
+    assert read_counts.bases == sum(map(len, kept)) == 100 * len(reads) - read_counts.adapter_bases
 
 
 def test_both_mates_adapters_with_errors_and_without_an_insert(trim):
@@ -79,8 +79,8 @@ def test_a_genome_that_holds_an_adapter_keeps_it(trim):
     genome = random_bases(rng, 200) + ADAPTERS["Nextera"] + "G" * 30 + random_bases(rng, 200)
     reads = [genome[at : at + 100] for at in range(len(genome) - 99)]
     reads += map(mirror, list(reads))
-    kept, census = trim(reads, ["I" * 100] * len(reads))
-    assert kept == reads and census.trimming_note() is None
+    kept, read_counts = trim(reads, ["I" * 100] * len(reads))
+    assert kept == reads and read_counts.trimming_note() is None
 
 
 @pytest.mark.parametrize("zero", [33, 64])
@@ -90,10 +90,10 @@ def test_poor_tails_go_but_a_dip_stays(trim, zero):
     reads = [random_bases(rng, 100) for _ in range(100)]
     tails = [rng.randrange(40) for _ in reads]
     scores = [good * 20 + poor * 3 + good * (77 - tail) + poor * tail for tail in tails]
-    kept, census = trim(reads, scores)
+    kept, read_counts = trim(reads, scores)
     assert kept == [read[: 100 - tail] for read, tail in zip(reads, tails, strict=True)]
-    assert (census.poor_bases, census.adapter_bases) == (sum(tails), 0)
-    assert census.longest == 100 - min(tails) and "poor-quality" in census.trimming_note()
+    assert (read_counts.poor_bases, read_counts.adapter_bases) == (sum(tails), 0)
+    assert read_counts.longest == 100 - min(tails) and "poor-quality" in read_counts.trimming_note()
 
 
 @pytest.mark.parametrize("alphabet", ["!", "#", "$", "+", "&'()*", "@", "I", "~", "FS"])
@@ -108,8 +108,8 @@ def test_long_reads_and_assemblies_are_left_whole(trim):
     long = [random_bases(rng, 1500) + ADAPTERS["TruSeq"] + "ACGT" * 9 for _ in range(120)]
     assert trim(long, ["I" * (len(read) - 30) + "#" * 30 for read in long])[0] == long
     assert trim(long)[0] == long
-    kept, census = trim(contigs := [read[-200:] for read in long[:20]])
-    assert kept == contigs and census.assembled
+    kept, read_counts = trim(contigs := [read[-200:] for read in long[:20]])
+    assert kept == contigs and read_counts.assembled
 
 
 @pytest.mark.parametrize("size", [1, 7, 1000])

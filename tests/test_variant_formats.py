@@ -12,7 +12,7 @@ from support.makers import HAPLOTYPES, SHARED, gfa, link, needs, needs_shared, s
 from support.plain import Gfa
 from support.plain_alleles import backwards, spell, steps_of, vcf_records
 
-from sbtool.deconstruct.crossings import MOST_LEVELS
+from sbtool.deconstruct.crossings import MAX_LEVELS
 
 SNP = ("S s AAC", "S a C", "S b g", "S t TTG")
 SNP += (link("s+", "a+"), link("s+", "b+"), link("a+", "t+"), link("b+", "t+"))
@@ -153,10 +153,10 @@ def test_deep_nests_keep_their_inner_levels(sbtool, form):
     text = gfa(*lines, f"P r {','.join(steps)} *")
     flags = ("--max-alleles", 2) if form == "fasta" else ()
     outcome = sbtool("detect", "--format", form, *flags, stdin=text)
-    assert f"{depth - MOST_LEVELS:,} here" in outcome.err
+    assert f"{depth - MAX_LEVELS:,} here" in outcome.err
     written = [line for line in outcome.out.splitlines() if line[:1] != "#"]
-    assert len(written) == MOST_LEVELS * (4 if form == "fasta" else 1)
-    assert f"s{depth - MOST_LEVELS}" in written[0]
+    assert len(written) == MAX_LEVELS * (4 if form == "fasta" else 1)
+    assert f"s{depth - MAX_LEVELS}" in written[0]
 
 
 def test_graphs_without_superbubbles(sbtool):

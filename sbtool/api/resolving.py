@@ -1,4 +1,4 @@
-"""Laying the reads back on a graph."""
+"""Mapping the reads back to a graph."""
 
 import os
 from collections.abc import Iterable

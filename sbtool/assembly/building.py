@@ -42,11 +42,11 @@ def build(
             counting(inputs, PROBE_K if k == "several" else k[0], min_count, resources)
         )
         assert first.sample is not None
-        ks, reason = choose_ks(first.census, first.sample) if k == "several" else (k, None)
-        if ks[-1] > first.census.longest >= ks[0]:
+        ks, reason = choose_ks(first.read_counts, first.sample) if k == "several" else (k, None)
+        if ks[-1] > first.read_counts.longest >= ks[0]:
             raise InputError(
                 f"every read is shorter than k = {ks[-1]} (the longest has "
-                f"{first.census.longest}); lower -k",
+                f"{first.read_counts.longest}); lower -k",
                 inputs.name,
             )
 
@@ -82,7 +82,7 @@ def join_shards(
 
     with Inputs(reads, resources, often=True) as inputs:
         inputs.read(lambda text: None, 1, again=True)
-        if inputs.census != counts[0].census:
+        if inputs.read_counts != counts[0].read_counts:
             raise InputError(
                 "these are not the reads that were partitioned; give the same files to --reads, "
                 "and --trim to both commands or to neither",

@@ -6,13 +6,13 @@ the reads allow. Those between resolve the repeats of sequence that is too thin 
 
 from math import ceil, log
 
-from sbtool._kmer_options import DEFAULT_K, MOST_K
+from sbtool._kmer_options import DEFAULT_K, MAX_K
 from sbtool.debruijn.choose_k import PROBE_K, choose_k
 from sbtool.debruijn.spectrum import Spectrum
-from sbtool.reads.reader import Census
+from sbtool.reads.reader import ReadCounts
 
 _SHORTEST_READS = 30  # for more than one k
-_LEAST_KMERS_IN_A_READ = 7
+_MIN_KMERS_IN_A_READ = 7
 _WIDEST_STEP = 1.7  # times the k before
 # Sequence is thin if its k-mers are seen less often than this at the last k, so that gaps open.
 _THIN_DEPTH = 8
@@ -20,23 +20,23 @@ _NEGLIGIBLE_SHARE = 0.01
 _NO_ERROR_COUNT = 3
 
 
-def choose_ks(census: Census, spectrum: Spectrum) -> tuple[tuple[int, ...], str]:
+def choose_ks(read_counts: ReadCounts, spectrum: Spectrum) -> tuple[tuple[int, ...], str]:
     """The list, and the reason. `spectrum` is at `PROBE_K`, and may be of a sample."""
-    length = census.typical_length()
-    best_alone, reason = choose_k(census, spectrum)
-    if census.assembled or length < _SHORTEST_READS:
+    length = read_counts.typical_length()
+    best_alone, reason = choose_k(read_counts, spectrum)
+    if read_counts.assembled or length < _SHORTEST_READS:
         return (best_alone,), reason
     first = min(PROBE_K, length // 2 | 1)
-    spanning = max(2 * length // 3 - 1, min(DEFAULT_K, length - _LEAST_KMERS_IN_A_READ + 1))
-    last = min(MOST_K, max(spanning | 1, best_alone))
-    if _is_deep_throughout(census, spectrum, last):
+    spanning = max(2 * length // 3 - 1, min(DEFAULT_K, length - _MIN_KMERS_IN_A_READ + 1))
+    last = min(MAX_K, max(spanning | 1, best_alone))
+    if _is_deep_throughout(read_counts, spectrum, last):
         return (first, last), f"reads of {length} bases, deep throughout"
     steps = ceil(log(last / first, _WIDEST_STEP))
     between = (int(first * (last / first) ** (step / steps)) | 1 for step in range(1, steps))
     return (first, *between, last), f"reads of {length} bases, thin in places"
 
 
-def _is_deep_throughout(census: Census, spectrum: Spectrum, k: int) -> bool:
-    enough = ceil(_THIN_DEPTH * census.kmers(PROBE_K) / census.kmers(k))
+def _is_deep_throughout(read_counts: ReadCounts, spectrum: Spectrum, k: int) -> bool:
+    enough = ceil(_THIN_DEPTH * read_counts.kmers(PROBE_K) / read_counts.kmers(k))
     true_kmers = spectrum.at_least(_NO_ERROR_COUNT)
     return true_kmers - spectrum.at_least(enough) < _NEGLIGIBLE_SHARE * true_kmers

@@ -8,7 +8,7 @@ from sbtool.assembly.forks import Forks, Trail, outweighed
 from sbtool.bubbles.nesting import find_superbubbles
 from sbtool.cleaning.neighbourhood import typical_depths
 from sbtool.graph.flat import Graph
-from sbtool.mapping.mapped_reads import Tally
+from sbtool.mapping.mapped_reads import MappedReads
 
 _SURELY_SINGLE = 4.0  # the log of the odds of one copy against two, by depth: 55 to 1
 # An arm of a superbubble may be an allele, unless it is longer than any common indel and its
@@ -17,10 +17,10 @@ _LONG_ARM, _ARM_DEPTH = 2000, 0.75
 
 
 class CopyNumbers:
-    def __init__(self, forks: Forks, tally: Tally) -> None:
+    def __init__(self, forks: Forks, mapped: MappedReads) -> None:
         self._forks = forks
-        self._read_kmers = max(tally.census.typical_length() - forks.overlap, 1)
-        self.depths: list[float] = tally.depths.tolist()
+        self._read_kmers = max(mapped.read_counts.typical_length() - forks.overlap, 1)
+        self.depths: list[float] = mapped.depths.tolist()
         self.is_repeat = cache(self._reads_part_ways)
 
     def is_single(self, vertex: int, depth: float) -> bool:
@@ -45,7 +45,7 @@ class CopyNumbers:
             return False
         if trail.last != vertex and forks.rejoins(trail.last):
             return False
-        (best, _), (second, _) = forks.votes(trail, trail.leads())[:2]
+        (best, _), (second, _) = forks.votes(trail, trail.pair_links())[:2]
         return outweighed(best, second)
 
 

@@ -13,14 +13,14 @@ import numpy as np
 
 from sbtool._arrays import Floats, Mask
 from sbtool.mapping.index import GraphIndex
-from sbtool.mapping.pair_links import SPREADS, Leads, Sightings
+from sbtool.mapping.pair_links import SPREADS, FragmentHits, PairLinks
 
-FEWEST_FRAGMENTS = 2  # one may be a chimera
+MIN_FRAGMENTS = 2  # one may be a chimera
 _DOMINANCE = 8  # fragments for a way, for each one against it
-_MOST_TRIALS, _MOST_WAYS = 400, 64  # steps and walks, in looking ahead from one fork
-_HORIZON_SPREADS = 2  # a sighting counts if it lies so far before the horizon
-_MOST_SURPRISE = 6.0  # in log likelihood: no one fragment counts for more
-_LEAST_MARGIN = 7.0  # in log likelihood: about a thousand to one
+_MAX_TRIALS, _MAX_WAYS = 400, 64  # steps and walks, in looking ahead from one fork
+_HORIZON_SPREADS = 2  # a hit counts if it lies so far before the horizon
+_MAX_SURPRISE = 6.0  # in log likelihood: no one fragment counts for more
+_MIN_MARGIN = 7.0  # in log likelihood: about a thousand to one
 
 Walk = tuple[int, ...]
 
@@ -62,18 +62,18 @@ class Trail:
         ends = self._voters.values()
         return max(ends) + self._forks.reach - self.next_position if ends else 0
 
-    def leads(self) -> Leads:
+    def pair_links(self) -> PairLinks:
         """Those of all voters, with positions on the walk for gaps."""
         parts = []
         for voter, end in self._voters.items():
-            leads = self._forks.sightings.leads(voter)
-            parts.append(leads._replace(gaps=leads.gaps + end))
-        return Leads._make(map(np.concatenate, zip(*parts, strict=True)))
+            pair_links = self._forks.hits.pair_links(voter)
+            parts.append(pair_links._replace(gaps=pair_links.gaps + end))
+        return PairLinks._make(map(np.concatenate, zip(*parts, strict=True)))
 
 
 class Forks:
-    def __init__(self, index: GraphIndex, sightings: Sightings) -> None:
-        self.sightings, self.reach, self.overlap = sightings, sightings.reach, index.overlap
+    def __init__(self, index: GraphIndex, hits: FragmentHits) -> None:
+        self.hits, self.reach, self.overlap = hits, hits.reach, index.overlap
         self.lengths: list[int] = index.graph.lengths.tolist()
         arcs = index.graph.adjacency
         self.children: Callable[[int], list[int]] = cache(lambda v: arcs.children_of(v).tolist())
@@ -83,22 +83,22 @@ class Forks:
         """The child that follows a fork."""
         if not trail.room:
             return Halt.THIN
-        leads = trail.leads()
+        pair_links = trail.pair_links()
         if self.rejoins(trail.last):
-            return self._look_ahead(trail, leads)
-        (best, child), (second, _) = self.votes(trail, leads)[:2]
-        if best >= FEWEST_FRAGMENTS and not outweighed(best, second):
+            return self._look_ahead(trail, pair_links)
+        (best, child), (second, _) = self.votes(trail, pair_links)[:2]
+        if best >= MIN_FRAGMENTS and not outweighed(best, second):
             return child
-        if second >= FEWEST_FRAGMENTS:
+        if second >= MIN_FRAGMENTS:
             return Halt.CONFLICT
         # The fork may lie in the unread middle of every fragment.
-        return self._look_ahead(trail, leads)
+        return self._look_ahead(trail, pair_links)
 
-    def votes(self, trail: Trail, leads: Leads) -> list[tuple[int, int]]:
+    def votes(self, trail: Trail, pair_links: PairLinks) -> list[tuple[int, int]]:
         """The fragments that see each child right after the walk, and the child; most first."""
-        here = fits(leads, trail.next_position)
+        here = fits(pair_links, trail.next_position)
         counts = [
-            (fragment_count(leads, here & (leads.vertices == child)), child)
+            (fragment_count(pair_links, here & (pair_links.vertices == child)), child)
             for child in self.children(trail.last)
         ]
         return sorted(counts, reverse=True)
@@ -110,7 +110,7 @@ class Forks:
         """
         children = self.children(fork)
         queue, seen = sorted((self._added(child), child) for child in children), set(children)
-        while queue and queue[0][0] < self.reach and len(seen) < _MOST_TRIALS:
+        while queue and queue[0][0] < self.reach and len(seen) < _MAX_TRIALS:
             distance, vertex = heapq.heappop(queue)
             for child in self.children(vertex):
                 if child in children:
@@ -123,27 +123,29 @@ class Forks:
     def _added(self, vertex: int) -> int:
         return self.lengths[vertex >> 1] - self.overlap
 
-    def _look_ahead(self, trail: Trail, leads: Leads) -> int | Halt:
+    def _look_ahead(self, trail: Trail, pair_links: PairLinks) -> int | Halt:
         """The first step of the way ahead that makes the fragments likeliest, if by far."""
         ways, horizon = self._ways_ahead(trail)
-        relevant = np.isin(leads.vertices, list({vertex for way in ways for vertex in way}))
-        relevant &= leads.gaps + SPREADS * leads.spreads >= trail.next_position
-        relevant &= leads.gaps + _HORIZON_SPREADS * leads.spreads < trail.next_position + horizon
-        if fragment_count(leads, relevant) < FEWEST_FRAGMENTS:
+        relevant = np.isin(pair_links.vertices, list({vertex for way in ways for vertex in way}))
+        relevant &= pair_links.gaps + SPREADS * pair_links.spreads >= trail.next_position
+        relevant &= (
+            pair_links.gaps + _HORIZON_SPREADS * pair_links.spreads < trail.next_position + horizon
+        )
+        if fragment_count(pair_links, relevant) < MIN_FRAGMENTS:
             return Halt.THIN
-        leads = Leads._make(column[relevant] for column in leads)
-        surprises = self._surprises(trail, ways, leads)
+        pair_links = PairLinks._make(column[relevant] for column in pair_links)
+        surprises = self._surprises(trail, ways, pair_links)
         totals = surprises.sum(axis=1)
         best = int(totals.argmin())
         elsewhere = np.array([way[0] != ways[best][0] for way in ways])
         rival = np.flatnonzero(elsewhere)[totals[elsewhere].argmin()]
-        explained = surprises < _MOST_SURPRISE
+        explained = surprises < _MAX_SURPRISE
         support = np.count_nonzero(explained[best] & (surprises[best] < surprises[rival]))
         only_elsewhere = ~explained[~elsewhere].any(axis=0)
-        against = np.count_nonzero(only_elsewhere & (surprises < _MOST_SURPRISE / 2).any(axis=0))
+        against = np.count_nonzero(only_elsewhere & (surprises < _MAX_SURPRISE / 2).any(axis=0))
         if outweighed(int(support), int(against)):
             return Halt.CONFLICT
-        is_clear = support >= FEWEST_FRAGMENTS and totals[rival] - totals[best] >= _LEAST_MARGIN
+        is_clear = support >= MIN_FRAGMENTS and totals[rival] - totals[best] >= _MIN_MARGIN
         return ways[best][0] if is_clear else Halt.THIN
 
     def _ways_ahead(self, trail: Trail) -> tuple[list[Walk], float]:
@@ -152,8 +154,8 @@ class Forks:
         ended: list[Walk] = []
         queue: list[tuple[int, Walk]]
         queue = sorted((self._added(child), (child,)) for child in self.children(trail.last))
-        for _ in range(_MOST_TRIALS):
-            if not queue or queue[0][0] >= room or len(queue) + len(ended) > _MOST_WAYS:
+        for _ in range(_MAX_TRIALS):
+            if not queue or queue[0][0] >= room or len(queue) + len(ended) > _MAX_WAYS:
                 break
             distance, way = heapq.heappop(queue)
             if not (children := self.children(way[-1])):
@@ -163,17 +165,17 @@ class Forks:
         horizon = queue[0][0] if queue and queue[0][0] < room else np.inf
         return ended + [way for _, way in queue], horizon
 
-    def _surprises(self, trail: Trail, ways: list[Walk], leads: Leads) -> Floats:
-        """Per way and fragment: the negative log likelihood of the sighting that fits worst."""
+    def _surprises(self, trail: Trail, ways: list[Walk], pair_links: PairLinks) -> Floats:
+        """Per way and fragment: the negative log likelihood of the hit that fits worst."""
 
         @cache
         def densities(vertex: int, position: int) -> Floats:
-            deviations = (leads.gaps - position) / leads.spreads
-            found: Floats = np.exp(-(deviations**2) / 2) * (leads.vertices == vertex)
+            deviations = (pair_links.gaps - position) / pair_links.spreads
+            found: Floats = np.exp(-(deviations**2) / 2) * (pair_links.vertices == vertex)
             return found
 
-        seen = set(leads.vertices.tolist())
-        totals = np.zeros((len(ways), len(leads.gaps)))
+        seen = set(pair_links.vertices.tolist())
+        totals = np.zeros((len(ways), len(pair_links.gaps)))
         for vertex in seen:
             for position in trail.positions.get(vertex, ()):
                 totals += densities(vertex, position)
@@ -183,20 +185,20 @@ class Forks:
                 if vertex in seen:
                     totals[row] += densities(vertex, position)
                 position += self._added(vertex)
-        order = np.argsort(leads.fragments, kind="stable")
-        firsts = np.flatnonzero(np.diff(leads.fragments[order], prepend=-1))
+        order = np.argsort(pair_links.fragments, kind="stable")
+        firsts = np.flatnonzero(np.diff(pair_links.fragments[order], prepend=-1))
         worst = np.minimum.reduceat(totals[:, order], firsts, axis=1)
-        surprises: Floats = np.minimum(-np.log(np.maximum(worst, 1e-9)), _MOST_SURPRISE)
+        surprises: Floats = np.minimum(-np.log(np.maximum(worst, 1e-9)), _MAX_SURPRISE)
         return surprises
 
 
-def fits(leads: Leads, position: float) -> Mask:
-    near: Mask = abs(leads.gaps - position) <= SPREADS * leads.spreads
+def fits(pair_links: PairLinks, position: float) -> Mask:
+    near: Mask = abs(pair_links.gaps - position) <= SPREADS * pair_links.spreads
     return near
 
 
-def fragment_count(leads: Leads, chosen: Mask) -> int:
-    return len(set(leads.fragments[chosen].tolist()))
+def fragment_count(pair_links: PairLinks, chosen: Mask) -> int:
+    return len(set(pair_links.fragments[chosen].tolist()))
 
 
 def outweighed(support: int, against: int) -> bool:

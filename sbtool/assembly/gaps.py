@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sbtool.assembly.forks import FEWEST_FRAGMENTS, fits, fragment_count, outweighed
+from sbtool.assembly.forks import MIN_FRAGMENTS, fits, fragment_count, outweighed
 from sbtool.assembly.passages import Passages
 from sbtool.graph.flat import Graph
 from sbtool.graph.walks import spell_parts
-from sbtool.mapping.pair_links import Leads
+from sbtool.mapping.pair_links import PairLinks
 from sbtool.sequence.bases import reverse_complement
 
 _WORDS = 31, 21, 15  # lengths of the words by which reads follow one another; tried in turn
@@ -38,10 +38,10 @@ def close_gaps(
         trail, _ = passages.trail_to(source)
         if not trail.room:
             continue
-        leads = trail.leads()
-        leads = leads._replace(gaps=leads.gaps - trail.next_position)
-        leads = Leads._make(column[dead[leads.vertices ^ 1]] for column in leads)
-        if closure := _close(graph, source, leads, loose_reads, overlap):
+        pair_links = trail.pair_links()
+        pair_links = pair_links._replace(gaps=pair_links.gaps - trail.next_position)
+        pair_links = PairLinks._make(column[dead[pair_links.vertices ^ 1]] for column in pair_links)
+        if closure := _close(graph, source, pair_links, loose_reads, overlap):
             found[source] = closure
     return [
         closure
@@ -53,11 +53,18 @@ def close_gaps(
 
 
 def _close(
-    graph: Graph, source: int, leads: Leads, loose_reads: dict[int, list[bytes]], overlap: int
+    graph: Graph,
+    source: int,
+    pair_links: PairLinks,
+    loose_reads: dict[int, list[bytes]],
+    overlap: int,
 ) -> Closure | None:
-    """`leads` go to dead ends only, and count from the start of the source's last overlap."""
-    ties = {v: fragment_count(leads, leads.vertices == v) for v in set(leads.vertices.tolist())}
-    targets = sorted(v for v, count in ties.items() if count >= FEWEST_FRAGMENTS)
+    """`pair_links` go to dead ends only, and count from the start of the source's last overlap."""
+    ties = {
+        v: fragment_count(pair_links, pair_links.vertices == v)
+        for v in set(pair_links.vertices.tolist())
+    }
+    targets = sorted(v for v, count in ties.items() if count >= MIN_FRAGMENTS)
     heads = {_head(graph, target, overlap): target for target in targets}
     if not targets or len(heads) < len(targets):
         return None
@@ -70,9 +77,9 @@ def _close(
         words = _count_words([*reads, *[tail, *heads] * _CONTIG_WEIGHT], size)
         if sequence := _spell_on(tail, heads, words, size):
             target = heads[sequence[-overlap:]]
-            agreeing = (leads.vertices == target) & fits(leads, len(sequence) - overlap)
-            support = fragment_count(leads, agreeing)
-            if support >= FEWEST_FRAGMENTS and not outweighed(support, ties[target] - support):
+            agreeing = (pair_links.vertices == target) & fits(pair_links, len(sequence) - overlap)
+            support = fragment_count(pair_links, agreeing)
+            if support >= MIN_FRAGMENTS and not outweighed(support, ties[target] - support):
                 return Closure(source, sequence, target)
     return None
 

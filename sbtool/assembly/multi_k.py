@@ -20,7 +20,7 @@ from sbtool.io.progress import progress
 class _Cleaned(NamedTuple):
     sequence: Text  # what the next k takes over
     variants: Carried
-    account: str
+    line: str
 
 
 def build_multi_k(
@@ -39,7 +39,9 @@ def build_multi_k(
     sequence, earlier, reason = NOTHING, [], None
     for position, each in enumerate(counts, 1):
         solid = solid_graph(each, min_count, resources, bridging=bridging, carried=sequence)
-        kmers = replace(solid.kmers, ks=ks[:position], read_length=each.census.typical_length())
+        kmers = replace(
+            solid.kmers, ks=ks[:position], read_length=each.read_counts.typical_length()
+        )
         solid = solid._replace(kmers=kmers)
         min_count, reason = kmers.min_count, reason or solid.summary.min_count_reason
         if position < len(ks):
@@ -47,7 +49,7 @@ def build_multi_k(
             sequence = cleaned.sequence
             earlier.append(cleaned._replace(sequence=NOTHING))
             del solid  # before the next k needs the memory
-    lines = tuple(cleaned.account for cleaned in earlier)
+    lines = tuple(cleaned.line for cleaned in earlier)
     summary = replace(solid.summary, min_count_reason=reason, ks=ks, earlier=lines)
     variants = [cleaned.variants for cleaned in earlier]
     return Built(solid._replace(summary=summary), resources.threads, variants)
@@ -59,11 +61,11 @@ def _clean(solid: SolidGraph, next_k: int, options: Options, threads: int) -> _C
         graph = Built(solid, threads).assembly(f"the graph at k = {built.k}").graph
         history = rounds.simplify(graph, options, record_alleles=True)
     left = history.work.graph
-    account = (
+    line = (
         f"k = {built.k}: {counted(built.segments, 'segment')}, with "
         f"{counted(built.bridged_kmers, 'rare k-mer')} put back between dead ends; cleaning "
         f"collapsed {counted(history.collapsed, 'superbubble')}, removed "
         f"{history.removed.total():,} tips, cross links and fragments, "
         f"and left {counted(left.segment_count, 'segment')} of {int(left.lengths.sum()):,} bases"
     )
-    return _Cleaned(safe_sequence(left, built.k, next_k), Carried.of(history), account)
+    return _Cleaned(safe_sequence(left, built.k, next_k), Carried.of(history), line)

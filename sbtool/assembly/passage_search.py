@@ -15,8 +15,8 @@ _DEPTHS_DIFFER = 1.75  # an anchor that is so much deeper than the other has mor
 _SHORTEST_START, _ONE_READ = 100, 1.5
 _CONTIG = 1000  # bases: an anchor this long is worth counting, and no part of a short loop
 _MANY_FRAGMENTS = 12
-_MOST_PASSED = 8  # anchors that a walk passes in search of one that leads back
-_MOST_FORCED = 1000  # steps in a row without a fork; more means a circle
+_MAX_PASSED = 8  # anchors that a walk passes in search of one that leads back
+_MAX_FORCED = 1000  # steps in a row without a fork; more means a circle
 
 
 def add_passages(
@@ -81,7 +81,7 @@ class _PassageSearch:
                     return passage
                 passed += 1
             is_joined = not (self._passages.is_open(vertex) and self._passages.is_open(vertex ^ 1))
-            if is_joined or vertex >> 1 == source >> 1 or passed > _MOST_PASSED:
+            if is_joined or vertex >> 1 == source >> 1 or passed > _MAX_PASSED:
                 self.halts[source] = Halt.UNCONFIRMED
                 break
             walk.append(vertex)
@@ -90,7 +90,7 @@ class _PassageSearch:
     def _steps_from(self, end: int) -> Iterator[int]:
         trail, depth = self._passages.trail_to(end)
         forced = 0
-        while (children := self._forks.children(trail.last)) and forced < _MOST_FORCED:
+        while (children := self._forks.children(trail.last)) and forced < _MAX_FORCED:
             forced = forced + 1 if len(children) == 1 else 0
             vertex = children[0] if forced else self._forks.choose(trail)
             if isinstance(vertex, Halt):
@@ -124,8 +124,8 @@ class _PassageSearch:
         """Then a second copy of either would have shown in its reads, whatever the depths."""
         if min(self._forks.lengths[end >> 1] for end in (source, target)) < _CONTIG:
             return False
-        leads = self._forks.sightings.leads(source)
-        return fragment_count(leads, leads.vertices == target) >= _MANY_FRAGMENTS
+        pair_links = self._forks.hits.pair_links(source)
+        return fragment_count(pair_links, pair_links.vertices == target) >= _MANY_FRAGMENTS
 
     def _is_anchor(self, vertex: int) -> bool:
         segment = vertex >> 1

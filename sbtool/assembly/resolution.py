@@ -18,17 +18,17 @@ from sbtool.errors import warn
 from sbtool.graph.flat import Graph
 from sbtool.io.progress import progress
 from sbtool.mapping.index import GraphIndex
-from sbtool.mapping.insert_size import Fragments
-from sbtool.mapping.mapped_reads import tally_reads
+from sbtool.mapping.insert_size import InsertSize
+from sbtool.mapping.mapped_reads import map_reads
 from sbtool.qc.diagnosis import diagnose
-from sbtool.qc.read_statistics import Account, LibraryAccount
+from sbtool.qc.read_statistics import LibraryStatistics, ReadStatistics
 from sbtool.reads.libraries import Library
 
 
 class Resolution(NamedTuple):
     work: Work
     copies: Copies
-    account: Account
+    account: ReadStatistics
 
 
 def resolve(
@@ -41,14 +41,16 @@ def resolve(
     threads: int,
 ) -> Resolution:
     work, index = start_work(graph, None), GraphIndex(graph)
-    tally = tally_reads(index, libraries, threads)
-    forks = Forks(index, tally.sightings)
-    copy_numbers = CopyNumbers(forks, tally)
+    mapped = map_reads(index, libraries, threads)
+    forks = Forks(index, mapped.hits)
+    copy_numbers = CopyNumbers(forks, mapped)
     passages, halted = Passages(forks, copy_numbers), {}
     with progress("resolving repeats"):
         if repeats:
-            halted = add_passages(passages, graph, copy_numbers, tally.depths, _left_by_paths(work))
-        closures = close_gaps(graph, passages, tally.loose_reads) if gaps else []
+            halted = add_passages(
+                passages, graph, copy_numbers, mapped.depths, _left_by_paths(work)
+            )
+        closures = close_gaps(graph, passages, mapped.loose_reads) if gaps else []
     if passages or closures:
         work, copies = rewire(work, passages, closures)
     else:
@@ -57,23 +59,23 @@ def resolve(
 
     contig_lengths = np.zeros(graph.segment_count, np.int64)
     np.maximum.at(contig_lengths, copies.segments, work.graph.lengths[copies.placed >> 1])
-    found = diagnose(index, tally, contig_lengths, min_contig_length)
+    found = diagnose(index, mapped, contig_lengths, min_contig_length)
     for warning in found.warnings.values():
         warn(warning)
     halts = Counter(
         why.value for end, why in halted.items() if _ends_contig(end, graph, work.graph, copies)
     )
-    account = Account(
-        reads=tally.census.records,
-        bases=tally.census.bases,
+    account = ReadStatistics(
+        reads=mapped.read_counts.records,
+        bases=mapped.read_counts.bases,
         explained=found.explained,
         on_scraps=found.on_scraps,
         depth=found.depth,
         mismatch_rate=found.mismatch_rate,
         causes=list(found.warnings),
         warnings=list(found.warnings.values()),
-        trimming=tally.census.trimming_note(),
-        libraries=list(map(_library_account, libraries, tally.fragments)),
+        trimming=mapped.read_counts.trimming_note(),
+        libraries=list(map(_library_statistics, libraries, mapped.insert_sizes)),
         repeats_resolved=sum(bool(passage.walk) for passage in passages),
         repeats_left=sum(halts.values()),
         left_because=dict(halts.most_common()),
@@ -100,8 +102,8 @@ def _ends_contig(end: int, before: Graph, after: Graph, copies: Copies) -> bool:
     return bool(start + before.lengths[end >> 1] == after.lengths[placed >> 1])
 
 
-def _library_account(library: Library, fragments: Fragments | None) -> LibraryAccount:
-    counts = library.name, library.census.records, library.pairs
-    if fragments is None:
-        return LibraryAccount(*counts, None, None, None, 1, [])
-    return LibraryAccount(*counts, **fragments._asdict())
+def _library_statistics(library: Library, size: InsertSize | None) -> LibraryStatistics:
+    counts = library.name, library.read_counts.records, library.pairs
+    if size is None:
+        return LibraryStatistics(*counts, None, None, None, 1, [])
+    return LibraryStatistics(*counts, **size._asdict())

@@ -3,10 +3,10 @@
 from sbtool.cleaning.output.summary import describe_size
 from sbtool.errors import counted
 from sbtool.graph.flat import Graph
-from sbtool.qc.read_statistics import Account, percent
+from sbtool.qc.read_statistics import ReadStatistics, percent
 
 
-def describe_resolution(before: Graph, after: Graph, account: Account) -> str:
+def describe_resolution(before: Graph, after: Graph, account: ReadStatistics) -> str:
     reads = f"{counted(account.reads, 'read')}, {counted(account.bases, 'base')}"
     lines = [
         ("reads", f"{reads}; {account.trimming}" if account.trimming else reads),

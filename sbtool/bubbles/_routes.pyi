@@ -1,6 +1,6 @@
 from sbtool._arrays import Bytes, Int32s, Int64s
 
-MOST_PATHS: int
+MAX_PATHS: int
 UNKNOWN_LENGTH: int
 
 def measure(

@@ -3,13 +3,13 @@
 from libc.stdint cimport INT64_MIN, int32_t, int64_t, uint8_t
 
 from sbtool._prefetch cimport AHEAD, prefetch
-from sbtool.bubbles.bundles cimport MOST_ROUTES, Bundle, extended, in_parallel, in_series, no_routes
+from sbtool.bubbles.bundles cimport MAX_ROUTES, Bundle, extended, in_parallel, in_series, no_routes
 from sbtool.bubbles.lookahead cimport look_ahead
 from sbtool.graph.arcs cimport Arcs, arcs_of, in_degree, out_degree, vertex_at
 
 import numpy as np
 
-MOST_PATHS = MOST_ROUTES
+MAX_PATHS = MAX_ROUTES
 UNKNOWN_LENGTH = INT64_MIN
 
 

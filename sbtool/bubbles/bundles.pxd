@@ -3,7 +3,7 @@
 from libc.stdint cimport INT64_MAX, INT64_MIN, int64_t
 
 cdef extern from *:
-    const int64_t MOST_ROUTES "1000000000000000"
+    const int64_t MAX_ROUTES "1000000000000000"
 
 cdef struct Bundle:
     int64_t count
@@ -22,8 +22,8 @@ cdef inline Bundle extended(Bundle routes, int64_t bases, bint known) noexcept n
 
 
 cdef inline Bundle in_series(Bundle a, Bundle b) noexcept nogil:
-    cdef bint too_many = <double>a.count * b.count > MOST_ROUTES
-    cdef int64_t count = MOST_ROUTES if too_many else a.count * b.count
+    cdef bint too_many = <double>a.count * b.count > MAX_ROUTES
+    cdef int64_t count = MAX_ROUTES if too_many else a.count * b.count
     if a.shortest == INT64_MIN or b.shortest == INT64_MIN:
         return Bundle(count, INT64_MIN, 0)
     return Bundle(count, a.shortest + b.shortest, a.longest + b.longest)
@@ -31,5 +31,5 @@ cdef inline Bundle in_series(Bundle a, Bundle b) noexcept nogil:
 
 cdef inline Bundle in_parallel(Bundle a, Bundle b) noexcept nogil:
     return Bundle(
-        min(a.count + b.count, MOST_ROUTES), min(a.shortest, b.shortest), max(a.longest, b.longest)
+        min(a.count + b.count, MAX_ROUTES), min(a.shortest, b.shortest), max(a.longest, b.longest)
     )

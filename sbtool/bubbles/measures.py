@@ -17,7 +17,7 @@ KINDS = SUPERBUBBLE_KINDS + tuple(
     "+".join(cause for bit, cause in enumerate(CAUSES) if bits >> bit & 1)
     for bits in range(1, 1 << len(CAUSES))
 )
-MOST_PATHS = _routes.MOST_PATHS
+MAX_PATHS = _routes.MAX_PATHS
 UNKNOWN_LENGTH = _routes.UNKNOWN_LENGTH
 
 

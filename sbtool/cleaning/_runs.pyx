@@ -72,7 +72,7 @@ def string_together(
     cdef int64_t[::1] starts = np.zeros(count, np.int64), offsets = np.empty(count + 1, np.int64)
     cdef int64_t[::1] run_lengths = np.empty(count, np.int64)
     cdef int32_t link, segment, head, tail, vertex, least, runs = 0, filled = 0
-    cdef int64_t votes, forward, least_votes, length
+    cdef int64_t votes, forward, min_votes, length
     with nogil:
         for link in range(ends.shape[0]):
             head, tail = ends[link, 0], ends[link, 1]
@@ -83,18 +83,18 @@ def string_together(
             if not alive[segment] or placed[segment] != NONE:
                 continue
             head = tail = vertex = least = find_head(&joined[0], 2 * segment, &keys[0])
-            votes = forward = least_votes = 0
+            votes = forward = min_votes = 0
             while vertex != NONE:
                 if preferred.shape[0]:
                     votes += preferred[vertex] - preferred[vertex ^ 1]
                 forward += 1 - 2 * (vertex & 1)
                 if keys[vertex >> 1] < keys[least >> 1]:
-                    least, least_votes = vertex, 0
+                    least, min_votes = vertex, 0
                 if keys[vertex >> 1] == keys[least >> 1]:
-                    least_votes += 1 - 2 * (vertex & 1)
+                    min_votes += 1 - 2 * (vertex & 1)
                 tail, vertex = vertex, joined[vertex]
             if not votes or head == tail:
-                votes = forward if forward else least_votes
+                votes = forward if forward else min_votes
             if not votes:  # the least name is that of an unrolled palindrome, on both strands
                 votes = 1 if keys[head >> 1] <= keys[tail >> 1] else -1
             head = vertex = head if votes > 0 else tail ^ 1

@@ -22,7 +22,7 @@ _STEPS_PER_BLOCK, _BASES_PER_BLOCK = 1 << 16, 1 << 22
 _BASES_HELD_PER_SEGMENT = 128  # about half of what a segment takes besides
 
 
-class Mapping(NamedTuple):
+class SegmentMap(NamedTuple):
     """Where each segment of one graph lies in the next."""
 
     placed: Int32s  # the vertex that holds its forward strand, or -1
@@ -31,7 +31,7 @@ class Mapping(NamedTuple):
     reasons: Bytes
 
 
-def rebuild(work: Work, removal: Removal | None, merge: bool) -> tuple[Work, Mapping] | None:
+def rebuild(work: Work, removal: Removal | None, merge: bool) -> tuple[Work, SegmentMap] | None:
     """The next graph, or None if there is nothing to do. No path may use what is removed."""
     graph, ends = work.graph, work.graph.links.ends
     reasons = removal.reasons if removal else np.zeros(graph.segment_count, np.uint8)
@@ -84,7 +84,7 @@ def rebuild(work: Work, removal: Removal | None, merge: bool) -> tuple[Work, Map
     )
     if merge and not obstacles.any():
         rebuilt.note_no_unbranched()
-    return rebuilt, Mapping(runs.placed, runs.starts, graph.lengths, reasons)
+    return rebuilt, SegmentMap(runs.placed, runs.starts, graph.lengths, reasons)
 
 
 def mergeable(work: Work, joins: Links) -> Mask:

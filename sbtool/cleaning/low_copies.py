@@ -1,7 +1,7 @@
 """Finds the segments that only repeat, with small changes, what deeper ones spell.
 
-Errors, and rare variants, are such echoes. Sequence that is merely thinly covered is not, and that
-tells the two apart where the links do not: at a large k, an error may not be linked to anything.
+Errors, and rare variants, are such low-coverage copies. Sequence that is merely thinly covered is
+not, which tells the two apart where links do not: at a large k, an error may have no link.
 """
 
 from math import ceil, log
@@ -16,10 +16,10 @@ from sbtool.sequence.kmer_set import KmerSet, kmers_at
 _FALSE_MATCH = 0.004
 _SHORTEST_PROBE = 13
 _PROBE_SPACING = 16
-_MOST_PROBES = 8  # from each end of a segment
+_MAX_PROBES = 8  # from each end of a segment
 
 
-def home_depths(graph: Graph, depths: Floats, asked: Mask) -> Floats:
+def deepest_copy_depths(graph: Graph, depths: Floats, asked: Mask) -> Floats:
     """Per segment: the depth at which most of its sequence is found, in it or in any other.
 
     That is the median, over short probes, of the depth of the deepest segment that holds each.
@@ -40,9 +40,9 @@ def home_depths(graph: Graph, depths: Floats, asked: Mask) -> Floats:
 
     counts = np.bincount(owners, minlength=graph.segment_count)
     medians = (offsets_of(counts)[:-1] + counts // 2)[counts > 0]
-    homes = depths.copy()
-    homes[counts > 0] = levels[np.lexsort((levels, owners))][medians]
-    return np.maximum(homes, depths)
+    deepest_copies = depths.copy()
+    deepest_copies[counts > 0] = levels[np.lexsort((levels, owners))][medians]
+    return np.maximum(deepest_copies, depths)
 
 
 def _probes(last: Int64s) -> tuple[Int64s, Int64s]:
@@ -50,7 +50,7 @@ def _probes(last: Int64s) -> tuple[Int64s, Int64s]:
 
     `last` is per segment: the last start at which a probe fits.
     """
-    halves = np.where(last < 0, 0, np.minimum(1 + last // (2 * _PROBE_SPACING), _MOST_PROBES))
+    halves = np.where(last < 0, 0, np.minimum(1 + last // (2 * _PROBE_SPACING), _MAX_PROBES))
     owners = np.arange(len(last)).repeat(halves)
     ranks = np.arange(len(owners)) - offsets_of(halves)[owners]
     places = last[owners] * (2 * ranks + 1) // (4 * halves[owners])

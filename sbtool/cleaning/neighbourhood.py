@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sbtool._arrays import Floats, Int32s, Int64s, Mask, Spans
-from sbtool.cleaning.low_copies import home_depths
+from sbtool.cleaning.low_copies import deepest_copy_depths
 from sbtool.cleaning.read_errors import counts_reads
 from sbtool.cleaning.runs import string_together
 from sbtool.cleaning.work import Reason, Removal, Work
@@ -19,7 +19,7 @@ from sbtool.graph.flat import Graph, Links
 # A segment this long is no read error, and its depth is no accident of sampling.
 ANCHOR_LENGTH = 500
 _ANCHOR_REACH = 4  # links
-_FAINT = 0.25  # of the depth at its home
+_FAINT = 0.25  # of the depth of its deepest copy
 REPEAT_DEPTH = 1.5  # halfway between one copy and two
 
 
@@ -61,16 +61,20 @@ class Neighbourhood:
         """Per vertex: the greatest depth among the segments that lead into it."""
         return other_strand(self.over_children(np.fmax, self.depths.repeat(2), np.nan))
 
-    def homes(self, asked: Mask) -> Floats:
-        """`home_depths`, if depths count reads; else just the depths."""
+    def deepest_copies(self, asked: Mask) -> Floats:
+        """`deepest_copy_depths`, if depths count reads; else just the depths."""
         if not counts_reads(self.work):
             return self.depths
         graph = self.work.graph
-        homes = home_depths(graph, self.work.coverage.depths, self.per_segment(asked))
+        deepest_copies = deepest_copy_depths(
+            graph, self.work.coverage.depths, self.per_segment(asked)
+        )
         if self.run_of is None:
-            return homes
+            return deepest_copies
         weights = kmer_counts(graph)
-        means = np.bincount(self.run_of, homes * weights) / np.bincount(self.run_of, weights)
+        means = np.bincount(self.run_of, deepest_copies * weights) / np.bincount(
+            self.run_of, weights
+        )
         return np.where(asked, means, self.depths)
 
     @cached_property
@@ -79,10 +83,10 @@ class Neighbourhood:
 
     @property
     def anchors(self) -> Mask:
-        """The long segments, other than faint echoes."""
+        """The long segments, other than faint copies of deeper ones."""
         long = self.graph.lengths >= ANCHOR_LENGTH
-        homes = self.homes(long & (self.depths < _FAINT * self.typical))
-        return long & ~(self.depths < _FAINT * homes)
+        deepest_copies = self.deepest_copies(long & (self.depths < _FAINT * self.typical))
+        return long & ~(self.depths < _FAINT * deepest_copies)
 
     @cached_property
     def background(self) -> Floats:

@@ -10,7 +10,7 @@ from sbtool.cleaning.work import Work
 from sbtool.graph.flat import Links
 from sbtool.graph.walks import overlap_mismatches
 
-_MOST_MISMATCHED = 0.05  # of an overlap whose two copies are still taken for one sequence
+_MAX_MISMATCHED = 0.05  # of an overlap whose two copies are still taken for one sequence
 
 
 class Obstacle(IntEnum):
@@ -60,7 +60,7 @@ def slight_mismatches(work: Work, joins: Links, obstacles: Bytes) -> Indices:
     np.maximum.at(widest, graph.adjacency.children, graph.arc_overlaps)
     free = (widest[::2] + widest[1::2] <= graph.lengths) & ~work.on_paths()
     free &= ~np.isnan(work.coverage.depths)
-    slight = overlap_mismatches(graph, links) <= _MOST_MISMATCHED * links.overlaps[:, 1]
+    slight = overlap_mismatches(graph, links) <= _MAX_MISMATCHED * links.overlaps[:, 1]
     return rows.compress(slight & free[links.ends >> 1].all(axis=1))
 
 

@@ -11,11 +11,11 @@ from sbtool.graph.path_names import Role
 from sbtool.graph.paths import PathStore
 
 # Per piece: how often it was changed, and the bases trimmed from its ends.
-EDITS = np.dtype([(name, np.int64) for name in ("reroutes", "cut_from_start", "cut_from_end")])
-Edits = NDArray[Any]
+REROUTES = np.dtype([(name, np.int64) for name in ("reroutes", "cut_from_start", "cut_from_end")])
+Reroutes = NDArray[Any]
 
 
-class Pieces(NamedTuple):
+class PathPieces(NamedTuple):
     """What holds of each piece throughout. Path i is those from `bounds[i]` to `bounds[i + 1]`."""
 
     bounds: Int64s
@@ -36,12 +36,12 @@ class Pieces(NamedTuple):
 class Rerouted(NamedTuple):
     paths: PathStore
     ends: Int32s
-    edits: Edits
+    edits: Reroutes
 
 
 def cut_at_gaps(
     paths: PathStore, gaps: Int64s, reference_rows: Sequence[int]
-) -> tuple[PathStore, Pieces]:
+) -> tuple[PathStore, PathPieces]:
     offsets = np.sort(np.concatenate([paths.offsets, gaps]))
     bounds = np.arange(len(paths) + 1) + np.searchsorted(gaps, paths.offsets)
     owners = np.repeat(np.arange(len(paths)), np.diff(bounds))
@@ -53,7 +53,7 @@ def cut_at_gaps(
     cut = paths.regrouped(names, offsets)
     jump_before, is_reference = np.zeros(len(owners), bool), np.zeros(len(paths), bool)
     jump_before[np.searchsorted(offsets, paths.jumps)] = is_reference[list(reference_rows)] = True
-    pieces = Pieces(
+    pieces = PathPieces(
         bounds=bounds,
         gap_before=gap_before,
         gap_after=gap_after,

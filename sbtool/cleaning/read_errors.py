@@ -12,20 +12,20 @@ from sbtool.cleaning.work import Work
 from sbtool.graph.coverage import shared_overlap
 from sbtool.graph.flat import Graph
 
-# One given misreading in this many may be seen more often than `most_depth` says.
+# One given sequencing error in this many may be seen more often than `error_depth` says.
 _RARITY = 100_000
 # A k-mer seen under this share as often as the typical read's k-mers is put down to an error.
 _WRONG_SHARE = 0.02
-_LEAST_RATE, _CAUTIOUS_RATE = 0.0005, 0.01
-_LEAST_LENGTH_LIMIT = 150
-_ECHO_READS = 3
+_MIN_RATE, _CAUTIOUS_RATE = 0.0005, 0.01
+_MIN_LENGTH_LIMIT = 150
+_LOW_COPY_READS = 3
 
 _rates: WeakKeyDictionary[Graph, float | None] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True)
 class ReadErrors:
-    """`rate` is the chance that a base is misread; None unless depths are counts of reads."""
+    """`rate` is that of sequencing errors per base; None unless depths are counts of reads."""
 
     k: int  # 0 unless this is a de Bruijn graph
     read_length: int  # 0 if unknown
@@ -39,10 +39,10 @@ class ReadErrors:
         rate = _estimated_rate(work) if options.error_rate is None else options.error_rate
         return cls(k, graph.kmers.read_length, None if rate == 1 else rate)
 
-    def most_depth(self, depths: Floats) -> Floats:
-        """How often one misreading may be seen where the reads lie this deep.
+    def error_depth(self, depths: Floats) -> Floats:
+        """How often one sequencing error may be seen where the reads lie this deep.
 
-        Some places are misread far more than others, so the count is taken to be geometric rather
+        Some places have far more errors than others, so the count is taken to be geometric rather
         than Poisson. Any error may be seen twice.
         """
         if self.rate is None:
@@ -58,13 +58,13 @@ class ReadErrors:
         """
         if chosen is not None:
             return chosen
-        return max(_LEAST_LENGTH_LIMIT, 2 * self.k, min(self.read_length, 4 * self.k))
+        return max(_MIN_LENGTH_LIMIT, 2 * self.k, min(self.read_length, 4 * self.k))
 
-    def longest_echo(self, chosen: int | None) -> int:
-        """The same for one that only echoes deeper sequence: a rare variant spans several reads."""
+    def longest_low_copy(self, chosen: int | None) -> int:
+        """The same for a low-coverage copy: a rare variant spans several reads."""
         if chosen is not None:
             return chosen
-        return _ECHO_READS * max(self.longest(None), self.read_length)
+        return _LOW_COPY_READS * max(self.longest(None), self.read_length)
 
 
 def counts_reads(work: Work) -> bool:
@@ -97,4 +97,4 @@ def _rate_from_spectrum(graph: Graph) -> float | None:
         # Genomes, or else reads too thin or too noisy at this k to tell errors by.
         return _CAUTIOUS_RATE if graph.kmers.min_count > 1 else None
     wrong = seen[counts <= max(1, _WRONG_SHARE * typical)].sum() / seen.sum()
-    return max(-log(1 - wrong) / k, _LEAST_RATE)
+    return max(-log(1 - wrong) / k, _MIN_RATE)

@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from sbtool._arrays import Bytes, Int32s, Int64s
-from sbtool.cleaning.collapse.dropped import DroppedAlleles, dropped_alleles
+from sbtool.cleaning.collapse.dropped import DroppedRoutes, dropped_alleles
 from sbtool.cleaning.collapse.judging import Stay
 from sbtool.cleaning.collapse.marking import collapse
-from sbtool.cleaning.compaction import Mapping, rebuild
+from sbtool.cleaning.compaction import SegmentMap, rebuild
 from sbtool.cleaning.options import Options
 from sbtool.cleaning.steps.cross_links import find_cross_links
 from sbtool.cleaning.steps.loops import unroll_loops
@@ -26,8 +26,8 @@ Finder = Callable[[Work, Options], tuple[Removal, int] | None]
 
 class Step(NamedTuple):
     round: int
-    mapping: Mapping
-    alleles: DroppedAlleles | None  # on the graph before the step
+    mapping: SegmentMap
+    alleles: DroppedRoutes | None  # on the graph before the step
 
 
 class Fates(NamedTuple):
@@ -138,13 +138,13 @@ class _Cleaner:
         return self._apply(found[0], None)
 
     def _apply(
-        self, work: Work, removal: Removal | None, alleles: DroppedAlleles | None = None
+        self, work: Work, removal: Removal | None, alleles: DroppedRoutes | None = None
     ) -> bool:
         history = self.history
         if not (rebuilt := rebuild(work, removal, self.options.compact)):
             return False
         own = history.work.graph.segment_count  # not the copies that unrolling adds
-        history.work, mapping = rebuilt[0], Mapping._make(part[:own] for part in rebuilt[1])
+        history.work, mapping = rebuilt[0], SegmentMap._make(part[:own] for part in rebuilt[1])
         history.steps.append(Step(history.rounds, mapping, alleles))
         return True
 

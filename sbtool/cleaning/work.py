@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sbtool._arrays import Bytes, Floats, Int32s, Mask
-from sbtool.cleaning.pieces import EDITS, Edits, Pieces, Rerouted, cut_at_gaps
+from sbtool.cleaning.pieces import REROUTES, PathPieces, Rerouted, Reroutes, cut_at_gaps
 from sbtool.cleaning.records import Attached, attached_records
 from sbtool.cleaning.runs import has_unbranched_link, unbranched_links
 from sbtool.errors import InputError, excerpt, warn
@@ -52,7 +52,7 @@ class InputFacts:
     coverage_tag: str
     whole_tags: frozenset[str]  # the tags that are written as integers
     stable_names: list[bytes]  # rGFA's SN values
-    pieces: Pieces
+    pieces: PathPieces
     ignored_paths: int
     stated_links: Links  # as the L lines give them
     overlaps_from_paths: bool  # whether P lines gave some overlaps that the L lines do not
@@ -70,7 +70,7 @@ class Work:
     stable: Floats | None  # per segment: rGFA's SN (as an index), SO and SR
     stable_reference: Paths  # one that is none of the paths: rGFA's, or one that is not written
     path_ends: Int32s  # per piece: its first and its last vertex, or -1 if it is empty
-    edits: Edits  # per piece
+    edits: Reroutes  # per piece
     mended_overlaps: int = 0  # merged though their two copies differed
     _known_traversal: Traversal | None = field(default=None, repr=False)
 
@@ -156,7 +156,7 @@ class Work:
 
     def with_paths(self, rerouted: Rerouted) -> "Work":
         edits = self.edits.copy()
-        for name in EDITS.names or ():
+        for name in REROUTES.names or ():
             edits[name] += rerouted.edits[name]
         graph = self.graph.with_paths(rerouted.paths)
         return replace(
@@ -208,7 +208,7 @@ def start_work(
         stable=stable,
         stable_reference=reference.paths if reference and not reference.rows else Paths.none(),
         path_ends=pieces.ends,
-        edits=np.zeros(len(paths), EDITS),
+        edits=np.zeros(len(paths), REROUTES),
         _known_traversal=traversal,
     )
 

@@ -22,7 +22,7 @@ _COMMANDS = {
     "detect": "list the superbubbles and snarls of a graph, as a table or as variants",
     "simplify": "collapse or annotate superbubbles and write the graph",
     "build": "build a compacted de Bruijn graph from reads",
-    "resolve": "lay the reads back on a graph, to resolve repeats and close gaps",
+    "resolve": "map the reads back to a graph, to resolve repeats and close gaps",
     "run": "take samples from reads or graph to cleaned graph, through Snakemake",
     "report": "write an HTML report on a graph and its sites",
     "draw": "draw one site or a region as SVG, or cut it out as GFA",

@@ -9,7 +9,7 @@ from sbtool.errors import InputError, UsageError, excerpt
 if TYPE_CHECKING:
     from sbtool import Graph
 
-_MOST_SITES = 100  # in one picture
+_MAX_SITES = 100  # in one picture
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -81,9 +81,9 @@ def _draw_outermost(graph: "Graph", args: argparse.Namespace, threads: int) -> N
 
     sites = find_sites(flat_of(graph), threads=threads)
     rows = np.flatnonzero(sites.depths == 0).astype(np.int32)
-    if not 0 < len(rows) <= _MOST_SITES:
+    if not 0 < len(rows) <= _MAX_SITES:
         cause = f"{excerpt(args.region)} holds {len(rows):,} outermost sites, and a picture 1 to "
-        cause += f"{_MOST_SITES}; give a {'shorter' if len(rows) else 'longer'} region, or -o x.gfa"
+        cause += f"{_MAX_SITES}; give a {'shorter' if len(rows) else 'longer'} region, or -o x.gfa"
         raise InputError(cause, display_name(args.graph))
     scenery = Scenery(sites, rows, Support.read(sites.graph, args.coverage_tag))
     with Outputs() as outputs:

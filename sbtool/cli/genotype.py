@@ -34,7 +34,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def main(args: argparse.Namespace) -> None:
     from sbtool._threads import thread_count
-    from sbtool.cohort.calling import Sample
+    from sbtool.cohort.calling import TalliedSample
     from sbtool.cohort.catalog import Catalog
     from sbtool.cohort.distances import write_distances
     from sbtool.cohort.read_statistics import joint_account
@@ -46,7 +46,9 @@ def main(args: argparse.Namespace) -> None:
     names, ploidies, threads = _names(args), _ploidies(args), thread_count(args.threads)
     sites = Catalog.read(args.sites)
     samples = list(
-        map(Sample, names, ploidies, (AlleleTally.read(path, sites) for path in args.tallies))
+        map(
+            TalliedSample, names, ploidies, (AlleleTally.read(path, sites) for path in args.tallies)
+        )
     )
     with Outputs() as outputs:
         table = outputs.open(args.distances, "tsv") if args.distances else None

@@ -37,4 +37,7 @@ def main(args: argparse.Namespace) -> None:
         Outputs() as outputs,
     ):
         partition_reads(inputs, outputs.open(args.out, "stage", compress=False), args.k, resources)
-    tell(args, f"partitioned {inputs.census.records:,} records, {inputs.census.bases:,} bases")
+    tell(
+        args,
+        f"partitioned {inputs.read_counts.records:,} records, {inputs.read_counts.bases:,} bases",
+    )

@@ -1,4 +1,4 @@
-"""Lay the reads back on a de Bruijn graph: resolve the repeats and close the gaps that they span.
+"""Map the reads back to a de Bruijn graph: resolve the repeats and close the gaps that they span.
 
 Also says how much of the reads the contigs explain, and warns if that is little.
 """

@@ -12,14 +12,14 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from sbtool._kmer_options import MOST_SHARDS
+from sbtool._kmer_options import MAX_SHARDS
 from sbtool.assembly.recipe import Recipe
 from sbtool.cli import _build_options as options
 from sbtool.cli import _options
 from sbtool.errors import InputError, SbtoolError, UsageError, warn
 from sbtool.pipeline.events import Event
 
-_MOST_SAMPLES_TOLD = 10
+_MAX_SAMPLES_TOLD = 10
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -70,7 +70,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         type=_options.positive_integer,
         default=1,
         metavar="N",
-        help=f"spread each sample's counting over N jobs, at most {MOST_SHARDS} (default: 1)",
+        help=f"spread each sample's counting over N jobs, at most {MAX_SHARDS} (default: 1)",
     )
     parser.add_argument(
         "--profile", metavar="NAME|DIR", help="a Snakemake profile; sbtool ships `slurm`"
@@ -96,7 +96,7 @@ def main(args: argparse.Namespace) -> None:
     # Options for Snakemake may have asked for only some of the results.
     finished = not args.passed_on or (outdir / SUMMARY).exists()
     rows = list(read_summary(str(outdir / SUMMARY))) if finished else []
-    for row in rows[:_MOST_SAMPLES_TOLD]:
+    for row in rows[:_MAX_SAMPLES_TOLD]:
         _options.tell(args, in_words(row, outdir / row["sample"]))
     _pass_on_warnings(config, outdir)
     if finished:
@@ -139,8 +139,8 @@ def _config(args: argparse.Namespace) -> dict[str, Any]:
         raise UsageError("--joint needs --samples, since input files are all one sample")
     if args.ploidy and not args.joint:
         raise UsageError("--ploidy is for the genotypes of --joint")
-    if args.shards > MOST_SHARDS:
-        raise UsageError(f"--shards must be {MOST_SHARDS} or fewer")
+    if args.shards > MAX_SHARDS:
+        raise UsageError(f"--shards must be {MAX_SHARDS} or fewer")
     if args.cram_reference and not os.path.isfile(args.cram_reference):
         raise InputError("no such file; check the path", args.cram_reference)
     if args.samples:

@@ -27,7 +27,7 @@ _THRESHOLDS = {
     "min_frequency": "also drop a route that under this share of the haplotypes take",
     "min_allele_length": "also drop a route if it and the kept one are shorter than N bases",
     "error_ratio": "a route under this share of the kept one's depth is an error",
-    "error_rate": "the chance that a base is misread; 1 leaves errors to the ratios alone",
+    "error_rate": "sequencing errors per base; 1 leaves errors to the ratios alone",
     "max_tip_length": "a tip adds at most N bases",
     "tip_ratio": "and has under this share of its sibling's depth",
     "max_cross_link_length": "a cross link adds at most N bases",

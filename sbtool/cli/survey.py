@@ -31,7 +31,7 @@ def main(args: argparse.Namespace) -> None:
     ):
         out = outputs.open(args.out, "k")
         spectrum = survey(inputs, resources, again=False)
-        ks, reason = (choose_ks if args.several else choose_k)(inputs.census, spectrum)
+        ks, reason = (choose_ks if args.several else choose_k)(inputs.read_counts, spectrum)
         chosen = ",".join(map(str, ks)) if isinstance(ks, tuple) else str(ks)
         out.write(f"{chosen}\n".encode())
     tell(args, f"chose k = {chosen}: {reason}")

@@ -12,17 +12,17 @@ from sbtool.cohort.tallies import AlleleTally
 from sbtool.variants.genotypes import MISSING, Genotypes
 from sbtool.variants.table import Filter, Variants
 
-LEAST_QUALITY = 20
-_MOST_QUALITY = 99
-_MISREAD = 0.01  # the chance that a read shows an allele which its sample lacks
+MIN_QUALITY = 20
+_MAX_QUALITY = 99
+_ERROR_RATE = 0.01  # the chance that a read shows an allele which its sample lacks
 # The cost of one read, on the phred scale.
-_STRAY, _OF_ONE, _OF_TWO = -10 * np.log10([_MISREAD, 1 - _MISREAD, (1 - _MISREAD) / 2])
+_STRAY, _OF_ONE, _OF_TWO = -10 * np.log10([_ERROR_RATE, 1 - _ERROR_RATE, (1 - _ERROR_RATE) / 2])
 _READS_PER_GENOME = 40  # an assembled genome's word counts as so many reads
 
 Table = NDArray[Any]  # a row per site, a column per sample
 
 
-class Sample(NamedTuple):
+class TalliedSample(NamedTuple):
     name: str
     ploidy: int
     tally: AlleleTally
@@ -36,7 +36,7 @@ class _Ranked(NamedTuple):
 
 
 def call_sites(
-    variants: Variants, samples: Sequence[Sample], block: slice
+    variants: Variants, samples: Sequence[TalliedSample], block: slice
 ) -> tuple[Genotypes, Int64s]:
     """The genotypes at a block of the variants, and the filter of each."""
     offsets = variants.allele_offsets[block.start : block.stop + 1]
@@ -48,22 +48,22 @@ def call_sites(
 
     ranked = _commonest(counts * weights, offsets)
     shows_two, qualities = _likeliest(ranked, depths * weights, np.diff(offsets), ploidies)
-    alleles = _called_alleles(ranked, shows_two, qualities >= LEAST_QUALITY, ploidies)
+    alleles = _called_alleles(ranked, shows_two, qualities >= MIN_QUALITY, ploidies)
     genotypes = Genotypes(ploidies, alleles, False, counts, qualities)
     return genotypes, _filters(genotypes, _too_deep(depths, samples) & shows_two.any(axis=1))
 
 
 def _commonest(counts: NDArray[Any], offsets: Int64s) -> _Ranked:
     firsts, sizes = offsets[:-1], np.diff(offsets)
-    most_alleles = int(sizes.max())
+    max_alleles = int(sizes.max())
     numbers = (np.arange(len(counts)) - firsts.repeat(sizes))[:, np.newaxis]
-    ranks = counts * most_alleles + most_alleles - 1 - numbers  # ties go to the first
+    ranks = counts * max_alleles + max_alleles - 1 - numbers  # ties go to the first
     ranked = _Ranked([], [])
     for _ in range(3):
         best = np.maximum.reduceat(ranks, firsts)
         ranks[ranks == best.repeat(sizes, axis=0)] = -1
-        ranked.alleles.append(most_alleles - 1 - best % most_alleles)
-        ranked.reads.append(np.maximum(best, 0) // most_alleles)
+        ranked.alleles.append(max_alleles - 1 - best % max_alleles)
+        ranked.reads.append(np.maximum(best, 0) // max_alleles)
     return ranked
 
 
@@ -86,7 +86,7 @@ def _likeliest(
     # A haploid sample that shows two alleles is a mixture, or has two copies of the place.
     haploid_lead = np.where(shows_two, 0, only_second - only_first)
     lead = np.where(ploidies == 1, haploid_lead, diploid_lead)
-    return shows_two, np.minimum(lead, _MOST_QUALITY).astype(np.int64)
+    return shows_two, np.minimum(lead, _MAX_QUALITY).astype(np.int64)
 
 
 def _cost(explained: Table, cost_of_each: float, depths: Table) -> Table:
@@ -103,7 +103,7 @@ def _called_alleles(ranked: _Ranked, shows_two: Table, sure: Table, ploidies: In
     return np.ascontiguousarray(pairs[:, np.arange(2) < ploidies[:, np.newaxis]], np.int32)
 
 
-def _too_deep(depths: Table, samples: Sequence[Sample]) -> Mask:
+def _too_deep(depths: Table, samples: Sequence[TalliedSample]) -> Mask:
     """Per site: whether the samples that cover it have too many reads there for one copy."""
     expected = (depths > 0) * np.array([sample.tally.depth for sample in samples])
     deep: Mask = depths.sum(axis=1) > REPEAT_DEPTH * expected.sum(axis=1)

@@ -19,7 +19,7 @@ from sbtool.io import rows
 from sbtool.io.rows import Cell, Writable
 from sbtool.reads.read_set import ReadSet
 
-_MOST_COPIES = 6
+_MAX_COPIES = 6
 
 
 class Distilled(NamedTuple):
@@ -44,7 +44,7 @@ def distill(reads: ReadSet, out: Writable, resources: Resources, k: int) -> Dist
     assert graph.sequences is not None
     sequences = graph.sequences
     typical = median_depths(graph, depths, np.zeros(graph.segment_count, np.int32))
-    copies = np.clip(np.rint(2 * depths / typical), 1, _MOST_COPIES).astype(int)
+    copies = np.clip(np.rint(2 * depths / typical), 1, _MAX_COPIES).astype(int)
     segments = np.arange(graph.segment_count).repeat(copies)
 
     def cells(block: slice) -> list[Cell]:

@@ -3,28 +3,28 @@
 from collections.abc import Sequence
 from statistics import median
 
-from sbtool.cohort.calling import Sample
+from sbtool.cohort.calling import TalliedSample
 from sbtool.cohort.vcf import Genotyped
 from sbtool.errors import excerpt
-from sbtool.qc.read_statistics import Account, percent
+from sbtool.qc.read_statistics import ReadStatistics, percent
 from sbtool.variants.table import Filter
 
-_LEAST_EXPLAINED = 0.6
-_MOST_MISSING = 0.2
+_MIN_EXPLAINED = 0.6
+_MAX_MISSING = 0.2
 
 
-def joint_account(samples: Sequence[Sample], genotyped: Genotyped) -> Account:
+def joint_account(samples: Sequence[TalliedSample], genotyped: Genotyped) -> ReadStatistics:
     """Of all samples together, with a warning for each one that fares badly."""
     tallies, faults = [sample.tally for sample in samples], _faults(samples, genotyped)
-    bases, laid = sum(t.bases for t in tallies), sum(t.laid_bases for t in tallies)
+    bases, aligned = sum(t.bases for t in tallies), sum(t.laid_bases for t in tallies)
     on_scraps = sum(tally.scrap_bases for tally in tallies)
-    return Account(
+    return ReadStatistics(
         reads=sum(tally.reads for tally in tallies),
         bases=bases,
-        explained=10_000 * (laid - on_scraps) // max(bases, 1) / 10_000,
+        explained=10_000 * (aligned - on_scraps) // max(bases, 1) / 10_000,
         on_scraps=round(on_scraps / max(bases, 1), 4),
         depth=round(median(tally.depth for tally in tallies), 1),
-        mismatch_rate=round(sum(tally.mismatches for tally in tallies) / max(laid, 1), 5),
+        mismatch_rate=round(sum(tally.mismatches for tally in tallies) / max(aligned, 1), 5),
         causes=[cause for cause, _ in faults],
         warnings=[warning for _, warning in faults],
         trimming=None,
@@ -37,16 +37,16 @@ def joint_account(samples: Sequence[Sample], genotyped: Genotyped) -> Account:
     )
 
 
-def _faults(samples: Sequence[Sample], genotyped: Genotyped) -> list[tuple[str, str]]:
+def _faults(samples: Sequence[TalliedSample], genotyped: Genotyped) -> list[tuple[str, str]]:
     faults, passed = [], int(genotyped.filters[Filter.PASS])
     for (name, _, tally), missing in zip(samples, genotyped.missing.tolist(), strict=True):
-        if tally.explained < _LEAST_EXPLAINED:
+        if tally.explained < _MIN_EXPLAINED:
             warning = (
                 f"the contigs explain {percent(tally.explained)} of the bases of {excerpt(name)}; "
                 "its reads are too few or too noisy. Run it without --joint to learn which"
             )
             faults.append(("unexplained", warning))
-        if missing > _MOST_MISSING * passed:
+        if missing > _MAX_MISSING * passed:
             warning = (
                 f"sample {excerpt(name)} has no genotype at {missing:,} of {passed:,} sites, so "
                 "its distances are too small; it is thin or mixed, or lacks that sequence"

@@ -1,6 +1,6 @@
 """Counts one sample's reads for each allele of each site.
 
-Reads are laid on the contigs in pieces without gaps. Where a piece reaches a site, the read goes on
+Reads are aligned to the contigs without gaps. Where an alignment reaches a site, the read goes on
 as one of its alleles, and counts for the one that it follows furthest.
 """
 
@@ -18,17 +18,17 @@ from sbtool.errors import InputError
 from sbtool.graph.flat import Graph, Links
 from sbtool.io.rows import Writable
 from sbtool.io.source import PathLike, display_name
-from sbtool.mapping.index import GraphIndex, Pieces
+from sbtool.mapping.index import Alignments, GraphIndex
 from sbtool.qc.diagnosis import SHORTEST_CONTIG, weighted_median
-from sbtool.reads.libraries import Batch, Library
+from sbtool.reads.libraries import Library, ReadBatch
 from sbtool.sequence._bases import matching
 from sbtool.sequence.bases import end_to_end, packed, parts_of
 
-_MOST_GENOME_DEPTH = 2.5
+_MAX_GENOME_DEPTH = 2.5
 
 
 class _Reach(NamedTuple):
-    """What it takes for a piece to meet a site, in bases."""
+    """What it takes for an alignment to meet a site, in bases."""
 
     lead: int  # it starts at least this far before the site
     slack: int  # and ends no further before it than this
@@ -73,33 +73,33 @@ def tally_alleles(sites: Catalog, libraries: Sequence[Library], threads: int) ->
     is_snp, allele_count = sites.variants.is_snp, sites.variants.allele_offsets[-1]
     voters = _Voter(sites, is_snp, _AT_SNP), _Voter(sites, ~is_snp, _AT_INDEL)
 
-    def count(batch: Batch) -> tuple[Indices, Pieces]:
-        pieces = index.lay(batch.text, batch.starts, batch.stops)
-        return np.concatenate([voter.votes(batch, pieces) for voter in voters]), pieces
+    def count(batch: ReadBatch) -> tuple[Indices, Alignments]:
+        alignments = index.align(batch.text, batch.starts, batch.stops)
+        return np.concatenate([voter.votes(batch, alignments) for voter in voters]), alignments
 
-    counts, laid = np.zeros(allele_count, np.int64), np.zeros(len(sites.names), np.int64)
+    counts, aligned = np.zeros(allele_count, np.int64), np.zeros(len(sites.names), np.int64)
     lengths, mismatches = sites.sequences.sizes, 0
     for library in libraries:
-        for votes, pieces in ordered_map(count, library.batches(), threads):
+        for votes, alignments in ordered_map(count, library.batches(), threads):
             np.add.at(counts, votes, 1)
-            np.add.at(laid, pieces.steps >> 1, pieces.stops - pieces.starts)
-            mismatches += int(pieces.mismatches.sum())
-    depth = weighted_median(laid / lengths, laid)
-    assembled = all(library.census.assembled for library in libraries)
+            np.add.at(aligned, alignments.steps >> 1, alignments.stops - alignments.starts)
+            mismatches += int(alignments.mismatches.sum())
+    depth = weighted_median(aligned / lengths, aligned)
+    assembled = all(library.read_counts.assembled for library in libraries)
     return AlleleTally(
         counts=counts.astype(np.min_scalar_type(counts.max(initial=0))),
         depth=depth,
-        assembled=assembled and depth < _MOST_GENOME_DEPTH,
-        reads=sum(library.census.records for library in libraries),
-        bases=sum(library.census.bases for library in libraries),
-        laid_bases=int(laid.sum()),
-        scrap_bases=int(laid[lengths < SHORTEST_CONTIG].sum()),
+        assembled=assembled and depth < _MAX_GENOME_DEPTH,
+        reads=sum(library.read_counts.records for library in libraries),
+        bases=sum(library.read_counts.bases for library in libraries),
+        laid_bases=int(aligned.sum()),
+        scrap_bases=int(aligned[lengths < SHORTEST_CONTIG].sum()),
         mismatches=mismatches,
     )
 
 
 def _as_graph(sites: Catalog) -> Graph:
-    """Without links, so that every piece lies on one vertex."""
+    """Without links, so that every alignment lies on one vertex."""
     pairs = np.zeros((0, 2), np.int32)
     keys = np.arange(len(sites.names), dtype=np.uint64)
     links = Links(pairs, pairs, np.zeros(0, bool))
@@ -124,19 +124,25 @@ class _Voter:
         self._places, self._rows = places[order], np.tile(rows, 2)[order]
         self._probes = _probes(sites, np.where(chosen, reach.following, 0))
 
-    def votes(self, batch: Batch, pieces: Pieces) -> Indices:
+    def votes(self, batch: ReadBatch, alignments: Alignments) -> Indices:
         """An allele for each time that a read tells one apart from the others of its site."""
-        origins = self._origins[pieces.steps]
-        firsts = np.searchsorted(self._places, origins + pieces.starts + self._reach.lead)
-        lasts = np.searchsorted(self._places, origins + pieces.stops + self._reach.slack, "right")
-        piece, place = _members(firsts, np.where(pieces.unique, np.maximum(lasts, firsts), firsts))
-        reads, rows = pieces.reads[piece], self._rows[place]
-        into_piece = self._places[place] - origins[piece] - pieces.starts[piece]
-        in_text = batch.starts[reads] + pieces.read_starts[piece] + into_piece
+        origins = self._origins[alignments.steps]
+        firsts = np.searchsorted(self._places, origins + alignments.starts + self._reach.lead)
+        lasts = np.searchsorted(
+            self._places, origins + alignments.stops + self._reach.slack, "right"
+        )
+        alignment, place = _members(
+            firsts, np.where(alignments.unique, np.maximum(lasts, firsts), firsts)
+        )
+        reads, rows = alignments.reads[alignment], self._rows[place]
+        into_alignment = self._places[place] - origins[alignment] - alignments.starts[alignment]
+        in_text = batch.starts[reads] + alignments.read_starts[alignment] + into_alignment
 
         offsets = self._allele_offsets
         meeting, alleles = _members(offsets[rows], offsets[rows + 1])
-        probes = self._probes.take(alleles + offsets[-1] * (pieces.steps[piece] & 1)[meeting])
+        probes = self._probes.take(
+            alleles + offsets[-1] * (alignments.steps[alignment] & 1)[meeting]
+        )
         room = np.minimum(probes.sizes, (batch.stops[reads] - in_text)[meeting])
         followed = matching(batch.text, in_text[meeting], probes.data, probes.starts, room)
         furthest = np.zeros(len(rows), np.int64)

@@ -7,7 +7,7 @@ import numpy as np
 
 from sbtool._arrays import Int64s
 from sbtool._threads import ordered_map
-from sbtool.cohort.calling import LEAST_QUALITY, Sample, call_sites
+from sbtool.cohort.calling import MIN_QUALITY, TalliedSample, call_sites
 from sbtool.cohort.catalog import Catalog
 from sbtool.cohort.distances import NOT_COMPARED, Distances, compare_samples
 from sbtool.io import rows
@@ -24,7 +24,7 @@ _FIELDS = (
     Field("FILTER", "Repeat", "Likely a difference between the copies of a repeat"),
     Field("INFO", "AC", "Copies of each ALT allele in the called genotypes", "A", "Integer"),
     Field("INFO", "AN", "Alleles in the called genotypes", "1", "Integer"),
-    Field("FORMAT", "GT", f"Genotype; missing where GQ is under {LEAST_QUALITY}", "1", "String"),
+    Field("FORMAT", "GT", f"Genotype; missing where GQ is under {MIN_QUALITY}", "1", "String"),
     Field("FORMAT", "AD", "Reads that show each allele", "R", "Integer"),
     Field("FORMAT", "DP", "Reads that show one of the alleles", "1", "Integer"),
     Field("FORMAT", "GQ", "Phred-scaled lead of the likeliest genotype", "1", "Integer"),
@@ -38,7 +38,7 @@ class Genotyped(NamedTuple):
 
 
 def write_genotypes(
-    out: Writable, sites: Catalog, samples: Sequence[Sample], threads: int
+    out: Writable, sites: Catalog, samples: Sequence[TalliedSample], threads: int
 ) -> Genotyped:
     names, used = [sample.name for sample in samples], np.unique(sites.variants.contigs)
     write_header(

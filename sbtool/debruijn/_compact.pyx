@@ -187,7 +187,7 @@ cdef Py_ssize_t _walk(kmer_t* width, _Compactor work, size_t start) except -1 no
     cdef const Stretch* stretches = <Stretch*>work.cutter.stretches.data
     cdef const Stretch* stretch
     cdef size_t k = work.k, tip = start, length = 0, shared = 0, walked = 0
-    cdef size_t begin = work.sequences.size, room = work.cutter.most_solid // 4 + 64
+    cdef size_t begin = work.sequences.size, room = work.cutter.max_solid // 4 + 64
     cdef uint8_t* out = <uint8_t*>work.sequences.reserve(begin + room) + begin
     cdef uint64_t total = 0
     cdef bint circle = False

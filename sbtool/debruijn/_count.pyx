@@ -11,7 +11,7 @@ from libc.string cimport memcpy, memset
 
 from sbtool.debruijn._buffer cimport Buffer
 from sbtool.debruijn._kmers cimport (
-    FOREIGN_FIRST, FOREIGN_LAST, MOST_WORDS, TAG_SHIFT, Index, Kmer1, Kmer2, Kmer3, Kmer4, advance,
+    FOREIGN_FIRST, FOREIGN_LAST, MAX_WORDS, TAG_SHIFT, Index, Kmer1, Kmer2, Kmer3, Kmer4, advance,
     base_at, bases_at, counted_bucket_words, empty_index, find_slot, kmer_t, lesser, low_bases,
     next_count, record_capacity, record_foreign, record_kmers, record_tag, record_trailer,
     reverse_complement, slots_for, words_for,
@@ -23,7 +23,7 @@ cdef extern from "_minimizers.h" nogil:
 
 cdef enum:
     RECORDS_AT_ONCE = 1 << 17
-    MOST_FIRST_SLOTS = 1 << 16
+    MAX_FIRST_SLOTS = 1 << 16
 
 
 @cython.final
@@ -212,7 +212,7 @@ cdef int _count_records(
         raise ValueError("a record is longer than its room")
 
     if not counter.distinct:
-        counter._resize(min(slots_for(2 * kmers + 64), <size_t>MOST_FIRST_SLOTS))
+        counter._resize(min(slots_for(2 * kmers + 64), <size_t>MAX_FIRST_SLOTS))
     for i in range(found):
         if counter.distinct > counter.index.mask // 3:
             counter._resize(2 * (counter.index.mask + 1))
@@ -267,7 +267,7 @@ cdef int _sift_runs(
     cdef const uint8_t* end = counts + bucket[1] // 8 * 8
     cdef int k = counter.k
     cdef uint64_t count
-    cdef uint64_t[2 * MOST_WORDS + 2] record
+    cdef uint64_t[2 * MAX_WORDS + 2] record
     cdef uint32_t* slot
     cdef kmer_t forward, reverse, canonical
     # A count takes a byte or more. The added k-mers are distinct, so they need no slots.

@@ -7,7 +7,7 @@ from libc.string cimport memcpy
 from sbtool._prefetch cimport prefetch
 from sbtool.debruijn._buffer cimport Buffer
 from sbtool.debruijn._kmers cimport (
-    CLOSED, MOST_WORDS, Fragment, Index, bases_at, empty_index, find_slot, low_bases,
+    CLOSED, MAX_WORDS, Fragment, Index, bases_at, empty_index, find_slot, low_bases,
     reverse_bases, slots_for, words_for,
 )
 
@@ -17,7 +17,7 @@ ctypedef struct Unitig:
     uint64_t skip  # k-mers of the first fragment that come before a circle's start
     uint64_t kmers
     uint64_t count
-    uint64_t key[MOST_WORDS]  # the first k-mer, first base highest; only its words are stored
+    uint64_t key[MAX_WORDS]  # the first k-mer, first base highest; only its words are stored
 
 ctypedef struct Speller:
     uint8_t* out
@@ -207,7 +207,7 @@ cdef class Fragments:
             prefetch(self.fragments + (self._partner(walk.last_end) >> 1))
 
     cdef inline void _orient(self, Unitig* path) noexcept nogil:
-        cdef uint64_t[MOST_WORDS] other_key
+        cdef uint64_t[MAX_WORDS] other_key
         self._key(path.first_end, 0, path.key)
         self._key(path.last_end, 0, other_key)
         if self._precedes(other_key, path.key):
@@ -216,7 +216,7 @@ cdef class Fragments:
 
     cdef void _rotate(self, Unitig* circle) noexcept nogil:
         cdef uint32_t first = circle.first_end, end = first
-        cdef uint64_t[MOST_WORDS] key
+        cdef uint64_t[MAX_WORDS] key
         cdef size_t strand, skip
         self._key(first, 0, circle.key)
         while True:
@@ -253,7 +253,7 @@ cdef class Fragments:
         return False
 
     cdef int _report(self, Unitig* unitig, Buffer found) except -1 nogil:
-        cdef size_t size = sizeof(Unitig) - 8 * (MOST_WORDS - self.words)
+        cdef size_t size = sizeof(Unitig) - 8 * (MAX_WORDS - self.words)
         unitig.count //= 2
         memcpy(found.extend(size), unitig, size)
         return 0

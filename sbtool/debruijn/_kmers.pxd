@@ -35,7 +35,7 @@ ctypedef fused kmer_t:
     Kmer4
 
 cdef enum:
-    MOST_WORDS = 4
+    MAX_WORDS = 4
     TAG_SHIFT = 48
     LENGTH_SHIFT = 56
     # The first or last (k-1)-mer of the run belongs to another bucket.

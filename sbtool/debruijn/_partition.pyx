@@ -6,7 +6,7 @@ from libc.string cimport memcpy, memset
 from sbtool._prefetch cimport prefetch
 from sbtool.debruijn._buffer cimport Buffer
 from sbtool.debruijn._kmers cimport (
-    FOREIGN_FIRST, FOREIGN_LAST, MOST_WORDS, Kmer1, Kmer2, Kmer3, Kmer4, kmer_t, low_bases,
+    FOREIGN_FIRST, FOREIGN_LAST, MAX_WORDS, Kmer1, Kmer2, Kmer3, Kmer4, kmer_t, low_bases,
     record_capacity, record_trailer, trailing_zeros, words_for,
 )
 
@@ -26,7 +26,7 @@ cdef extern from "_minimizers.h" nogil:
 # What `_fill` makes records from.
 ctypedef struct Mould:
     const uint8_t* packed[4]  # the text from its first, second, third and fourth base on
-    uint64_t masks[65][MOST_WORDS + 1]  # by the number of k-mers: the bits of a record's bases
+    uint64_t masks[65][MAX_WORDS + 1]  # by the number of k-mers: the bits of a record's bases
 
 
 def cut(const uint8_t[::1] text, int k, int m):

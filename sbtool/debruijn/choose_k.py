@@ -6,9 +6,9 @@ open in the coverage. The choice is the k at which the two together break the fe
 
 from math import exp, log
 
-from sbtool._kmer_options import DEFAULT_K, MOST_K
+from sbtool._kmer_options import DEFAULT_K, MAX_K
 from sbtool.debruijn.spectrum import Spectrum, poisson
-from sbtool.reads.reader import Census
+from sbtool.reads.reader import ReadCounts
 
 PROBE_K = 21
 
@@ -18,11 +18,11 @@ _REPEAT_SPACING = 20_000
 _REPEAT_POWER = 1.5
 
 
-def choose_k(census: Census, spectrum: Spectrum) -> tuple[int, str]:
+def choose_k(read_counts: ReadCounts, spectrum: Spectrum) -> tuple[int, str]:
     """The k for `-k auto`, and the reason. `spectrum` is at `PROBE_K`, and may be of a sample."""
-    length = census.typical_length()
+    length = read_counts.typical_length()
     short_k = max(3, min(DEFAULT_K, (2 * length // 3 - 1) | 1))
-    if census.assembled:
+    if read_counts.assembled:
         return short_k, "the input looks assembled"
     valley = spectrum.valley()
     if short_k < PROBE_K or valley is None:
@@ -32,14 +32,14 @@ def choose_k(census: Census, spectrum: Spectrum) -> tuple[int, str]:
     errors = log(spectrum.occurrences() / spectrum.occurrences(valley)) / PROBE_K
 
     def breaks_per_base(k: int) -> float:
-        kmers = census.kmers(k)
-        depth_at_k = depth * kmers / census.kmers(PROBE_K) * exp(-errors * (k - PROBE_K))
+        kmers = read_counts.kmers(k)
+        depth_at_k = depth * kmers / read_counts.kmers(PROBE_K) * exp(-errors * (k - PROBE_K))
         # How often a read stops covering the next k-mer: at its end, or at an error.
-        turnover = (kmers - census.kmers(k + 1)) / kmers + errors
+        turnover = (kmers - read_counts.kmers(k + 1)) / kmers + errors
         gaps = turnover * depth_at_k * poisson(_valley(depth_at_k, errors, k) - 1, depth_at_k)
         return gaps + float((DEFAULT_K / k) ** _REPEAT_POWER) / _REPEAT_SPACING
 
-    k = min(range(PROBE_K, min(MOST_K, 5 * length // 6) + 1, 2), key=breaks_per_base)
+    k = min(range(PROBE_K, min(MAX_K, 5 * length // 6) + 1, 2), key=breaks_per_base)
     return k, f"reads of {length} bases, {PROBE_K}-mer depth {depth:.0f}, {errors:.2%} errors"
 
 

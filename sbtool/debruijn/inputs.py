@@ -18,13 +18,13 @@ from sbtool.io.progress import progress
 from sbtool.io.source import display_name, open_source
 from sbtool.reads.mistakes import warn_of_mistakes
 from sbtool.reads.read_set import ReadSet
-from sbtool.reads.reader import Census, read_sequences
+from sbtool.reads.reader import ReadCounts, read_sequences
 
 Text = NDArray[np.uint8]
 
 
 class Inputs(ExitStack):
-    """`census` describes the files once they have been read to the end.
+    """`read_counts` describes the files once they have been read to the end.
 
     With `often`, every file is parsed only once, and its sequence kept in a temporary file.
     """
@@ -42,12 +42,12 @@ class Inputs(ExitStack):
                 raise InputError(cause, os.fspath(path or ""))
         if cram_reference is not None:
             note_input(os.stat(cram_reference))
-        self.census = Census()
+        self.read_counts = ReadCounts()
         self._tallied = False
         self.name = display_name(paths[0]) if len(paths) == 1 else None
         self._reads, self._paths, self._resources, self._often = reads, paths, resources, often
         self._copies: dict[int, Spool] = {}
-        self._censuses: dict[int, Census] = {}
+        self._file_counts: dict[int, ReadCounts] = {}
 
     def read(self, work: Callable[[Text], None], overlap: int, *, again: bool) -> None:
         """Have threads work on texts that overlap by so many bytes, in no fixed order.
@@ -71,20 +71,20 @@ class Inputs(ExitStack):
 
         if not self._tallied:
             self._tallied = True
-            for index, census in sorted(self._censuses.items()):
-                if not census.records and len(self._paths) > 1:
+            for index, read_counts in sorted(self._file_counts.items()):
+                if not read_counts.records and len(self._paths) > 1:
                     warn("it holds no sequences", display_name(self._paths[index]))
-                self.census.add(census)
-            warn_of_mistakes(self._paths, [x.records for _, x in sorted(self._censuses.items())])
+                self.read_counts.add(read_counts)
+            warn_of_mistakes(self._paths, [x.records for _, x in sorted(self._file_counts.items())])
 
     def _read(self, index: int, keep: bool) -> Iterator[Text]:
-        path, census = self._paths[index], self._censuses.setdefault(index, Census())
+        path, read_counts = self._paths[index], self._file_counts.setdefault(index, ReadCounts())
         if keep:
             self._copies[index] = self.enter_context(Spool(0, self._resources.tmp_dir))
         with open_source(path) as source:
             label = f"reading {os.path.basename(source.name)}"
             with progress(label, source.size, at_once=True) as advance:
-                for text in read_sequences(path, source, census, self._reads, advance):
+                for text in read_sequences(path, source, read_counts, self._reads, advance):
                     if keep:
                         self._keep(text, self._copies[index])
                     yield text

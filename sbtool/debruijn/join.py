@@ -33,7 +33,7 @@ _START = 2  # the word of a fragment that points at its sequence
 _ENDS, _SKIP, _KMERS, _COUNT, _KEY = range(5)  # the words of a unitig
 _PADDING = np.zeros(PADDING_WORDS, np.uint64)
 _CIRCLE = 0xFFFFFFFF
-_MOST_FRAGMENTS = 2**31 - 1
+_MAX_FRAGMENTS = 2**31 - 1
 _COUNTED_BYTES_AT_ONCE = 1 << 18
 _FRAGMENTS_AT_ONCE = 1 << 16
 _BYTES_SPELLED_AT_ONCE = 1 << 20
@@ -69,7 +69,7 @@ class Unitigs:
         return np.frombuffer(self._fragments.spell(self._rows[start:stop]), np.uint8)
 
 
-def least_graph_bytes(solid: float, k: int) -> float:
+def min_graph_bytes(solid: float, k: int) -> float:
     """What the fragments of this many solid k-mers need, before any branching."""
     fragments = 2 * solid / (k - minimizer_length(k) + 1)
     return solid / 4 + fragments * (8 * _FRAGMENT_WORDS + k / 4)
@@ -79,7 +79,7 @@ def join(
     counted: Iterable[Words], size: int, k: int, min_count: int, solid: int, resources: Resources
 ) -> Unitigs | None:
     """The graph of `size` bytes of counted buckets, or None if no k-mer is solid."""
-    resources.require(least_graph_bytes(solid, k), solid)
+    resources.require(min_graph_bytes(solid, k), solid)
     with _Parts(k, resources) as parts:
         _compact_all(counted, size, k, min_count, resources, parts)
         if not parts.fragments:
@@ -127,9 +127,9 @@ class _Parts(ExitStack):
         """Each batch numbered its own fragments and bytes from zero."""
         with self._numbering:
             before = self.fragments
-            if before + len(table) // _FRAGMENT_WORDS > _MOST_FRAGMENTS:
+            if before + len(table) // _FRAGMENT_WORDS > _MAX_FRAGMENTS:
                 raise InputError(
-                    f"the graph has over {_MOST_FRAGMENTS:,} fragments, which is sbtool's limit; "
+                    f"the graph has over {_MAX_FRAGMENTS:,} fragments, which is sbtool's limit; "
                     "raise --min-count or -k"
                 )
             table[_START::_FRAGMENT_WORDS] += self.sequences.size(0)

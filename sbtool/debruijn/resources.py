@@ -5,7 +5,7 @@ import tempfile
 from dataclasses import dataclass
 from typing import Self
 
-from sbtool._kmer_options import LEAST_MEMORY, parse_memory
+from sbtool._kmer_options import MIN_MEMORY, parse_memory
 from sbtool._memory import address_space_left, machine_memory
 from sbtool._threads import thread_count
 from sbtool.errors import InputError, UsageError
@@ -35,9 +35,9 @@ class Resources:
         if isinstance(memory, str):
             memory = parse_memory(memory)
         if memory is None:
-            memory = max(LEAST_MEMORY, machine_memory() * 3 // 4)
-        if memory < LEAST_MEMORY:
-            raise UsageError(f"the memory must be {LEAST_MEMORY // MIB}M or more")
+            memory = max(MIN_MEMORY, machine_memory() * 3 // 4)
+        if memory < MIN_MEMORY:
+            raise UsageError(f"the memory must be {MIN_MEMORY // MIB}M or more")
         folder = tempfile.gettempdir() if tmp_dir is None else os.fspath(tmp_dir)
         if not os.path.isdir(folder) or not os.access(folder, os.W_OK | os.X_OK):
             raise UsageError("not a folder that can be written; give another --tmp-dir", folder)
@@ -45,7 +45,7 @@ class Resources:
         if (space := address_space_left()) is not None:
             threads = min(threads, max(space // 4 // _MAPPED_PER_THREAD, 1))
             space -= (threads + 1) * _MAPPED_PER_THREAD
-            memory = min(memory, max(LEAST_MEMORY, space * 3 // 4))
+            memory = min(memory, max(MIN_MEMORY, space * 3 // 4))
         affordable = (memory - _FIXED) // 2 // _PER_THREAD
         return cls(memory, min(threads, affordable), folder)
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from sbtool._kmer_options import MOST_SHARDS, check_k
+from sbtool._kmer_options import MAX_SHARDS, check_k
 from sbtool.debruijn.count import count
 from sbtool.debruijn.inputs import Inputs
 from sbtool.debruijn.layout import shard_bins
@@ -21,7 +21,7 @@ from sbtool.debruijn.stage_file import StageFile, StageWriter
 from sbtool.errors import InputError, UsageError
 from sbtool.io.rows import Writable
 from sbtool.io.source import PathLike
-from sbtool.reads.reader import Census
+from sbtool.reads.reader import ReadCounts
 
 
 def partition_reads(inputs: Inputs, out: Writable, k: int, resources: Resources) -> None:
@@ -33,19 +33,19 @@ def partition_reads(inputs: Inputs, out: Writable, k: int, resources: Resources)
     partition(inputs, k, stacks)
     for stack in stacks:
         stack.flush()
-    writer.finish(k=k, fingerprint=writer.total, census=asdict(inputs.census))
+    writer.finish(k=k, fingerprint=writer.total, census=asdict(inputs.read_counts))
 
 
 def count_shard(
     partitions: Sequence[PathLike], out: Writable, shard: int, shards: int, resources: Resources
 ) -> None:
-    if not 1 <= shard <= shards <= MOST_SHARDS:
-        raise UsageError(f"a shard is I/N with 1 <= I <= N <= {MOST_SHARDS}, not {shard}/{shards}")
+    if not 1 <= shard <= shards <= MAX_SHARDS:
+        raise UsageError(f"a shard is I/N with 1 <= I <= N <= {MAX_SHARDS}, not {shard}/{shards}")
     files = [StageFile(path, "partition") for path in partitions]
     k = _shared(files, "k", "was partitioned with another k")
-    census = Census()
+    read_counts = ReadCounts()
     for file in files:
-        census.add(Census(**file.facts["census"]))
+        read_counts.add(ReadCounts(**file.facts["census"]))
 
     writer = StageWriter(out, "count")
     halves = count(files, shard_bins(shard, shards), k, resources, partial(writer.append, 0))
@@ -54,7 +54,7 @@ def count_shard(
         shard=shard,
         shards=shards,
         partitions=sorted(file.facts["fingerprint"] for file in files),
-        census=asdict(census),
+        census=asdict(read_counts),
         halves=np.trim_zeros(halves, "b").tolist(),
     )
 
@@ -78,7 +78,7 @@ def _counts_at(k: int, files: Sequence[StageFile]) -> Counts:
         halves[: len(file.facts["halves"])] += np.array(file.facts["halves"], np.uint64)
     return Counts(
         k,
-        Census(**files[0].facts["census"]),
+        ReadCounts(**files[0].facts["census"]),
         Spectrum.from_halves(halves),
         chain.from_iterable(file.pieces(0) for file in files),
         sum(file.size(0) for file in files),

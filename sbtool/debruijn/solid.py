@@ -17,9 +17,9 @@ from sbtool.debruijn.sifting import sift
 from sbtool.debruijn.spectrum import Spectrum, resolve_min_count
 from sbtool.debruijn.spool import Spool
 from sbtool.errors import InputError
-from sbtool.graph.kmer_statistics import SPECTRUM_BINS, KmerStatistics
+from sbtool.graph.kmer_statistics import HEADER_BINS, KmerStatistics
 from sbtool.io.progress import progress
-from sbtool.reads.reader import Census
+from sbtool.reads.reader import ReadCounts
 
 NOTHING: Text = np.empty(0, np.uint8)
 
@@ -53,7 +53,7 @@ class Counts:
     """Counted k-mers: `size` bytes of `pieces`, which can be taken once."""
 
     k: int
-    census: Census
+    read_counts: ReadCounts
     spectrum: Spectrum
     pieces: Iterable[Words]
     size: int
@@ -77,10 +77,10 @@ def solid_graph(
     carried: Text = NOTHING,
 ) -> SolidGraph:
     """The graph of the solid k-mers, of the `carried` text's, and of bridges among these reads."""
-    k, census, spectrum = counts.k, counts.census, counts.spectrum
+    k, read_counts, spectrum = counts.k, counts.read_counts, counts.spectrum
     if not spectrum.at_least(1):
-        raise InputError(_why_no_kmers(census, k), counts.name)
-    least, reason = resolve_min_count(min_count, spectrum, census.assembled)
+        raise InputError(_why_no_kmers(read_counts, k), counts.name)
+    least, reason = resolve_min_count(min_count, spectrum, read_counts.assembled)
     if least == 1:
         bridging = None  # every k-mer of the reads is there already
     if bridging is None and not len(carried):
@@ -99,17 +99,17 @@ def solid_graph(
         k_reason=counts.k_reason,
         min_count=least,
         min_count_reason=reason,
-        records=census.records,
-        bases=census.bases,
+        records=read_counts.records,
+        bases=read_counts.bases,
         distinct_kmers=spectrum.at_least(1),
         solid_kmers=int(unitigs.kmers.sum()),
         segments=len(unitigs.kmers),
         links=len(unitigs.links),
         spectrum=tuple(spectrum.bins()),
-        trimming=census.trimming_note(),
+        trimming=read_counts.trimming_note(),
         bridged_kmers=bridged,
     )
-    kmers = KmerStatistics(k, least, tuple(spectrum.bins(SPECTRUM_BINS)))
+    kmers = KmerStatistics(k, least, tuple(spectrum.bins(HEADER_BINS)))
     return SolidGraph(unitigs, kmers, summary)
 
 
@@ -129,7 +129,7 @@ def _join_with(
         if unitigs is None or bridging is None:
             return unitigs, 0
         with progress("bridging dead ends"):
-            bridges = find_bridges(unitigs, bridging, counts.census.longest)
+            bridges = find_bridges(unitigs, bridging, counts.read_counts.longest)
         after = sift_into(bridged, solid.pieces(0), 1, bridges) if len(bridges) else before
         if after == before:
             return unitigs, 0
@@ -137,9 +137,11 @@ def _join_with(
         return join(bridged.pieces(0), bridged.size(0), k, 1, after, resources), after - before
 
 
-def _why_no_kmers(census: Census, k: int) -> str:
-    if not census.bases:
+def _why_no_kmers(read_counts: ReadCounts, k: int) -> str:
+    if not read_counts.bases:
         return "the input holds no sequence; check the step that made it"
-    if census.longest < k:
-        return f"every read is shorter than k = {k} (the longest has {census.longest}); lower -k"
+    if read_counts.longest < k:
+        return (
+            f"every read is shorter than k = {k} (the longest has {read_counts.longest}); lower -k"
+        )
     return f"no read has {k} bases of A, C, G and T in a row; lower -k, or check that it is DNA"

@@ -11,7 +11,7 @@ from sbtool._kmer_options import MinCount
 SPECTRUM_BINS = 10_000
 
 # A rise must hold this share of all k-mer occurrences to be a peak, rather than noise or a repeat.
-_LEAST_PEAK_SHARE = 0.02
+_MIN_PEAK_SHARE = 0.02
 # Depth is judged where it is thin, so that uneven coverage and heterozygous sites are allowed for.
 _THIN_SHARE, _THIN_DEVIATIONS = 0.02, 2.05
 # Cleaning can remove an error but cannot close a gap. So a threshold is lowered while, for either
@@ -45,7 +45,7 @@ class Spectrum:
         """The count at which errors give way to the first peak, or None if there is none."""
         kmers = self.kmers[1:]
         rise = (kmers - np.minimum.accumulate(kmers)) * np.arange(1, len(kmers) + 1)
-        risen = np.flatnonzero(np.cumsum(rise) > _LEAST_PEAK_SHARE * self.occurrences())
+        risen = np.flatnonzero(np.cumsum(rise) > _MIN_PEAK_SHARE * self.occurrences())
         if not len(risen):
             return None
         rarest = int(np.argmin(kmers[: risen[0]]))

@@ -9,7 +9,7 @@ from sbtool._kmer_options import DEFAULT_K, Choice, MinCount, check_k, check_min
 from sbtool.debruijn.choose_k import PROBE_K, choose_k
 from sbtool.debruijn.count import count
 from sbtool.debruijn.inputs import Inputs
-from sbtool.debruijn.join import least_graph_bytes
+from sbtool.debruijn.join import min_graph_bytes
 from sbtool.debruijn.layout import BINS, Words
 from sbtool.debruijn.partition import partition
 from sbtool.debruijn.resources import Resources
@@ -58,7 +58,7 @@ def build_one_k(
     with Inputs(reads, resources, often=bridge) as inputs:
         k_reason = None
         if k == "auto":
-            k, k_reason = choose_k(inputs.census, survey(inputs, resources, again=True))
+            k, k_reason = choose_k(inputs.read_counts, survey(inputs, resources, again=True))
         with counting(inputs, k, min_count, resources) as counts:
             counts = replace(counts, k_reason=k_reason)
             return solid_graph(counts, min_count, resources, bridging=inputs if bridge else None)
@@ -70,9 +70,11 @@ def counting(inputs: Inputs, k: int, min_count: MinCount, resources: Resources) 
     with Spool(resources.spool_bytes, resources.tmp_dir) as counted:
         with _spool_per_thread(resources) as records:
             partition(inputs, k, records)
-            assembled = inputs.census.assembled
+            assembled = inputs.read_counts.assembled
             sample, spectrum = _count_all(records, counted, k, min_count, assembled, resources)
-        counts = Counts(k, inputs.census, spectrum, _drain(counted), counted.size(0), inputs.name)
+        counts = Counts(
+            k, inputs.read_counts, spectrum, _drain(counted), counted.size(0), inputs.name
+        )
         yield replace(counts, sample=sample if _is_sampled(inputs) else spectrum)
 
 
@@ -94,7 +96,7 @@ def survey(inputs: Inputs, resources: Resources, *, again: bool) -> Spectrum:
 
 
 def _is_sampled(inputs: Inputs) -> bool:
-    return inputs.census.bases > _SAMPLE_AFTER_BASES
+    return inputs.read_counts.bases > _SAMPLE_AFTER_BASES
 
 
 @contextmanager
@@ -121,7 +123,7 @@ def _count_all(
     sample = Spectrum.from_halves(halves)
     least = resolve_min_count(min_count, sample, assembled)[0]
     solid = sample.at_least(least) * BINS / _SAMPLED_BINS
-    resources.require(0.8 * least_graph_bytes(solid, k), solid)
+    resources.require(0.8 * min_graph_bytes(solid, k), solid)
     halves += count(records, range(_SAMPLED_BINS, BINS), k, resources, keep)
     return sample, Spectrum.from_halves(halves)
 

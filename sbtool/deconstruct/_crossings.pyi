@@ -24,5 +24,5 @@ def most_alike(
     copy_spans: Int32s,
     copy_paths: Int64s,
     at_exit: bool,
-    most_steps: int,
+    max_steps: int,
 ) -> Int64s: ...

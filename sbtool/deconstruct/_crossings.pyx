@@ -159,7 +159,7 @@ def most_alike(
     const int32_t[::1] copy_spans,
     const int64_t[:, ::1] copy_paths,
     bint at_exit,
-    int64_t most_steps,
+    int64_t max_steps,
 ):
     """Per crossing of one path: the copy whose flank goes on alike for longest; -1 on a tie.
 
@@ -177,11 +177,11 @@ def most_alike(
                     &copy_steps[0], copy_paths[copy, 0], copy_paths[copy, 1],
                     copy_places[copy], copy_spans[copy], at_exit,
                 )
-                alike = steps_alike(own, other, most_steps)
+                alike = steps_alike(own, other, max_steps)
                 if alike > longest:
                     longest, chosen[crossing] = alike, copy
                 elif alike == longest:
                     chosen[crossing] = -1
-                    if longest == most_steps:
+                    if longest == max_steps:
                         break
     return np.asarray(chosen)

@@ -56,9 +56,9 @@ cdef class Search:
         self.arcs, self.lengths, self.overlaps = self.layout.arcs, sites.graph.lengths, overlaps
         self.given_sites, self.given_offsets = given.sites, given.offsets
         self.given_steps = given.steps
-        self.way_memory = np.empty(self.layout.most_places * sizeof(Way), np.uint8)
+        self.way_memory = np.empty(self.layout.max_places * sizeof(Way), np.uint8)
         self.ways = <Way*>&self.way_memory[0]
-        self.queue = np.empty(self.layout.most_places, np.int32)
+        self.queue = np.empty(self.layout.max_places, np.int32)
         self.site_offsets = np.zeros(len(rows) + 1, np.int64)
         self.route_offsets = np.zeros(3 * len(rows) + 2, np.int64)
         self.steps = np.empty(6 * len(rows) + len(given.steps) + 1, np.int32)

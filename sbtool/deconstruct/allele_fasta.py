@@ -10,7 +10,7 @@ from sbtool.deconstruct.crossings import crossings_along, writable_rows
 from sbtool.deconstruct.haplotypes import note_routes
 from sbtool.deconstruct.route_book import RouteBook
 from sbtool.deconstruct.samples import Samples
-from sbtool.deconstruct.site_counts import Tally, forks_outside
+from sbtool.deconstruct.site_counts import SiteCounts, forks_outside
 from sbtool.deconstruct.spelling import refuse_unspelled, warn_of_unknown_overlaps
 from sbtool.errors import counted
 from sbtool.gfa.spacing import with_path_overlaps
@@ -27,7 +27,7 @@ def write_alleles(
     coverage_tag: str | None,
     flank: int,
     threads: int,
-) -> Tally:
+) -> SiteCounts:
     """A record for each allele, in the order and on the strand of the detect table."""
     flank = min(flank, LONGEST_SEGMENT)
     graph, wanted = with_path_overlaps(sites.graph), writable_rows(sites)
@@ -65,7 +65,7 @@ def write_alleles(
     flanks = sum(np.minimum(graph.lengths[end >> 1], flank) for end in sites.ends_of(written))
     rows.write_rows(out, len(written), cells, threads, caller.effort(written) + 2 * flanks)
     single_route = wanted & (sites.superbubble_rows < 0) & (allele_counts < 2)
-    return Tally(
+    return SiteCounts(
         counted(int(allele_counts.sum()), "allele"),
         forks=forks_outside(sites, wanted & ~single_route),
         single_route=int(np.count_nonzero(single_route)),

@@ -7,7 +7,7 @@ from sbtool.bubbles.sites import Sites
 from sbtool.deconstruct.crossings import writable_rows
 from sbtool.deconstruct.loci import locate
 from sbtool.deconstruct.routes import Routes, outline, widths
-from sbtool.deconstruct.site_counts import Tally, forks_outside
+from sbtool.deconstruct.site_counts import SiteCounts, forks_outside
 from sbtool.deconstruct.spelling import (
     refuse_any,
     segments_of,
@@ -25,7 +25,7 @@ from sbtool.sequence.bases import end_to_end, single_letters
 _BYTES_PER_SEGMENT = 16
 
 
-def write_bed(out: Writable, sites: Sites, threads: int) -> Tally:
+def write_bed(out: Writable, sites: Sites, threads: int) -> SiteCounts:
     """A line for each time that the reference crosses a site, sorted."""
     wanted = writable_rows(sites)
     loci = locate(sites, wanted, "BED")
@@ -65,7 +65,7 @@ def write_bed(out: Writable, sites: Sites, threads: int) -> Tally:
 
     sizes = ends - starts + _BYTES_PER_SEGMENT * widths(sites, loci.rows)
     rows.write_rows(out, len(loci), cells, threads, sizes[order])
-    return Tally(
+    return SiteCounts(
         counted(len(loci), "record"),
         forks=forks_outside(sites, crossed),
         reference=axis.reference,

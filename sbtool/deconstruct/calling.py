@@ -18,7 +18,7 @@ _ROUTES_IF_SEARCHED = 4
 
 
 @dataclass(frozen=True, eq=False)
-class Alleles:
+class SpelledRoutes:
     """The distinct alleles of some sites."""
 
     sequences: Spans
@@ -60,7 +60,7 @@ class Caller:
         backwards: Mask | None = None,
         alphabet: bytes | None = None,
         flank: int = 0,
-    ) -> Alleles:
+    ) -> SpelledRoutes:
         """The book's route `leading` gives each site's allele 0; by default its first does."""
         taken = self._book.routes(rows)
         counts = np.diff(taken.sites)
@@ -80,7 +80,7 @@ class Caller:
         route_alleles = alleles[np.repeat(routes.sites[:-1], counts) + numbers]
         if len(kept) < len(spelled):  # some routes spell the same
             spelled, routes = spelled.take(kept), routes.take(by_site, kept)
-        return Alleles(spelled, routes, capped, taken.sites, route_alleles)
+        return SpelledRoutes(spelled, routes, capped, taken.sites, route_alleles)
 
     def _with_best(self, rows: Int32s, taken: Routes, most: int) -> tuple[Routes, Mask]:
         if (np.diff(taken.sites) >= 2).all():

@@ -25,8 +25,8 @@ from sbtool.graph.paths import Paths
 NO_LOCUS, UNMATCHED = -1, -2  # the genome does not cross the site; or no copy fits
 
 # Comparing flanks takes time for each pair of a crossing and a copy.
-_MOST_COPIES_COMPARED = 256
-_MOST_STEPS_COMPARED = 1000
+_MAX_COPIES_COMPARED = 256
+_MAX_STEPS_COMPARED = 1000
 
 
 class Match(NamedTuple):
@@ -228,14 +228,14 @@ class Genome:
     def _add_by_likeness(self, own: Crossings, ranges: Int64s, found: Int64s) -> None:
         """Fill in `found` where both flanks single out a copy that nothing else has claimed."""
         counts = ranges[:, 1] - ranges[:, 0]
-        left = np.flatnonzero((found < 0) & (counts > 1) & (counts <= _MOST_COPIES_COMPARED))
+        left = np.flatnonzero((found < 0) & (counts > 1) & (counts <= _MAX_COPIES_COMPARED))
         if not len(left):
             return
         crossings, copies = own.take(left), self._copies
         arrays = (crossings.steps, crossings.places, crossings.spans, ranges[left])
         others = (copies.steps, copies.places, copies.spans, self._copy_bounds)
         by_entrance, by_exit = (
-            _crossings.most_alike(*arrays, *others, at_exit, _MOST_STEPS_COMPARED)
+            _crossings.most_alike(*arrays, *others, at_exit, _MAX_STEPS_COMPARED)
             for at_exit in (False, True)
         )
         found[left] = np.where(by_entrance == by_exit, by_exit, -1)

@@ -12,12 +12,12 @@ from sbtool.errors import warn
 from sbtool.graph.paths import Paths
 
 # An allele holds all that is nested in it, so without a limit output is quadratic in depth.
-MOST_LEVELS = 100
+MAX_LEVELS = 100
 
 
 def shallow_rows(tree: Tree) -> Mask:
-    """The sites that have fewer than MOST_LEVELS levels of others inside them."""
-    return _crossings.heights(tree.parents) < MOST_LEVELS
+    """The sites that have fewer than MAX_LEVELS levels of others inside them."""
+    return _crossings.heights(tree.parents) < MAX_LEVELS
 
 
 def writable_rows(tree: Tree) -> Mask:
@@ -25,7 +25,7 @@ def writable_rows(tree: Tree) -> Mask:
     wanted = shallow_rows(tree)
     if count := len(wanted) - np.count_nonzero(wanted):
         warn(
-            f"sites that hold {MOST_LEVELS} or more levels of others are left out, as each "
+            f"sites that hold {MAX_LEVELS} or more levels of others are left out, as each "
             f"repeats all that is inside it: {count:,} here; the table lists them",
             tree.graph.source,
         )

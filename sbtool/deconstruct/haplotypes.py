@@ -29,7 +29,7 @@ class Conflicts(NamedTuple):
     routes: Int64s
 
 
-class Calls:
+class HaplotypeRoutes:
     """For each haplotype and locus: 1 more than its route's number in the book, or 0 for none."""
 
     def __init__(self, locus_count: int) -> None:
@@ -81,9 +81,9 @@ class _Followed(NamedTuple):
 
 def call_haplotypes(
     tree: Tree, loci: Loci, samples: Samples, book: RouteBook, threads: int
-) -> Calls:
+) -> HaplotypeRoutes:
     """Adds the haplotypes' routes through the sites of these loci to the book."""
-    calls, store, wanted = Calls(len(loci)), tree.graph.paths, loci.row_mask(len(tree))
+    calls, store, wanted = HaplotypeRoutes(len(loci)), tree.graph.paths, loci.row_mask(len(tree))
     genomes = genomes_of(tree, loci) if samples.names else []
     strays = Strays(tree.graph, loci.axis.paths)
 

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sbtool._arrays import Floats, Indices, Int32s, Int64s, Mask, offsets_of
-from sbtool.bubbles.measures import MOST_PATHS
+from sbtool.bubbles.measures import MAX_PATHS
 from sbtool.bubbles.sites import Sites
 from sbtool.deconstruct import _distinct, _search
 from sbtool.deconstruct.crossings import Crossings
@@ -98,7 +98,7 @@ def best_routes(
 
 def outline(sites: Sites, rows: Int32s, given: Routes, overlaps: Int32s) -> Outline:
     """Each site is given a route, which tells the way through from the way round a cycle."""
-    found, counts = _search.Search(sites, rows, given, overlaps).extremes(MOST_PATHS)
+    found, counts = _search.Search(sites, rows, given, overlaps).extremes(MAX_PATHS)
     lists, each = Routes(*found), np.arange(len(rows) + 1)
     is_extreme = np.arange(3 * len(rows)) % 3 < 2
     extremes = lists.take(2 * each, np.flatnonzero(is_extreme))

@@ -18,7 +18,7 @@ from sbtool.graph.walks import traverse
 
 
 @dataclass(frozen=True)
-class Tally:
+class SiteCounts:
     written: str  # such as "3 records"
     forks: int  # see `forks_outside`
     reference: Reference | None = None  # if records have positions

@@ -6,13 +6,13 @@ from sbtool._arrays import Bytes, Int32s, Int64s, Mask, Spans, decode, encode
 from sbtool.bubbles.sites import Sites
 from sbtool.deconstruct import _haplotypes
 from sbtool.deconstruct.allele_types import TYPES, allele_types
-from sbtool.deconstruct.calling import Alleles, Caller, support_for
+from sbtool.deconstruct.calling import Caller, SpelledRoutes, support_for
 from sbtool.deconstruct.crossings import writable_rows
-from sbtool.deconstruct.haplotypes import Calls, call_haplotypes
+from sbtool.deconstruct.haplotypes import HaplotypeRoutes, call_haplotypes
 from sbtool.deconstruct.loci import Loci, locate
 from sbtool.deconstruct.route_book import RouteBook
 from sbtool.deconstruct.samples import Samples
-from sbtool.deconstruct.site_counts import Tally, forks_outside
+from sbtool.deconstruct.site_counts import SiteCounts, forks_outside
 from sbtool.deconstruct.spelling import refuse_unspelled, warn_of_unknown_overlaps
 from sbtool.errors import counted, excerpt, warn
 from sbtool.io import rows
@@ -46,7 +46,7 @@ def _fields(max_alleles: int) -> list[Field]:
 
 def write_vcf(
     out: Writable, sites: Sites, max_alleles: int, coverage_tag: str | None, threads: int
-) -> Tally:
+) -> SiteCounts:
     """A record for each time that the reference crosses a site, sorted."""
     wanted = writable_rows(sites)
     loci = locate(sites, wanted, "VCF")
@@ -70,7 +70,7 @@ def write_vcf(
     sizes = caller.effort(loci.rows) + np.maximum(bases, 0) * book.totals(loci.rows)[0]
     sizes += _BYTES_PER_CALL * len(samples.paths)
     rows.write_rows(out, len(chosen), records.cells, threads, sizes[chosen])
-    return Tally(
+    return SiteCounts(
         counted(len(chosen), "record"),
         forks=forks_outside(sites, varying),
         reference=loci.axis.reference,
@@ -116,7 +116,7 @@ class _Records:
         reference_routes: Int32s,
         caller: Caller,
         samples: Samples,
-        calls: Calls,
+        calls: HaplotypeRoutes,
     ) -> None:
         self._sites, self._loci, self._chosen, self._contigs = sites, loci, chosen, contigs
         self._reference_routes, self._caller = reference_routes, caller
@@ -159,7 +159,7 @@ class _Records:
             frequencies=True,
         )
 
-    def _change_cells(self, alleles: Alleles, loci: Loci, alt_offsets: Int64s) -> list[Cell]:
+    def _change_cells(self, alleles: SpelledRoutes, loci: Loci, alt_offsets: Int64s) -> list[Cell]:
         sites, alt_counts = self._sites, np.diff(alt_offsets)
         refs, sizes = np.repeat(alleles.routes.sites[:-1], alt_counts), alleles.sequences.sizes
         alts = alt_rows(alleles.routes.sites)
@@ -172,7 +172,7 @@ class _Records:
             number_lists(b";SVLEN=", sizes[alts] - sizes[refs], alt_offsets),
         ]
 
-    def _genotypes(self, alleles: Alleles, chosen: Int64s) -> Genotypes | None:
+    def _genotypes(self, alleles: SpelledRoutes, chosen: Int64s) -> Genotypes | None:
         if not len(self._samples.sample_of):
             return None
         calls = self._calls.read(chosen[0], chosen[-1] + 1)
@@ -181,7 +181,7 @@ class _Records:
         called = _haplotypes.alleles_of(calls, alleles.first_routes, alleles.route_alleles)
         return Genotypes(np.bincount(self._samples.sample_of), called, phased=True)
 
-    def _conflict_cell(self, alleles: Alleles, chosen: Int64s, genotypes: Genotypes) -> Cell:
+    def _conflict_cell(self, alleles: SpelledRoutes, chosen: Int64s, genotypes: Genotypes) -> Cell:
         """Two routes are no conflict if they spell the same."""
         loci, haplotypes, routes = self._calls.conflicts(chosen[0], chosen[-1] + 1)
         records = np.searchsorted(chosen, loci)  # a locus with two routes has a record
@@ -193,7 +193,7 @@ class _Records:
         return joined(b";CONFLICT=", self._sample_names, by_record, torn % sample_count)
 
 
-def _padded(alleles: Alleles, loci: Loci, shares_start: Mask) -> tuple[Variants, Spans]:
+def _padded(alleles: SpelledRoutes, loci: Loci, shares_start: Mask) -> tuple[Variants, Spans]:
     """The variants and their REFs. As in vg, all whose alleles differ in length are padded."""
     offsets = alleles.routes.sites
     refs, alts = alleles.sequences.take(offsets[:-1]), alleles.sequences.take(alt_rows(offsets))

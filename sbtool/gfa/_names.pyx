@@ -275,7 +275,7 @@ def step_numbers(const uint8_t[::1] text, bint is_walk):
     return result[:count] if sound else None
 
 
-def most_steps(const uint8_t[::1] text, bint is_walk):
+def max_steps(const uint8_t[::1] text, bint is_walk):
     cdef int64_t at, count = not is_walk
     cdef uint8_t one = c">" if is_walk else c",", other = c"<" if is_walk else c";"
     with nogil:

@@ -5,7 +5,7 @@ from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t
 from libc.string cimport memchr, memcpy
 
 from sbtool.gfa.keys cimport (
-    MOST_DIGITS, NUMBER_BIT, bit, is_long, leading_digits, load, name_key, number_of
+    MAX_DIGITS, NUMBER_BIT, bit, is_long, leading_digits, load, name_key, number_of
 )
 
 from sbtool._limits import LONGEST_SEGMENT
@@ -96,10 +96,10 @@ cdef inline bint is_digit(uint8_t byte) noexcept nogil:
 
 
 cdef inline Text read_number(Text at, int64_t* number) noexcept nogil:
-    """Stops after MOST_DIGITS, so that the number cannot overflow."""
+    """Stops after MAX_DIGITS, so that the number cannot overflow."""
     cdef Text stop = at
     number[0] = 0
-    while is_digit(stop[0]) and stop - at < MOST_DIGITS:
+    while is_digit(stop[0]) and stop - at < MAX_DIGITS:
         number[0] = 10 * number[0] + (stop[0] - c"0")
         stop += 1
     return stop

@@ -5,14 +5,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-_MOST_ROWS_AHEAD = 1 << 25
+_MAX_ROWS_AHEAD = 1 << 25
 
 
 class Column:
     """Reserves room for `expected` rows at once, since untouched memory costs nothing."""
 
     def __init__(self, dtype: DTypeLike, expected: int) -> None:
-        self._array = np.empty(min(expected, _MOST_ROWS_AHEAD), dtype)
+        self._array = np.empty(min(expected, _MAX_ROWS_AHEAD), dtype)
         self.size = 0
 
     def extend(self, values: NDArray[Any], plus: int = 0) -> None:

@@ -40,10 +40,10 @@ class Contigs:
 
     graph: Graph
     depths: Floats
-    least_length: int = 0
+    min_length: int = 0
 
     def __post_init__(self) -> None:
-        if self.least_length < 0:
+        if self.min_length < 0:
             raise UsageError("min-contig-length must be a whole number of 0 or more")
 
     @cached_property
@@ -73,7 +73,7 @@ class Contigs:
 
     @cached_property
     def wanted(self) -> Mask:
-        return self.lengths >= self.least_length
+        return self.lengths >= self.min_length
 
     @cached_property
     def order(self) -> Int64s:
@@ -96,7 +96,5 @@ def write_contigs(out: Writable, contigs: Contigs, threads: int) -> None:
 
     write_long_rows(out, order, header, contigs.sequences, lambda _: [rows.literal(b"\n")], threads)
     if len(short := lengths[~contigs.wanted]):
-        dropped = (
-            f"{counted(len(short), 'contig')} of under {counted(contigs.least_length, 'base')}"
-        )
+        dropped = f"{counted(len(short), 'contig')} of under {counted(contigs.min_length, 'base')}"
         warn(f"left out {dropped}, {int(short.sum()):,} of {int(lengths.sum()):,} bases in all")

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 # Large, since after each block the thread must wait for the interpreter. Whole huge pages.
 BLOCK_BYTES = 8 << 20
-_MOST_BLOCKS = 14
+_MAX_BLOCKS = 14
 
 # Its text, the bytes of that which are whole lines, and their columns.
 Scanned = tuple[mmap.mmap, int, _scan.Scanner]
@@ -34,7 +34,7 @@ class _HeadStart(Thread):
     def run(self) -> None:
         with suppress(OSError, MemoryError), open(self.path, "rb", buffering=0) as file:
             self.status, at = os.fstat(file.fileno()), 0
-            while len(self.blocks) < _MOST_BLOCKS and not self.stopping.is_set():
+            while len(self.blocks) < _MAX_BLOCKS and not self.stopping.is_set():
                 if not (block := _scan_at(file.fileno(), at)):
                     return
                 self.blocks.append(block)

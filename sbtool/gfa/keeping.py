@@ -16,7 +16,7 @@ from sbtool.gfa.paths import explain_step, parse_paths, split_path_lines
 from sbtool.graph.document import Document
 from sbtool.graph.paths import Paths, PathStore, PathWriter
 from sbtool.io.progress import progress
-from sbtool.io.spill import MOST_IN_MEMORY, Spill, release_pages
+from sbtool.io.spill import MAX_IN_MEMORY, Spill, release_pages
 
 LONG_STEPS = 1 << 16  # bytes; longer lists of steps are cut out of the text
 _TEXT_PER_BATCH = 1 << 22
@@ -62,7 +62,7 @@ class Keeper:
     def __init__(self, expected_lines: int, cuts_paths: bool = True, file_size: int = 0) -> None:
         self.cuts_paths = cuts_paths
         # Text that is going to end up on disk need not fill the memory first.
-        is_large = file_size > 2 * _TEXT_ROOM * MOST_IN_MEMORY
+        is_large = file_size > 2 * _TEXT_ROOM * MAX_IN_MEMORY
         self._text, self._steps = Spill(1 if is_large else _TEXT_ROOM), Spill()
         self._line_offsets = Column(np.int64, expected_lines)
         self._line_offsets.extend(np.zeros(1, np.int64))

@@ -20,7 +20,7 @@ cdef extern from *:
 cdef enum:
     LONG_BIT = 61
     NUMBER_BIT = 62
-    MOST_DIGITS = 18
+    MAX_DIGITS = 18
 
 
 cdef inline uint64_t bit(int position) noexcept nogil:
@@ -60,7 +60,7 @@ cdef inline bint is_long(uint64_t key) noexcept nogil:
 cdef inline uint64_t name_key(const uint8_t* name, int64_t size) noexcept nogil:
     cdef uint64_t key = 0, word
     cdef int64_t at = 0
-    if 0 < size <= MOST_DIGITS and (name[0] != c"0" or size == 1):
+    if 0 < size <= MAX_DIGITS and (name[0] != c"0" or size == 1):
         while at < size and <uint8_t>(name[at] - c"0") < 10:
             key = 10 * key + (name[at] - c"0")
             at += 1

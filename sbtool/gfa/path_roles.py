@@ -16,8 +16,8 @@ _GENOME_NAME = r"(?i)(ref|chr|hap|genome|[a-z]{2}_?\d{5,}\.\d|.*\|).*"
 # odgi's DP:i and RC:i count paths, not reads.
 _READ_DEPTH_TAG = rb"\t(KC|FC|dp|km|ll|rd|DP:f):"
 # Contigs meet only in repeats, where two haplotypes share at least the ends of every variant.
-_MOST_SHARED_BY_CONTIGS = 0.25
-_LEAST_COVERED_BY_CONTIGS = 0.9
+_MAX_SHARED_BY_CONTIGS = 0.25
+_MIN_COVERED_BY_CONTIGS = 0.9
 
 
 def with_roles(
@@ -72,7 +72,7 @@ def _are_contigs(
         return False
     paths = take(rows)
     visited = len(np.unique(paths.steps >> 1))
-    if visited < _LEAST_COVERED_BY_CONTIGS * graph.segment_count:
+    if visited < _MIN_COVERED_BY_CONTIGS * graph.segment_count:
         return False  # a few genes or reads, laid on an assembly graph
     return _keep_apart(paths, graph.segment_count) and _share_a_component(paths, graph)
 
@@ -82,7 +82,7 @@ def _keep_apart(paths: Paths, segment_count: int) -> bool:
     for path in range(len(paths)):
         visitors[paths[path] >> 1] += 1  # once a path, however often it comes
     shared, visited = np.count_nonzero(visitors > 1), np.count_nonzero(visitors)
-    return bool(shared < _MOST_SHARED_BY_CONTIGS * visited)
+    return bool(shared < _MAX_SHARED_BY_CONTIGS * visited)
 
 
 def _share_a_component(paths: Paths, graph: Graph) -> bool:

@@ -67,7 +67,7 @@ def parse_paths(
         is_empty = len(text) == 1 and text[0] == ord("*")
         texts.append((text[:0] if is_empty else text, before.startswith(b"W")))
 
-    room = offsets_of(np.array([_names.most_steps(*text) for text in texts], np.int64))
+    room = offsets_of(np.array([_names.max_steps(*text) for text in texts], np.int64))
     steps = np.empty(room[-1], np.int32)
     parsed = ordered_map(
         lambda path: _parse_steps(index, *texts[path], steps[room[path] : room[path + 1]]),

@@ -25,7 +25,7 @@ from sbtool.io.spill import ArrayReader, Spill
 KNOWN_RECORDS = b"\0#HSLJCPW"
 _BLOCKS_PER_TASK = 8
 # Text and paths are stored one block at a time, so further threads would only hold buffers.
-_MOST_KEEPING_THREADS = 4
+_MAX_KEEPING_THREADS = 4
 
 
 class Detail(Enum):
@@ -48,7 +48,7 @@ def read_gfa(
     keeper = None
     if detail is Detail.EVERYTHING:
         keeper = Keeper(expected_rows(source), file_size=source.size or 0)
-    threads = min(threads, _MOST_KEEPING_THREADS) if keeper else threads
+    threads = min(threads, _MAX_KEEPING_THREADS) if keeper else threads
     scan = Scan(source, picker, keeper, threads)
     file, document = scan.file, scan.document
     path_count = _check_record_types(scan)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sbtool._limits import LONGEST_SEGMENT, MOST_LINKS, MOST_SEGMENTS
+from sbtool._limits import LONGEST_SEGMENT, MAX_LINKS, MAX_SEGMENTS
 from sbtool._threads import map_then
 from sbtool.errors import InputError, excerpt
 from sbtool.gfa import _scan, head_start
@@ -138,9 +138,9 @@ class Scan:
         self.link_cuts.append((self.link_lows.size, self.long_names.size))
         self._scanners.put(scanner)
         self._forecast.see(self.lengths.size)
-        if self.lengths.size > MOST_SEGMENTS or self.link_lows.size > 2 * MOST_LINKS:
+        if self.lengths.size > MAX_SEGMENTS or self.link_lows.size > 2 * MAX_LINKS:
             raise InputError(
-                f"sbtool takes up to {MOST_SEGMENTS:,} segments and {MOST_LINKS:,} L lines; "
+                f"sbtool takes up to {MAX_SEGMENTS:,} segments and {MAX_LINKS:,} L lines; "
                 "split the graph by component",
                 self.file,
                 self.kinds.size,

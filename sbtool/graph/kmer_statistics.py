@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Self
 
-SPECTRUM_BINS = 1000
+HEADER_BINS = 1000
 _MAX_IN_ARRAY_TAG = 2**32 - 1
 
 

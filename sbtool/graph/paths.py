@@ -14,7 +14,7 @@ BATCH_STEPS = 1 << 18
 _STEP_BYTES = 4
 
 
-class Batch(NamedTuple):
+class PathBatch(NamedTuple):
     """Some whole paths in memory. Their offsets and jumps count from the batch's first step."""
 
     rows: slice  # which of all the paths these are
@@ -48,13 +48,13 @@ class PathStore:
     def step_count(self) -> int:
         return int(self.offsets[-1])
 
-    def batches(self) -> Iterator[Batch]:
+    def batches(self) -> Iterator[PathBatch]:
         """All paths in order, BATCH_STEPS steps at a time at most. A longer path comes alone."""
         first = 0
         while first < len(self):
             fitting = np.searchsorted(self.offsets, self.offsets[first] + BATCH_STEPS, "right") - 1
             stop = max(int(fitting), first + 1)
-            yield Batch(slice(first, stop), int(self.offsets[first]), self.between(first, stop))
+            yield PathBatch(slice(first, stop), int(self.offsets[first]), self.between(first, stop))
             first = stop
 
     def between(self, first: int, stop: int) -> "Paths":

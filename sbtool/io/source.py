@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 PathLike = str | os.PathLike[str]
 
 _HEAD_BYTES = 1 << 16
-_MOST_PACKINGS = 3  # a .bam.gz has two
+_MAX_PACKINGS = 3  # a .bam.gz has two
 _COMPRESSION_MAGIC = {
     "gz": rb"\x1f\x8b",
     "bz2": rb"BZh[1-9](1AY&SY|\x17rE8P\x90)",
@@ -278,7 +278,7 @@ def _open_stored(path: PathLike, stack: ExitStack) -> io.FileIO | io.BufferedIOB
 
 def _decoded(source: Source, stack: ExitStack) -> Source:
     name = source.name
-    for _ in range(_MOST_PACKINGS):
+    for _ in range(_MAX_PACKINGS):
         if packing := _first_match(_COMPRESSION_MAGIC, source.head):
             source = Source(_unpacker(source, packing, stack), name, (*source.packings, packing))
     if encoding := _first_match(_WIDE_ENCODINGS, source.head):

@@ -16,7 +16,7 @@ from sbtool.errors import OutputError
 if TYPE_CHECKING:
     from _typeshed import ReadableBuffer, WriteableBuffer
 
-MOST_IN_MEMORY = 8 << 20  # bytes of each spill
+MAX_IN_MEMORY = 8 << 20  # bytes of each spill
 _BYTES_PER_RUN = 16 << 20
 
 _folder: str | None = None
@@ -75,11 +75,11 @@ class ArrayReader:
 class Spill:
     """Written by one thread at a time, then read by any. The file goes with its last user.
 
-    `room` is how many times MOST_IN_MEMORY it may hold before it moves to disk.
+    `room` is how many times MAX_IN_MEMORY it may hold before it moves to disk.
     """
 
     def __init__(self, room: int = 1) -> None:
-        self._folder, self._most = _folder, room * MOST_IN_MEMORY
+        self._folder, self._most = _folder, room * MAX_IN_MEMORY
         self._memory = np.empty(0, np.uint8)
         self._file: IO[bytes] | None = None
         self.size = 0

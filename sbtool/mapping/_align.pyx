@@ -17,11 +17,11 @@ cdef enum:
     END_BONUS = 4  # for reaching the end of the read
     WINDOW = 32  # bases that are compared to choose at a fork
     WINDOW_MISMATCHES = 2
-    MOST_HITS = 32  # places that are kept of one seed
-    MOST_STEPS = 4096  # to each side of a seed; a longer walk goes on as another piece
+    MAX_HITS = 32  # places that are kept of one seed
+    MAX_STEPS = 4096  # to each side of a seed; a longer walk goes on as another alignment
     QUEUE = 16  # seeds that wait for their slot to reach the cache
 
-cdef enum:  # the columns of a piece
+cdef enum:  # the columns of an alignment
     READ, READ_START, READ_STOP, MISMATCHES, UNIQUE, START, STOP, STEPS, COLUMNS
 
 cdef uint8_t[256] CODES
@@ -53,12 +53,12 @@ cdef struct Side:  # a seed's extension in one direction
     int64_t bases, score, mismatches
     int64_t stop  # on the last vertex, as the direction reads it
     int64_t count
-    int32_t[MOST_STEPS] steps  # as the direction reads them; the first is the seed's
+    int32_t[MAX_STEPS] steps  # as the direction reads them; the first is the seed's
 
 cdef struct Piece:
     int64_t read_start, read_stop, score, mismatches, start, stop, count
     bint unique
-    int32_t[2 * MOST_STEPS] steps
+    int32_t[2 * MAX_STEPS] steps
 
 
 cdef inline int64_t length_of(const Graph* graph, int32_t vertex) noexcept nogil:
@@ -99,7 +99,7 @@ cdef inline void insert(Graph* graph, uint64_t slot, Slot entry) noexcept nogil:
     while graph.slots[slot].check:
         hits += graph.slots[slot].check == entry.check
         slot = slot_after(graph, slot)
-    if hits < MOST_HITS:
+    if hits < MAX_HITS:
         graph.slots[slot] = entry
 
 
@@ -214,7 +214,7 @@ cdef inline void extend(
     while done < left and score > side.score - DROP:
         if offset == length_of(graph, vertex):
             vertex = choose_child(graph, vertex, read + way * done, left - done, way)
-            if vertex < 0 or count == MOST_STEPS:
+            if vertex < 0 or count == MAX_STEPS:
                 return
             side.steps[count], offset = vertex, graph.overlap
             count += 1
@@ -230,23 +230,23 @@ cdef inline void extend(
 
 
 cdef void join_sides(
-    const Graph* graph, Piece* piece, const Side* left, const Side* right
+    const Graph* graph, Piece* alignment, const Side* left, const Side* right
 ) noexcept nogil:
     """The walk, without the end vertices that the read touches only within an overlap."""
     cdef int64_t step, first = 1 - left.count, last = right.count - 1  # the seed's vertex is 0
     cdef int64_t before = left.stop  # bases on the first vertex, and after on the last
-    piece.stop = right.stop
-    piece.start = length_of(graph, left.steps[left.count - 1]) - before
+    alignment.stop = right.stop
+    alignment.start = length_of(graph, left.steps[left.count - 1]) - before
     while first < last and before <= graph.overlap:
         first += 1
-        piece.start = graph.overlap - before
-        before = length_of(graph, step_at(left, right, first)) - piece.start
-    while first < last and piece.stop <= graph.overlap:
+        alignment.start = graph.overlap - before
+        before = length_of(graph, step_at(left, right, first)) - alignment.start
+    while first < last and alignment.stop <= graph.overlap:
         last -= 1
-        piece.stop += length_of(graph, step_at(left, right, last)) - graph.overlap
-    piece.count = last - first + 1
-    for step in range(piece.count):
-        piece.steps[step] = step_at(left, right, first + step)
+        alignment.stop += length_of(graph, step_at(left, right, last)) - graph.overlap
+    alignment.count = last - first + 1
+    for step in range(alignment.count):
+        alignment.steps[step] = step_at(left, right, first + step)
 
 
 cdef inline int32_t step_at(const Side* left, const Side* right, int64_t step) noexcept nogil:
@@ -263,13 +263,13 @@ cdef bint same_place(const Piece* a, const Piece* b) noexcept nogil:
     return True
 
 
-cdef struct Search:  # for the best piece of the read's bases from `start` to `stop`
+cdef struct Search:  # for the best alignment of the read's bases from `start` to `stop`
     const uint8_t* read
     int64_t start, stop
     Piece* best  # its count is 0 until one is found
     Piece* trial
     Side left, right
-    Piece[2] pieces
+    Piece[2] alignments
 
 
 cdef void try_seed(const Graph* graph, Search* search, const Seeds* seeds) noexcept nogil:
@@ -294,7 +294,7 @@ cdef void try_seed(const Graph* graph, Search* search, const Seeds* seeds) noexc
         extend(graph, &search.left, vertex ^ 1, length - offset, seed - 1, at - search.start, -1)
         trial = search.trial
         trial.read_start, trial.read_stop = at - search.left.bases, at + size + search.right.bases
-        # What leaves much of the best piece unexplained is no rival of it, but the next piece.
+        # What leaves much of the best alignment unexplained is no rival of it, but the next alignment.
         if search.best.count and trial.read_start > search.best.read_start + 2 * WINDOW:
             continue
         trial.score = search.left.score + size + search.right.score
@@ -305,7 +305,7 @@ cdef void try_seed(const Graph* graph, Search* search, const Seeds* seeds) noexc
         elif trial.score == search.best.score and not same_place(trial, search.best):
             search.best.unique = False
     # Some places of this seed are unknown. But a de Bruijn graph spells k bases in only one.
-    if hits >= MOST_HITS and search.best.count:
+    if hits >= MAX_HITS and search.best.count:
         length = search.best.read_stop - search.best.read_start
         if search.best.mismatches or not 0 < graph.overlap < length:
             search.best.unique = False
@@ -354,32 +354,32 @@ cdef class Index:
         with nogil:
             index_seeds(&self.graph, vertex_count)
 
-    def lay(self, const uint8_t[::1] text, const int64_t[:] starts, const int64_t[:] stops):
-        """A row of COLUMNS per piece, in the order of the reads, and the steps of all walks."""
+    def align(self, const uint8_t[::1] text, const int64_t[:] starts, const int64_t[:] stops):
+        """A row of COLUMNS per alignment, in the order of the reads, and the steps of all walks."""
         cdef int64_t[:, ::1] rows = np.empty((len(starts) + 1, COLUMNS), np.int64)
-        cdef int32_t[::1] steps = np.empty(len(starts) + 2 * MOST_STEPS, np.int32)
+        cdef int32_t[::1] steps = np.empty(len(starts) + 2 * MAX_STEPS, np.int32)
         cdef uint8_t[::1] memory = np.empty(sizeof(Search), np.uint8)
         cdef Search* search = <Search*>&memory[0]
-        cdef int64_t read, pieces = 0, filled = 0
+        cdef int64_t read, alignments = 0, filled = 0
         cdef int64_t* row
-        cdef Piece* piece
-        search.best, search.trial = &search.pieces[0], &search.pieces[1]
+        cdef Piece* alignment
+        search.best, search.trial = &search.alignments[0], &search.alignments[1]
         with nogil:
             for read in range(starts.shape[0]):
                 search.read = &text[starts[read]]
                 search.start, search.stop = 0, stops[read] - starts[read]
                 while find_piece(&self.graph, search):
-                    piece = search.best
-                    if pieces == rows.shape[0]:
+                    alignment = search.best
+                    if alignments == rows.shape[0]:
                         with gil:
-                            rows = np.resize(rows, (2 * pieces, COLUMNS))
-                    if filled + piece.count > steps.shape[0]:
+                            rows = np.resize(rows, (2 * alignments, COLUMNS))
+                    if filled + alignment.count > steps.shape[0]:
                         with gil:
-                            steps = np.resize(steps, 2 * (filled + piece.count))
-                    row = &rows[pieces, 0]
-                    row[READ], row[MISMATCHES], row[UNIQUE] = read, piece.mismatches, piece.unique
-                    row[READ_START], row[READ_STOP] = piece.read_start, piece.read_stop
-                    row[START], row[STOP], row[STEPS] = piece.start, piece.stop, piece.count
-                    memcpy(&steps[filled], piece.steps, piece.count * sizeof(int32_t))
-                    pieces, filled, search.start = pieces + 1, filled + piece.count, piece.read_stop
-        return np.asarray(rows)[:pieces], np.asarray(steps)[:filled]
+                            steps = np.resize(steps, 2 * (filled + alignment.count))
+                    row = &rows[alignments, 0]
+                    row[READ], row[MISMATCHES], row[UNIQUE] = read, alignment.mismatches, alignment.unique
+                    row[READ_START], row[READ_STOP] = alignment.read_start, alignment.read_stop
+                    row[START], row[STOP], row[STEPS] = alignment.start, alignment.stop, alignment.count
+                    memcpy(&steps[filled], alignment.steps, alignment.count * sizeof(int32_t))
+                    alignments, filled, search.start = alignments + 1, filled + alignment.count, alignment.read_stop
+        return np.asarray(rows)[:alignments], np.asarray(steps)[:filled]

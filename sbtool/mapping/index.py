@@ -15,13 +15,13 @@ from sbtool.mapping import _align
 # Shorter than most k, so that a read with errors, or one shorter than k, still finds its place.
 _SEED_LENGTH = 21
 # A graph of more bases than this has only one seed in _SPARSITY indexed.
-_MOST_DENSE = 500_000
+_MAX_DENSE = 500_000
 _SPARSITY = 4
 _UPPER_CASE = np.uint8(0xDF)
 
 
 @dataclass(frozen=True, eq=False)
-class Pieces:
+class Alignments:
     """Stretches of reads that each follow one walk without a gap, in the order of the reads.
 
     A vertex is in a walk only if the read needs it: not where it touches just the overlap.
@@ -34,7 +34,7 @@ class Pieces:
     unique: Mask  # no other place fits as well
     starts: Int64s  # on the walk's first vertex
     stops: Int64s  # on its last
-    offsets: Int64s  # piece i has the walk `steps[offsets[i]:offsets[i + 1]]`
+    offsets: Int64s  # alignment i has the walk `steps[offsets[i]:offsets[i + 1]]`
     steps: Int32s
 
     def __len__(self) -> int:
@@ -42,7 +42,7 @@ class Pieces:
 
 
 class GraphIndex:
-    """Of a graph with all its sequences. Any number of threads may lay reads at once."""
+    """Of a graph with all its sequences. Any number of threads may align reads at once."""
 
     def __init__(self, graph: Graph) -> None:
         self.graph, self.overlap = graph, _checked_overlap(graph)
@@ -58,15 +58,15 @@ class GraphIndex:
             graph.adjacency.children,
             self.overlap,
             seed_length,
-            _SPARSITY if graph.lengths.sum() > _MOST_DENSE else 1,
+            _SPARSITY if graph.lengths.sum() > _MAX_DENSE else 1,
         )
 
-    def lay(self, text: Bytes, starts: Int64s, stops: Int64s) -> Pieces:
+    def align(self, text: Bytes, starts: Int64s, stops: Int64s) -> Alignments:
         """Read i is `text[starts[i]:stops[i]]`, in either case."""
-        rows, steps = self._index.lay(text, starts, stops)
+        rows, steps = self._index.align(text, starts, stops)
         reads, read_starts, read_stops, mismatches, unique, firsts, lasts, counts = rows.T.copy()
         on_read = reads, read_starts, read_stops, mismatches
-        return Pieces(*on_read, unique > 0, firsts, lasts, offsets_of(counts), steps)
+        return Alignments(*on_read, unique > 0, firsts, lasts, offsets_of(counts), steps)
 
 
 def _checked_overlap(graph: Graph) -> int:

@@ -15,14 +15,14 @@ ORIENTATIONS = {
     "same strand, reversed": (True, False),
 }
 
-_FEWEST_PAIRS = 20
-_LEAST_AGREEMENT = 0.6  # the share of pairs in the commonest orientation
+_MIN_PAIRS = 20
+_MIN_AGREEMENT = 0.6  # the share of pairs in the commonest orientation
 _DEVIATIONS_PER_MEDIAN = 1.4826  # for a normal distribution
-_LEAST_SPREAD = 2.0
+_MIN_SPREAD = 2.0
 _BINS = 40
 
 
-class Fragments(NamedTuple):
+class InsertSize(NamedTuple):
     orientation: str
     fragment: int  # the median size
     spread: float  # the standard deviation, were there no outliers
@@ -31,12 +31,12 @@ class Fragments(NamedTuple):
 
     @property
     def mates(self) -> Mates:
-        spread = max(self.spread, _LEAST_SPREAD)
+        spread = max(self.spread, _MIN_SPREAD)
         return Mates(*ORIENTATIONS[self.orientation], self.fragment, spread)
 
 
 def pairs_on_one_segment(first: np.ndarray, second: np.ndarray) -> np.ndarray:
-    """From the sightings of both mates."""
+    """From the hits of both mates."""
     opposed = first["vertex"] != second["vertex"]
     # Both mates as ranges of the first one's vertex.
     start, stop = -first["begin"], first["read_length"] - first["begin"]
@@ -50,19 +50,19 @@ def pairs_on_one_segment(first: np.ndarray, second: np.ndarray) -> np.ndarray:
     return pairs
 
 
-def measure_fragments(pairs: np.ndarray) -> Fragments | None:
+def measure_insert_size(pairs: np.ndarray) -> InsertSize | None:
     """None if too few pairs tell, or if they agree on no orientation."""
-    if len(pairs) < _FEWEST_PAIRS:
+    if len(pairs) < _MIN_PAIRS:
         return None
     # A short segment holds only the short fragments.
     on_longest = pairs[pairs["segment_length"] >= np.median(pairs["segment_length"])]
     pairs = pairs[pairs["segment_length"] >= 2 * np.median(on_longest["size"])]
     orientation = int(np.bincount(pairs["orientation"], minlength=1).argmax())
     sizes = pairs["size"][pairs["orientation"] == orientation]
-    if len(sizes) < max(_FEWEST_PAIRS, _LEAST_AGREEMENT * len(pairs)):
+    if len(sizes) < max(_MIN_PAIRS, _MIN_AGREEMENT * len(pairs)):
         return None
     size = int(np.median(sizes))
     spread = round(_DEVIATIONS_PER_MEDIAN * float(np.median(abs(sizes - size))), 1)
     width = int(max(size + 6 * spread, 1.5 * size)) // _BINS + 1
     histogram = np.bincount(sizes[sizes < width * _BINS] // width, minlength=_BINS)
-    return Fragments(list(ORIENTATIONS)[orientation], size, spread, width, histogram.tolist())
+    return InsertSize(list(ORIENTATIONS)[orientation], size, spread, width, histogram.tolist())

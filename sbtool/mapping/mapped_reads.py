@@ -11,29 +11,29 @@ import numpy as np
 from sbtool._arrays import Floats, Indices, Int32s, Int64s, Mask, Spans
 from sbtool._threads import ordered_map
 from sbtool.io.progress import progress
-from sbtool.mapping.index import GraphIndex, Pieces
-from sbtool.mapping.insert_size import PAIR, Fragments, measure_fragments, pairs_on_one_segment
-from sbtool.mapping.pair_links import SIGHTING, Sightings, Steps
-from sbtool.reads.libraries import Batch, Library
-from sbtool.reads.reader import Census
+from sbtool.mapping.index import Alignments, GraphIndex
+from sbtool.mapping.insert_size import PAIR, InsertSize, measure_insert_size, pairs_on_one_segment
+from sbtool.mapping.pair_links import HIT, AlignedSteps, FragmentHits
+from sbtool.reads.libraries import Library, ReadBatch
+from sbtool.reads.reader import ReadCounts
 
-_MOST_PAIRS_MEASURED = 200_000
+_MAX_PAIRS_MEASURED = 200_000
 _SAMPLE_BYTES = 4_000_000
-# A piece is evidence if it is unique, has half of its read or this many bases, and fits well.
-_LONG_PIECE = 100
-_MOST_MISMATCHED = 0.06
+# An alignment is evidence if it is unique, has half of its read or this many bases, and fits well.
+_LONG_ALIGNMENT = 100
+_MAX_MISMATCHED = 0.06
 _LONGEST_READ = 100_000  # a longer record is a genome
 # Short reads that the graph does not hold in full are kept, if they or their mates lie this near
 # to a dead end.
 _NEAR = 1000
-_MOST_LOOSE_READS = 400  # for each dead end
+_MAX_LOOSE_READS = 400  # for each dead end
 
 
 @dataclass(eq=False)
-class Tally:
-    census: Census  # of all libraries
-    fragments: list[Fragments | None]  # per library
-    sightings: Sightings
+class MappedReads:
+    read_counts: ReadCounts  # of all libraries
+    insert_sizes: list[InsertSize | None]  # per library
+    hits: FragmentHits
     bases: Int64s  # per segment: the reads' bases that lie there, each counted for one segment
     depths: Floats  # per segment: the reads' k-mers for each of its own, with or without errors
     mismatches: int
@@ -41,13 +41,13 @@ class Tally:
     loose_reads: dict[int, list[bytes]]  # by the vertex whose end is dead
 
 
-class _BatchTally(NamedTuple):
+class _MappedBatch(NamedTuple):
     segments: Int32s  # per step, as are the next two
     bases: Int64s
     kmers: Int64s
     mismatches: int
     fragment_count: int
-    sightings: np.ndarray
+    hits: np.ndarray
     pairs: np.ndarray
     loose_reads: list[tuple[int, bytes]]
 
@@ -58,45 +58,45 @@ class _Totals:
     kmers: Int64s
     mismatches: int = 0
     fragment_count: int = 0
-    sightings: list[np.ndarray] = field(default_factory=lambda: [np.empty(0, SIGHTING)])
+    hits: list[np.ndarray] = field(default_factory=lambda: [np.empty(0, HIT)])
     loose_reads: dict[int, list[bytes]] = field(default_factory=lambda: defaultdict(list))
 
-    def add(self, batch: _BatchTally, library: int) -> None:
+    def add(self, batch: _MappedBatch, library: int) -> None:
         np.add.at(self.bases, batch.segments, batch.bases)
         np.add.at(self.kmers, batch.segments, batch.kmers)
         self.mismatches += batch.mismatches
-        batch.sightings["fragment"] += self.fragment_count
-        batch.sightings["library"] = library
-        self.sightings.append(batch.sightings)
+        batch.hits["fragment"] += self.fragment_count
+        batch.hits["library"] = library
+        self.hits.append(batch.hits)
         self.fragment_count += batch.fragment_count
         for dead_end, read in batch.loose_reads:
-            if len(self.loose_reads[dead_end]) < _MOST_LOOSE_READS:
+            if len(self.loose_reads[dead_end]) < _MAX_LOOSE_READS:
                 self.loose_reads[dead_end].append(read)
 
 
-def tally_reads(index: GraphIndex, libraries: list[Library], threads: int) -> Tally:
+def map_reads(index: GraphIndex, libraries: list[Library], threads: int) -> MappedReads:
     """Batches are added up in the order of the files, so threads change nothing."""
     count = index.graph.segment_count
     totals = _Totals(np.zeros(count, np.int64), np.zeros(count, np.int64))
-    census, fragments = Census(), []
+    read_counts, insert_sizes = ReadCounts(), []
     sample: list[Spans] = []
-    with progress("laying reads", None, " fragments") as advance:
+    with progress("mapping reads", None, " fragments") as advance:
         for number, library in enumerate(libraries):
             pairs, measured = [np.empty(0, PAIR)], 0
             batches = _sampled(library.batches(), sample)
-            for batch in ordered_map(partial(_tally_batch, index), batches, threads):
+            for batch in ordered_map(partial(_map_batch, index), batches, threads):
                 totals.add(batch, number)
                 advance(batch.fragment_count)
-                if measured < _MOST_PAIRS_MEASURED:
+                if measured < _MAX_PAIRS_MEASURED:
                     pairs.append(batch.pairs)
                     measured += len(batch.pairs)
-            census.add(library.census)
-            fragments.append(measure_fragments(np.concatenate(pairs)))
-    mates = [found.mates if found else None for found in fragments]
-    return Tally(
-        census=census,
-        fragments=fragments,
-        sightings=Sightings(np.concatenate(totals.sightings), mates, index),
+            read_counts.add(library.read_counts)
+            insert_sizes.append(measure_insert_size(np.concatenate(pairs)))
+    mates = [found.mates if found else None for found in insert_sizes]
+    return MappedReads(
+        read_counts=read_counts,
+        insert_sizes=insert_sizes,
+        hits=FragmentHits(np.concatenate(totals.hits), mates, index),
         bases=totals.bases,
         depths=totals.kmers / np.maximum(index.graph.lengths - index.overlap, 1),
         mismatches=totals.mismatches,
@@ -105,45 +105,48 @@ def tally_reads(index: GraphIndex, libraries: list[Library], threads: int) -> Ta
     )
 
 
-def _sampled(batches: Iterator[Batch], sample: list[Spans]) -> Iterator[Batch]:
+def _sampled(batches: Iterator[ReadBatch], sample: list[Spans]) -> Iterator[ReadBatch]:
     for batch in batches:
         if sum(len(reads.data) for reads in sample) < _SAMPLE_BYTES:
             sample.append(Spans(batch.text, batch.starts, batch.stops))
         yield batch
 
 
-def _tally_batch(index: GraphIndex, batch: Batch) -> _BatchTally:
-    pieces = index.lay(batch.text, batch.starts, batch.stops)
-    steps, read_lengths = Steps.of(pieces, index), batch.stops - batch.starts
-    starts, stops = pieces.read_starts[steps.pieces], pieces.read_stops[steps.pieces]
+def _map_batch(index: GraphIndex, batch: ReadBatch) -> _MappedBatch:
+    alignments = index.align(batch.text, batch.starts, batch.stops)
+    steps, read_lengths = AlignedSteps.of(alignments, index), batch.stops - batch.starts
+    starts, stops = (
+        alignments.read_starts[steps.alignments],
+        alignments.read_stops[steps.alignments],
+    )
     on_vertex = np.minimum(steps.ends, stops) - np.maximum(steps.begins, starts)
-    follows = np.diff(steps.pieces, prepend=-1) == 0
+    follows = np.diff(steps.alignments, prepend=-1) == 0
 
-    trusted = steps.take(_trusted(pieces, read_lengths)[steps.pieces]).across_indels()
-    sightings = _as_sightings(trusted, read_lengths, batch.pairs)
-    sightings, pairs = _sort_out(sightings)
-    return _BatchTally(
+    trusted = steps.take(_trusted(alignments, read_lengths)[steps.alignments]).across_indels()
+    hits = _as_hits(trusted, read_lengths, batch.pairs)
+    hits, pairs = _sort_out(hits)
+    return _MappedBatch(
         segments=steps.vertices >> 1,
         bases=on_vertex - index.overlap * follows,
         kmers=np.maximum(on_vertex - index.overlap, 0),
-        mismatches=int(pieces.mismatches.sum()),
+        mismatches=int(alignments.mismatches.sum()),
         fragment_count=len(read_lengths) - batch.pairs,
-        sightings=sightings,
+        hits=hits,
         pairs=pairs,
-        loose_reads=_loose_reads(index, batch, pieces, steps),
+        loose_reads=_loose_reads(index, batch, alignments, steps),
     )
 
 
-def _trusted(pieces: Pieces, read_lengths: Int64s) -> Mask:
-    sizes, whole = pieces.read_stops - pieces.read_starts, read_lengths[pieces.reads]
-    long_enough = sizes >= np.minimum(whole // 2, _LONG_PIECE)
-    fits = pieces.mismatches <= _MOST_MISMATCHED * sizes
-    trusted: Mask = pieces.unique & long_enough & fits & (whole < _LONGEST_READ)
+def _trusted(alignments: Alignments, read_lengths: Int64s) -> Mask:
+    sizes, whole = alignments.read_stops - alignments.read_starts, read_lengths[alignments.reads]
+    long_enough = sizes >= np.minimum(whole // 2, _LONG_ALIGNMENT)
+    fits = alignments.mismatches <= _MAX_MISMATCHED * sizes
+    trusted: Mask = alignments.unique & long_enough & fits & (whole < _LONGEST_READ)
     return trusted
 
 
-def _as_sightings(steps: Steps, read_lengths: Int64s, pairs: int) -> np.ndarray:
-    rows, paired = np.zeros(len(steps.reads), SIGHTING), steps.reads < 2 * pairs
+def _as_hits(steps: AlignedSteps, read_lengths: Int64s, pairs: int) -> np.ndarray:
+    rows, paired = np.zeros(len(steps.reads), HIT), steps.reads < 2 * pairs
     rows["fragment"] = np.where(paired, steps.reads >> 1, steps.reads - pairs)
     rows["mate"], rows["read_length"] = steps.reads & paired, read_lengths[steps.reads]
     rows["vertex"], rows["begin"], rows["end"] = steps.vertices, steps.begins, steps.ends
@@ -151,7 +154,7 @@ def _as_sightings(steps: Steps, read_lengths: Int64s, pairs: int) -> np.ndarray:
 
 
 def _sort_out(rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The sightings of fragments that pass from segment to segment, and the pairs on one."""
+    """The hits of fragments that pass from segment to segment, and the pairs on one."""
     counts = np.bincount(rows["fragment"])[rows["fragment"]]
     on_one = (counts[1:] == 2) & (np.diff(rows["fragment"]) == 0) & (np.diff(rows["mate"]) == 1)
     firsts = np.flatnonzero(on_one & (np.diff(rows["vertex"] >> 1) == 0))
@@ -163,12 +166,16 @@ def _sort_out(rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _loose_reads(
-    index: GraphIndex, batch: Batch, pieces: Pieces, steps: Steps
+    index: GraphIndex, batch: ReadBatch, alignments: Alignments, steps: AlignedSteps
 ) -> list[tuple[int, bytes]]:
     lengths, degrees = batch.stops - batch.starts, index.graph.adjacency.degrees
     loose = (lengths > 0) & (lengths <= _NEAR)
-    loose[pieces.reads[pieces.read_stops - pieces.read_starts == lengths[pieces.reads]]] = False
-    unique = pieces.unique[steps.pieces]
+    loose[
+        alignments.reads[
+            alignments.read_stops - alignments.read_starts == lengths[alignments.reads]
+        ]
+    ] = False
+    unique = alignments.unique[steps.alignments]
     found: set[tuple[int, int]] = set()
     for ends, distances in ((steps.vertices, steps.ends), (steps.vertices ^ 1, -steps.begins)):
         near = np.flatnonzero(unique & (distances < _NEAR) & (degrees[ends] == 0))

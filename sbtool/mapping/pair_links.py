@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sbtool._arrays import Floats, Indices, Int32s, Int64s, Mask, offsets_of
-from sbtool.mapping.index import GraphIndex, Pieces
+from sbtool._arrays import Floats, Indices, Int32s, Int64s, Mask, offsets_of, ranges
+from sbtool.mapping.index import Alignments, GraphIndex
 
 # A read lies on `vertex`, which runs from `begin` to `end` in the read's own coordinates.
-SIGHTING = np.dtype(
+HIT = np.dtype(
     [("fragment", np.int64), ("begin", np.int64), ("end", np.int64)]
     + [(name, np.int32) for name in ("vertex", "read_length", "mate", "library")]
 )
@@ -24,30 +24,30 @@ _LONGEST_INDEL = 30
 _READ_SPREAD, _READ_SPREAD_PER_BASE = 0.25, 0.002
 
 
-class Steps(NamedTuple):
-    """The steps of all pieces of a batch. A vertex runs from `begins` to `ends` on the read."""
+class AlignedSteps(NamedTuple):
+    """The steps of all alignments of a batch. A vertex runs from `begins` to `ends` on the read."""
 
-    pieces: Indices
+    alignments: Indices
     reads: Int64s
     vertices: Int32s
     begins: Int64s
     ends: Int64s
 
     @classmethod
-    def of(cls, pieces: Pieces, index: GraphIndex) -> "Steps":
-        owners = np.arange(len(pieces)).repeat(np.diff(pieces.offsets))
-        lengths = index.graph.lengths[pieces.steps >> 1]
+    def of(cls, alignments: Alignments, index: GraphIndex) -> "AlignedSteps":
+        owners = np.arange(len(alignments)).repeat(np.diff(alignments.offsets))
+        lengths = index.graph.lengths[alignments.steps >> 1]
         along = offsets_of(lengths - index.overlap)
-        shifts = pieces.read_starts - pieces.starts - along[pieces.offsets[:-1]]
+        shifts = alignments.read_starts - alignments.starts - along[alignments.offsets[:-1]]
         begins = along[:-1] + shifts[owners]
-        return cls(owners, pieces.reads[owners], pieces.steps, begins, begins + lengths)
+        return cls(owners, alignments.reads[owners], alignments.steps, begins, begins + lengths)
 
-    def take(self, rows: Mask) -> "Steps":
-        return Steps._make(column[rows] for column in self)
+    def take(self, rows: Mask) -> "AlignedSteps":
+        return AlignedSteps._make(column[rows] for column in self)
 
-    def across_indels(self) -> "Steps":
+    def across_indels(self) -> "AlignedSteps":
         """With one step where an indel cut a read's visit of a vertex into several."""
-        goes_on = (np.diff(self.reads) == 0) & (np.diff(self.pieces) > 0)
+        goes_on = (np.diff(self.reads) == 0) & (np.diff(self.alignments) > 0)
         goes_on &= (np.diff(self.vertices) == 0) & (abs(np.diff(self.begins)) <= _LONGEST_INDEL)
         if not goes_on.any():
             return self
@@ -55,7 +55,7 @@ class Steps(NamedTuple):
         return self.take(firsts)._replace(ends=self.ends[lasts])
 
 
-class Leads(NamedTuple):
+class PairLinks(NamedTuple):
     """What the fragments on one vertex saw further on."""
 
     fragments: Int64s
@@ -74,7 +74,7 @@ class Mates:
     spread: float
 
 
-class Sightings:
+class FragmentHits:
     """`rows` are sorted by fragment. A library's mates are None where its pairs are of no use."""
 
     def __init__(self, rows: np.ndarray, libraries: list[Mates | None], index: GraphIndex) -> None:
@@ -89,14 +89,14 @@ class Sightings:
         longest_fragment = np.nanmax(self._sizes + SPREADS * self._spreads, initial=0)
         # No fragment ties vertices that are further apart than this.
         self.reach = int(max(longest_fragment, rows["read_length"].max(initial=0)))
-        self.leads = lru_cache(maxsize=1024)(self._leads)
+        self.pair_links = lru_cache(maxsize=1024)(self._pair_links)
 
-    def _leads(self, vertex: int) -> Leads:
+    def _pair_links(self, vertex: int) -> PairLinks:
         own = self._by_segment[self._offsets[vertex >> 1] : self._offsets[(vertex >> 1) + 1]]
         fragments = self._fragments[own]
         starts = np.searchsorted(self._fragments, fragments)
         counts = np.searchsorted(self._fragments, fragments, "right") - starts
-        others = np.arange(counts.sum()) + (starts - offsets_of(counts)[:-1]).repeat(counts)
+        others = ranges(starts, counts)
         in_both_mates = _in_both_mates(self._rows[own]).repeat(counts)
         own = own.repeat(counts)
         here, there = self._rows[own], self._rows[others]
@@ -113,7 +113,9 @@ class Sightings:
         wanted = (in_one_read & (own != others)) | ((mates_on > 0) & ~knows_better)
         wanted &= expected + SPREADS * spreads >= -self._overlap
         vertices = there["vertex"] ^ backwards
-        return Leads(there["fragment"][wanted], vertices[wanted], expected[wanted], spreads[wanted])
+        return PairLinks(
+            there["fragment"][wanted], vertices[wanted], expected[wanted], spreads[wanted]
+        )
 
 
 def _in_both_mates(rows: np.ndarray) -> Mask:

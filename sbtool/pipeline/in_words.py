@@ -5,7 +5,7 @@ from pathlib import Path
 from sbtool.errors import counted
 from sbtool.pipeline.messages import logged_lines, logs_of
 from sbtool.pipeline.summary import UNKNOWN, Summary, account_in
-from sbtool.qc.read_statistics import Account, percent
+from sbtool.qc.read_statistics import ReadStatistics, percent
 
 # The lines of `simplify`'s summary that say what it took a graph's paths for, and did to them.
 _PATH_LABELS = r"reference|paths[a-z ]*|taken out of RS"
@@ -29,12 +29,12 @@ def in_words(row: Summary, folder: Path) -> str:
     return "\n".join([row["sample"] + built, *labelled])
 
 
-def _reads(account: Account) -> list[str]:
+def _reads(account: ReadStatistics) -> list[str]:
     lines = [library.describe() for library in account.libraries]
     return [*lines, account.trimming] if account.trimming else lines
 
 
-def _contigs(account: Account) -> list[str]:
+def _contigs(account: ReadStatistics) -> list[str]:
     lines = [f"explain {percent(account.explained)} of the reads' {counted(account.bases, 'base')}"]
     if account.repeats_resolved:
         passages = counted(account.repeats_resolved, "passage")

@@ -28,7 +28,7 @@ def check_joint(config: Config, rows: Sequence[Row]) -> None:
 
 
 def joint_sample(members: Iterable[str], config: Config) -> Sample:
-    """Its reads are each member's sequence without errors, so one sighting of a k-mer is enough."""
+    """Its reads are each member's sequence without errors, so a k-mer seen once is enough."""
     recipe = configured_recipe(config)
     k = recipe.k if isinstance(recipe.k, int) else DEFAULT_K
     return Sample(

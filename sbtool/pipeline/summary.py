@@ -10,7 +10,7 @@ from sbtool.graph.document import parse_header
 from sbtool.graph.kmer_statistics import KmerStatistics
 from sbtool.io.source import PathLike, open_source
 from sbtool.pipeline.results import ACCOUNT
-from sbtool.qc.read_statistics import Account, read_account
+from sbtool.qc.read_statistics import ReadStatistics, read_account
 
 Summary = dict[str, str]
 
@@ -59,13 +59,13 @@ def _rows_in(table: str) -> int:
         return sum(1 for _ in lines) - 1
 
 
-def account_in(folder: PathLike) -> Account | None:
+def account_in(folder: PathLike) -> ReadStatistics | None:
     """None for a sample without reads."""
     path = os.path.join(folder, ACCOUNT)
     return read_account(path) if os.path.exists(path) else None
 
 
-def _read_figures(account: Account | None) -> Summary:
+def _read_figures(account: ReadStatistics | None) -> Summary:
     if account is None:
         return dict.fromkeys(_READ_COLUMNS, UNKNOWN)
     return {

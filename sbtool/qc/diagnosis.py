@@ -7,22 +7,22 @@ import numpy as np
 from sbtool._arrays import Floats, Int64s, Spans
 from sbtool.graph.flat import Graph, Links
 from sbtool.mapping.index import GraphIndex
-from sbtool.mapping.mapped_reads import Tally
+from sbtool.mapping.mapped_reads import MappedReads
 from sbtool.qc.read_statistics import percent
-from sbtool.reads.reader import Census
+from sbtool.reads.reader import ReadCounts
 
-# A contig is a scrap, and explains nothing, if it is shorter than this or little more than a read.
+# A contig explains nothing if it is shorter than this, or little more than one read.
 SHORTEST_CONTIG = 100
-_LEAST_CONTIG_DEPTH = 2
+_MIN_CONTIG_DEPTH = 2
 
-_LEAST_EXPLAINED = 0.6  # sound samples may hold a good share of host or of adapter dimers
-_LEAST_DEPTH = 6
+_MIN_EXPLAINED = 0.6  # sound samples may hold a good share of host or of adapter dimers
+_MIN_DEPTH = 6
 _SHORT_READ = 40
-_MOST_MISMATCHES = 0.03  # of reads with contigs
+_MAX_MISMATCHES = 0.03  # of reads with contigs
 _LONG_READ = 1000
 # Of reads with one another. Long reads are fewer and get a larger k, so they must be cleaner.
-_MOST_DIFFERENCES, _MOST_LONG_DIFFERENCES = 0.035, 0.015
-_LEAST_COMPARED = 1000  # bases
+_MAX_DIFFERENCES, _MAX_LONG_DIFFERENCES = 0.035, 0.015
+_MIN_COMPARED = 1000  # bases
 
 
 class Diagnosis(NamedTuple):
@@ -33,22 +33,28 @@ class Diagnosis(NamedTuple):
     warnings: dict[str, str]  # by cause
 
 
-def diagnose(index: GraphIndex, tally: Tally, contig_lengths: Int64s, shortest: int) -> Diagnosis:
+def diagnose(
+    index: GraphIndex, mapped: MappedReads, contig_lengths: Int64s, shortest: int
+) -> Diagnosis:
     """`contig_lengths` has, per segment, that of the longest contig that holds it."""
-    depths, census = _base_depths(index, tally), tally.census
-    scraps = contig_lengths < max(shortest, SHORTEST_CONTIG)
-    if not census.assembled:  # a genome says each base once, and is believed
-        scraps |= depths < _LEAST_CONTIG_DEPTH
-    laid, on_scraps = int(tally.bases.sum()), int(tally.bases[scraps].sum())
+    depths, read_counts = _base_depths(index, mapped), mapped.read_counts
+    short_contigs = contig_lengths < max(shortest, SHORTEST_CONTIG)
+    if not read_counts.assembled:  # a genome says each base once, and is believed
+        short_contigs |= depths < _MIN_CONTIG_DEPTH
+    aligned, on_scraps = int(mapped.bases.sum()), int(mapped.bases[short_contigs].sum())
     found = Diagnosis(
-        explained=10_000 * (laid - on_scraps) // max(census.bases, 1) / 10_000,
-        on_scraps=round(on_scraps / max(census.bases, 1), 4),
-        depth=round(weighted_median(depths, tally.bases), 1),
-        mismatch_rate=round(tally.mismatches / max(laid, 1), 5),
+        explained=10_000 * (aligned - on_scraps) // max(read_counts.bases, 1) / 10_000,
+        on_scraps=round(on_scraps / max(read_counts.bases, 1), 4),
+        depth=round(weighted_median(depths, mapped.bases), 1),
+        mismatch_rate=round(mapped.mismatches / max(aligned, 1), 5),
         warnings={},
     )
-    warnings = {} if census.assembled else _faults(found, census, tally.sample, index.overlap + 1)
-    if not warnings and found.explained < _LEAST_EXPLAINED:
+    warnings = (
+        {}
+        if read_counts.assembled
+        else _faults(found, read_counts, mapped.sample, index.overlap + 1)
+    )
+    if not warnings and found.explained < _MIN_EXPLAINED:
         warnings["unexplained"] = (
             f"{found.on_scraps:.0%} lies on contigs that are too short or thin to count, and the "
             "rest on none. Look for contamination, a host, rare members of a community or reads "
@@ -58,11 +64,11 @@ def diagnose(index: GraphIndex, tally: Tally, contig_lengths: Int64s, shortest: 
     return found._replace(warnings={why: f"{opening}: {text}" for why, text in warnings.items()})
 
 
-def _faults(found: Diagnosis, census: Census, sample: Spans, k: int) -> dict[str, str]:
-    poor, length = found.explained < _LEAST_EXPLAINED, census.typical_length()
+def _faults(found: Diagnosis, read_counts: ReadCounts, sample: Spans, k: int) -> dict[str, str]:
+    poor, length = found.explained < _MIN_EXPLAINED, read_counts.typical_length()
     faults = {}
-    suspect = poor or found.mismatch_rate > _MOST_MISMATCHES
-    most = _MOST_LONG_DIFFERENCES if length > _LONG_READ else _MOST_DIFFERENCES
+    suspect = poor or found.mismatch_rate > _MAX_MISMATCHES
+    most = _MAX_LONG_DIFFERENCES if length > _LONG_READ else _MAX_DIFFERENCES
     if suspect and (differences := _differences(sample)) > most:
         remedy = (
             "Use an assembler for noisy long reads, such as Flye or Raven, or correct them first"
@@ -78,8 +84,8 @@ def _faults(found: Diagnosis, census: Census, sample: Spans, k: int) -> dict[str
             f"the reads are too short, with {length} bases for k = {k}. Use a smaller k if there "
             "is room for one, see what trimming took, or sequence longer reads"
         )
-    # Noise thins the depth by itself, and with nothing laid the depth is unknown.
-    if "noisy" not in faults and 0 < found.depth < _LEAST_DEPTH:
+    # Noise thins the depth by itself, and with nothing aligned the depth is unknown.
+    if "noisy" not in faults and 0 < found.depth < _MIN_DEPTH:
         faults["few"] = (
             f"the reads are too few, at a depth of about {found.depth:.0f}, so contigs break "
             "wherever reads are missing. Sequence more: 15-fold at least"
@@ -93,23 +99,23 @@ def _differences(reads: Spans) -> float:
     The graph cannot tell: at a minimum count of 1, every noisy read fits its own contig.
     """
     half = len(reads) // 2
-    held, laid = reads.take(slice(half)), reads.take(slice(half, None))
+    held, aligned = reads.take(slice(half)), reads.take(slice(half, None))
     no_ends = np.zeros((0, 2), np.int32)
     links = Links(no_ends, no_ends, np.zeros(0, bool))
     graph = Graph(Spans.of([]), np.zeros(half, np.uint64), held.sizes, links, held)
-    pieces = GraphIndex(graph).lay(*laid.arrays)
-    compared = int((pieces.read_stops - pieces.read_starts).sum())
-    # A piece that ends where either read does has met no difference.
-    at_an_end = pieces.read_stops == laid.sizes[pieces.reads]
-    at_an_end |= pieces.stops == held.sizes[pieces.steps >> 1]
-    differences = int(pieces.mismatches.sum() + np.count_nonzero(~at_an_end))
-    return differences / compared if compared >= _LEAST_COMPARED else 0.0
+    alignments = GraphIndex(graph).align(*aligned.arrays)
+    compared = int((alignments.read_stops - alignments.read_starts).sum())
+    # An alignment that ends where either read does has met no difference.
+    at_an_end = alignments.read_stops == aligned.sizes[alignments.reads]
+    at_an_end |= alignments.stops == held.sizes[alignments.steps >> 1]
+    differences = int(alignments.mismatches.sum() + np.count_nonzero(~at_an_end))
+    return differences / compared if compared >= _MIN_COMPARED else 0.0
 
 
-def _base_depths(index: GraphIndex, tally: Tally) -> Floats:
+def _base_depths(index: GraphIndex, mapped: MappedReads) -> Floats:
     """An overlap's bases were counted for whichever segment a read met first: half for each."""
     linked_ends = (index.graph.adjacency.degrees > 0).reshape(-1, 2).sum(axis=1)
-    depths: Floats = tally.bases / np.maximum(
+    depths: Floats = mapped.bases / np.maximum(
         index.graph.lengths - linked_ends * index.overlap / 2, 1
     )
     return depths

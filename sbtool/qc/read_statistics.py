@@ -12,7 +12,7 @@ _LARGEST_FILE = 1 << 26
 
 
 @dataclass(frozen=True)
-class LibraryAccount:
+class LibraryStatistics:
     name: str
     reads: int
     pairs: int
@@ -35,19 +35,19 @@ class LibraryAccount:
 
 
 @dataclass(frozen=True)
-class Account:
+class ReadStatistics:
     """What the contigs explain of the reads, and what the reads added to the graph."""
 
     reads: int
     bases: int  # after trimming
-    explained: float  # the share of those bases that lies on contigs other than scraps
+    explained: float  # the share of those bases that lies on contigs other than short ones
     on_scraps: float
     depth: float  # of the contig under the median base that lies on any
     mismatch_rate: float
     causes: list[str]  # of a poor result: noisy, short, few or unexplained
     warnings: list[str]  # one for each cause
     trimming: str | None
-    libraries: list[LibraryAccount]
+    libraries: list[LibraryStatistics]
     repeats_resolved: int  # passages through repeats that got their own copy
     repeats_left: int  # contig ends that still lead into a repeat or a fork
     left_because: dict[str, int]
@@ -73,7 +73,7 @@ def percent(share: float) -> str:
     return f"{int(round(share * 1000, 6)) / 10:.1f}%"
 
 
-def read_account(path: PathLike) -> Account:
+def read_account(path: PathLike) -> ReadStatistics:
     with open_source(path) as source:
         text, name = source.read(_LARGEST_FILE), source.name
     try:
@@ -82,13 +82,13 @@ def read_account(path: PathLike) -> Account:
             raise ValueError
         if stored["version"] != _VERSION:
             raise InputError("another version of sbtool wrote it; use that, or resolve again", name)
-        libraries = [_checked(LibraryAccount, library) for library in stored["libraries"]]
-        return _checked(Account, stored | {"libraries": libraries})
+        libraries = [_checked(LibraryStatistics, library) for library in stored["libraries"]]
+        return _checked(ReadStatistics, stored | {"libraries": libraries})
     except (ValueError, KeyError, TypeError, RecursionError) as error:
         raise InputError("it is no whole file from `sbtool resolve --account`", name) from error
 
 
-_Stored = TypeVar("_Stored", Account, LibraryAccount)
+_Stored = TypeVar("_Stored", ReadStatistics, LibraryStatistics)
 
 
 def _checked(kind: type[_Stored], stored: dict[str, Any]) -> _Stored:

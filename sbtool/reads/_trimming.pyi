@@ -5,7 +5,7 @@ def cut_adapter(
     text: NDArray[np.uint8], lengths: NDArray[np.int64], kept: NDArray[np.int64], adapter: bytes
 ) -> None: ...
 def cut_poor_tails(
-    scores: NDArray[np.uint8], lengths: NDArray[np.int64], kept: NDArray[np.int64], least_score: int
+    scores: NDArray[np.uint8], lengths: NDArray[np.int64], kept: NDArray[np.int64], min_score: int
 ) -> None: ...
 def close_up(
     text: NDArray[np.uint8], lengths: NDArray[np.int64], kept: NDArray[np.int64]

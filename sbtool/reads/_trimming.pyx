@@ -9,7 +9,7 @@ from libc.string cimport memmove
 cdef enum:
     SEED = 12
     SEED_MISMATCHES = 2
-    LEAST_OVERLAP = 3
+    MIN_OVERLAP = 3
     BASES_PER_MISMATCH = 8
     UPPER_CASE = 0xDF
 
@@ -34,9 +34,9 @@ def cut_adapter(
 
 
 def cut_poor_tails(
-    const uint8_t[::1] scores, const int64_t[::1] lengths, int64_t[::1] kept, int least_score
+    const uint8_t[::1] scores, const int64_t[::1] lengths, int64_t[::1] kept, int min_score
 ):
-    """Cut the tail whose scores fall shortest of `least_score` in sum, as BWA and cutadapt do."""
+    """Cut the tail whose scores fall shortest of `min_score` in sum, as BWA and cutadapt do."""
     _check(scores.shape[0], lengths, kept)
     cdef Py_ssize_t i, start = 0
     cdef int64_t at, shortfall, most
@@ -45,7 +45,7 @@ def cut_poor_tails(
             at, shortfall, most = kept[i], 0, 0
             while at and shortfall >= 0:
                 at -= 1
-                shortfall += least_score - scores[start + at]
+                shortfall += min_score - scores[start + at]
                 if shortfall > most:
                     most, kept[i] = shortfall, at
             start += lengths[i] + 1
@@ -85,7 +85,7 @@ cdef inline int64_t _adapter_start(
         return 0
     if not _has_seed(read, length, adapter):
         first = max(0, length - SEED + 1)
-    for at in range(first, length - LEAST_OVERLAP + 1):
+    for at in range(first, length - MIN_OVERLAP + 1):
         overlap = min(adapter_length, length - at)
         if _matches(read + at, adapter, overlap):
             return at

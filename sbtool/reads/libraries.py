@@ -11,7 +11,7 @@ from sbtool.io.source import PathLike, display_name, open_source
 from sbtool.reads.mates import are_interleaved, find_mate_files, neighbouring_mates
 from sbtool.reads.mistakes import warn_if_unequal
 from sbtool.reads.read_set import ReadSet
-from sbtool.reads.reader import Census, read_records
+from sbtool.reads.reader import ReadCounts, read_records
 from sbtool.reads.records import Records
 
 Indices = NDArray[np.intp]
@@ -22,7 +22,7 @@ _NO_READS: Indices = np.empty(0, np.intp)
 
 
 @dataclass(frozen=True, eq=False)
-class Batch:
+class ReadBatch:
     """Read i is `text[starts[i]:stops[i]]`. Reads 2i and 2i + 1 are mates while i < `pairs`."""
 
     text: NDArray[np.uint8]
@@ -33,11 +33,11 @@ class Batch:
 
 @dataclass(eq=False)
 class Library:
-    """One file, or two of mates. `census` and `pairs` describe the last full pass."""
+    """One file, or two of mates. `read_counts` and `pairs` describe the last full pass."""
 
     reads: ReadSet
     by_name: bool = True
-    census: Census = field(default_factory=Census)
+    read_counts: ReadCounts = field(default_factory=ReadCounts)
     pairs: int = 0
     _checked: bool = False
 
@@ -45,10 +45,10 @@ class Library:
     def name(self) -> str:
         return " and ".join(map(display_name, self.reads.paths))
 
-    def batches(self) -> Iterator[Batch]:
+    def batches(self) -> Iterator[ReadBatch]:
         """Every read once, in batches that own their memory."""
-        censuses = [Census() for _ in self.reads.paths]
-        files = list(map(self._records, self.reads.paths, censuses))
+        file_counts = [ReadCounts() for _ in self.reads.paths]
+        files = list(map(self._records, self.reads.paths, file_counts))
         pairs = 0
         if len(files) == 1:
             batches = _from_one_file(files[0])
@@ -57,16 +57,16 @@ class Library:
         for batch in batches:
             pairs += batch.pairs
             yield batch
-        self.census, self.pairs = Census(), pairs
-        for census in censuses:
-            self.census.add(census)
+        self.read_counts, self.pairs = ReadCounts(), pairs
+        for read_counts in file_counts:
+            self.read_counts.add(read_counts)
         if len(files) == 2 and not self._checked:
             self._checked = True
-            self._check_mates(censuses[0].records, censuses[1].records)
+            self._check_mates(file_counts[0].records, file_counts[1].records)
 
-    def _records(self, path: PathLike, census: Census) -> Iterator[Records]:
+    def _records(self, path: PathLike, read_counts: ReadCounts) -> Iterator[Records]:
         with open_source(path) as source:
-            yield from read_records(path, source, census, self.reads, lambda _: None)
+            yield from read_records(path, source, read_counts, self.reads, lambda _: None)
 
     def _check_mates(self, in_first: int, in_second: int) -> None:
         first, second = self.reads.paths
@@ -89,7 +89,7 @@ def find_libraries(reads: ReadSet) -> list[Library]:
     return list(libraries.values())
 
 
-def _from_one_file(file: Iterator[Records]) -> Iterator[Batch]:
+def _from_one_file(file: Iterator[Records]) -> Iterator[ReadBatch]:
     interleaved, held = False, Records.none()
     for records in file:
         interleaved = interleaved or are_interleaved(records)
@@ -108,7 +108,7 @@ def _from_one_file(file: Iterator[Records]) -> Iterator[Batch]:
 
 def _from_two_files(
     first_file: Iterator[Records], second_file: Iterator[Records], by_name: bool
-) -> Iterator[Batch]:
+) -> Iterator[ReadBatch]:
     first = second = Records.none()
     while True:
         first, second = _topped_up(first, first_file), _topped_up(second, second_file)
@@ -136,9 +136,9 @@ def _through_last(paired: Indices, reads: int) -> int:
     return int(paired.max()) + 1 if len(paired) else reads
 
 
-def _batch(records: Records, firsts: Indices, seconds: Indices) -> Batch:
+def _batch(records: Records, firsts: Indices, seconds: Indices) -> ReadBatch:
     single = np.ones(len(records), bool)
     single[firsts] = single[seconds] = False
     order = np.concatenate((np.column_stack((firsts, seconds)).ravel(), np.flatnonzero(single)))
     stops = (np.cumsum(records.lengths + 1) - 1)[order]
-    return Batch(records.text, stops - records.lengths[order], stops, len(firsts))
+    return ReadBatch(records.text, stops - records.lengths[order], stops, len(firsts))

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from sbtool.io.source import PathLike, open_source
 from sbtool.reads.read_set import ReadSet
-from sbtool.reads.reader import Census, read_records
+from sbtool.reads.reader import ReadCounts, read_records
 from sbtool.reads.records import Records
 from sbtool.reads.sniffing import holds_contigs, reads_format
 from sbtool.reads.trimming import LONGEST_TRIMMED
@@ -82,7 +82,7 @@ def _start_of(path: PathLike) -> Records:
     with open_source(path) as source:
         if reads_format(source.head) not in ("fasta", "fastq") or holds_contigs(source.head):
             return Records.none()
-        batches = read_records(path, source, Census(), ReadSet((path,)), lambda _: None)
+        batches = read_records(path, source, ReadCounts(), ReadSet((path,)), lambda _: None)
         with closing(batches):
             records = next(batches, Records.none())
     are_long = records.bases > LONGEST_TRIMMED * len(records)

@@ -22,11 +22,11 @@ _BLOCK_BYTES = 1 << 18
 _BATCH_BYTES = 1 << 20
 # A FASTA file is taken for an assembly if it has a record this long, or fewer records than this.
 _LONGEST_READ = 100_000
-_FEWEST_READS = 100
+_MIN_READS = 100
 
 
 @dataclass
-class Census:
+class ReadCounts:
     """How much was read. `lengths` has a [length, records] pair for each length, capped.
 
     `bases` and `lengths` are what trimming left.
@@ -40,17 +40,17 @@ class Census:
     poor_bases: int = 0
     adapters: list[str] = field(default_factory=list)
 
-    def add(self, other: "Census") -> None:
+    def add(self, other: "ReadCounts") -> None:
         self.records += other.records
         self.bases += other.bases
         self.assembled |= other.assembled
         self.adapter_bases += other.adapter_bases
         self.poor_bases += other.poor_bases
         self.adapters = sorted({*self.adapters, *other.adapters})
-        tally: Counter[int] = Counter()
+        counts: Counter[int] = Counter()
         for length, records in chain(self.lengths, other.lengths):
-            tally[length] += records
-        self.lengths = [list(pair) for pair in sorted(tally.items())]
+            counts[length] += records
+        self.lengths = [list(pair) for pair in sorted(counts.items())]
 
     @property
     def longest(self) -> int:
@@ -85,17 +85,17 @@ class Census:
 def read_sequences(
     path: PathLike,
     source: Source,
-    census: Census,
+    read_counts: ReadCounts,
     reads: ReadSet,
     advance: Callable[[int], object],
 ) -> Iterator[NDArray[np.uint8]]:
     """The sequences of one opened file of `reads`, a line each, cut anywhere.
 
     Each array is overwritten by the next. `advance` is told the bytes that were parsed. At the end
-    `census` is filled.
+    `read_counts` is filled.
     """
     if reads.trim and _may_need_trimming(source.head):
-        for records in read_records(path, source, census, reads, advance):
+        for records in read_records(path, source, read_counts, reads, advance):
             yield records.text
         return
 
@@ -119,13 +119,13 @@ def read_sequences(
             yield out[:filled]
             written += filled
             filled = 0
-    _fill(census, kind, lengths, written - parser.records)
+    _fill(read_counts, kind, lengths, written - parser.records)
 
 
 def read_records(
     path: PathLike,
     source: Source,
-    census: Census,
+    read_counts: ReadCounts,
     reads: ReadSet,
     advance: Callable[[int], object],
 ) -> Generator[Records]:
@@ -136,7 +136,7 @@ def read_records(
     batches = _parsed(path, source, reads.cram_reference, advance)
     for number, (records, scores) in enumerate(batches):
         if number == 0 and reads.trim and _may_need_trimming(source.head):
-            is_assembly = kind == "fasta" and len(records) < _FEWEST_READS
+            is_assembly = kind == "fasta" and len(records) < _MIN_READS
             trimmer = None if is_assembly else Trimmer.for_reads_like(records, scores)
         if trimmer:
             records = trimmer.trim(records, scores)
@@ -144,10 +144,13 @@ def read_records(
         lengths[: len(found)] += found
         bases += records.bases
         yield records
-    _fill(census, kind, lengths.view(np.uint64), bases)
+    _fill(read_counts, kind, lengths.view(np.uint64), bases)
     if trimmer:
-        census.adapter_bases, census.poor_bases = trimmer.adapter_bases, trimmer.poor_bases
-        census.adapters = sorted(set(trimmer.adapters.values()))
+        read_counts.adapter_bases, read_counts.poor_bases = (
+            trimmer.adapter_bases,
+            trimmer.poor_bases,
+        )
+        read_counts.adapters = sorted(set(trimmer.adapters.values()))
 
 
 def _may_need_trimming(head: bytes) -> bool:
@@ -158,11 +161,15 @@ def _may_need_trimming(head: bytes) -> bool:
     return kind == "fastq" or kind in ALIGNED
 
 
-def _fill(census: Census, kind: str | None, lengths: NDArray[np.uint64], bases: int) -> None:
-    census.records, census.bases = int(lengths.sum()), bases
-    census.lengths = [[int(length), int(lengths[length])] for length in np.flatnonzero(lengths)]
-    few_or_long = census.records < _FEWEST_READS or census.longest == _LONGEST_READ
-    census.assembled = census.bases > 0 and (
+def _fill(
+    read_counts: ReadCounts, kind: str | None, lengths: NDArray[np.uint64], bases: int
+) -> None:
+    read_counts.records, read_counts.bases = int(lengths.sum()), bases
+    read_counts.lengths = [
+        [int(length), int(lengths[length])] for length in np.flatnonzero(lengths)
+    ]
+    few_or_long = read_counts.records < _MIN_READS or read_counts.longest == _LONGEST_READ
+    read_counts.assembled = read_counts.bases > 0 and (
         kind in ("genbank", "embl") or (kind == "fasta" and few_or_long)
     )
 

@@ -2,7 +2,7 @@
 
 import re
 
-_FEWEST_SHORT_READS = 50
+_MIN_SHORT_READS = 50
 _LONGEST_SHORT_RECORD = 1200  # with its header
 
 ALIGNED = ("sam", "bam", "cram")
@@ -27,4 +27,4 @@ def holds_contigs(head: bytes) -> bool:
     if reads_format(head) != "fasta":
         return False
     records = head.split(b">")[1:]
-    return len(records) < _FEWEST_SHORT_READS or max(map(len, records)) > _LONGEST_SHORT_RECORD
+    return len(records) < _MIN_SHORT_READS or max(map(len, records)) > _LONGEST_SHORT_RECORD

@@ -27,19 +27,19 @@ _KITS = {
     b"GGGGGGGGGGGGG": "poly-G",  # no signal, on a two-colour instrument
 }
 _ADAPTER_LENGTH = 24
-_FEWEST_SIGHTINGS = 3
+_MIN_READS_WITH_ADAPTER = 3
 _STRAND_BIAS = 4
-_LEAST_SHARE_OF_KIT = 0.15
+_MIN_SHARE_OF_KIT = 0.15
 _POOR_QUALITY = 15
 _COMPLEMENT = bytes.maketrans(b"ACGT", b"TGCA")
 
 
 @dataclass
 class Trimmer:
-    """`adapters` gives each sequence's kit. Scores below the byte `least_score` are poor."""
+    """`adapters` gives each sequence's kit. Scores below the byte `min_score` are poor."""
 
     adapters: dict[bytes, str]
-    least_score: int
+    min_score: int
     adapter_bases: int = 0
     poor_bases: int = 0
 
@@ -48,7 +48,7 @@ class Trimmer:
         """None for long reads."""
         if 2 * records.lengths[records.lengths > LONGEST_TRIMMED].sum() > records.bases:
             return None
-        return cls(_find_adapters(records.text.tobytes().upper()), _least_score(scores))
+        return cls(_find_adapters(records.text.tobytes().upper()), _min_score(scores))
 
     def trim(self, records: Records, scores: NDArray[np.uint8]) -> Records:
         """Trims in place. A read may be left empty, but it stays, so that mates stay in step."""
@@ -58,7 +58,7 @@ class Trimmer:
             _trimming.cut_adapter(text, lengths, kept, adapter)
         without_adapters = int(kept.sum())
         if len(scores):
-            _trimming.cut_poor_tails(scores, lengths, kept, self.least_score)
+            _trimming.cut_poor_tails(scores, lengths, kept, self.min_score)
         trimmed = Records(text[: _trimming.close_up(text, lengths, kept)], kept, records.keys)
         self.adapter_bases += records.bases - without_adapters
         self.poor_bases += without_adapters - trimmed.bases
@@ -72,26 +72,26 @@ def _find_adapters(text: bytes) -> dict[bytes, str]:
     """
     adapters: dict[bytes, str] = {}
     for start, kit in _KITS.items():
-        sightings = text.count(start)
-        if sightings < _FEWEST_SIGHTINGS:
+        found_in = text.count(start)
+        if found_in < _MIN_READS_WITH_ADAPTER:
             continue
-        if sightings <= _STRAND_BIAS * text.count(start.translate(_COMPLEMENT)[::-1]):
+        if found_in <= _STRAND_BIAS * text.count(start.translate(_COMPLEMENT)[::-1]):
             continue
         whole = Counter(re.findall(b"%b[ACGT]{%d}" % (start, _ADAPTER_LENGTH - len(start)), text))
-        least = max(2, _LEAST_SHARE_OF_KIT * whole.total())
+        least = max(2, _MIN_SHARE_OF_KIT * whole.total())
         common = [adapter for adapter, count in whole.items() if count >= least]
         adapters |= dict.fromkeys(common or [start], kit)
     return adapters
 
 
-def _least_score(scores: NDArray[np.uint8]) -> int:
+def _min_score(scores: NDArray[np.uint8]) -> int:
     """A tail is poor only beside the file's better bases: all scores may be low, or made up."""
-    tally = np.bincount(scores, minlength=256)
-    tally[ord("\n")] = 0
-    if not tally.any():
+    counts = np.bincount(scores, minlength=256)
+    counts[ord("\n")] = 0
+    if not counts.any():
         return 0
-    seen = np.flatnonzero(tally)
-    good = int(np.searchsorted(np.cumsum(tally), 0.75 * tally.sum()))
+    seen = np.flatnonzero(counts)
+    good = int(np.searchsorted(np.cumsum(counts), 0.75 * counts.sum()))
     is_phred_64 = seen[0] >= ord(";") and good >= ord("Z") and seen[-1] <= ord("j")
     zero = 64 if is_phred_64 else 33
     return zero + min(_POOR_QUALITY, (good - zero) // 2)

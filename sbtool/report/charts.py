@@ -13,7 +13,7 @@ from sbtool.report.plot import Plot, Scale, round_step
 from sbtool.report.text import printable
 
 _MAIN, _SECOND = COLOURS["route"], COLOURS["other"]
-_MOST_WINDOWS = 300
+_MAX_WINDOWS = 300
 
 
 def nx_values(lengths: Int64s) -> Int64s:
@@ -98,7 +98,7 @@ def density(loci: Loci) -> str:
     origins = axis.contig_starts
     bounds = offsets_of(axis.contig_ends - origins)
     total, is_single = max(int(bounds[-1]), 1), len(axis.contigs) == 1
-    start, window = int(origins[0]) if is_single else 0, round_step(total, _MOST_WINDOWS)
+    start, window = int(origins[0]) if is_single else 0, round_step(total, _MAX_WINDOWS)
     places = loci.starts - origins[loci.contigs] + bounds[loci.contigs]
     counts = np.bincount(places // window, minlength=-(-total // window)).tolist()
     if is_single:

@@ -11,7 +11,7 @@ from sbtool.cohort.distances import NOT_COMPARED, Distances
 from sbtool.report.section import Section
 from sbtool.report.text import printable
 
-_MOST_NUMBERED = 30  # more samples get small cells, without numbers
+_MAX_NUMBERED = 30  # more samples get small cells, without numbers
 _LONGEST_LABEL = 24
 _NEAR, _FAR, _UNKNOWN = (15, 118, 110), (236, 247, 245), (203, 213, 225)
 
@@ -22,7 +22,7 @@ def distances_section(distances: Distances) -> Section:
     known = counts[(counts != NOT_COMPARED) & ~np.eye(len(order), dtype=bool)]
     least, most = (int(known.min()), int(known.max())) if len(known) else (0, 0)
     remoteness = np.clip((counts - least) / max(most - least, 1), 0, 1)
-    numbered = len(order) <= _MOST_NUMBERED
+    numbered = len(order) <= _MAX_NUMBERED
     labels = [_label(name) for name in names]
     cells = [
         (

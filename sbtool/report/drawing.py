@@ -15,7 +15,7 @@ from sbtool.report.scenery import Scenery
 from sbtool.report.text import printable
 from sbtool.report.tracks import TRACK_HEIGHT, Track, make_tracks, track_shape
 
-MOST_NODES = 200
+MAX_NODES = 200
 
 _LANE, _BARE_LANE, _GAP, _MARGIN, _TITLE = 56, 12, 40, 16, 32  # pixels
 _THINNEST, _WITHOUT_COVERAGE = 3, 9
@@ -61,16 +61,16 @@ class _Grid:
         return _THINNEST + (THICKEST - _THINNEST) * min(depth / self.deepest, 1)
 
 
-def render(scenery: Scenery, site: int, most_nodes: int = MOST_NODES) -> str:
+def render(scenery: Scenery, site: int, max_nodes: int = MAX_NODES) -> str:
     """One line of text."""
-    return _as_svg(*_picture(scenery, site, most_nodes))
+    return _as_svg(*_picture(scenery, site, max_nodes))
 
 
 def render_all(scenery: Scenery) -> str:
     """Each of its sites below the one before."""
     shapes, widest, bottom = [], 0, 0
     for site in range(len(scenery.rows)):
-        picture, width, height = _picture(scenery, site, MOST_NODES)
+        picture, width, height = _picture(scenery, site, MAX_NODES)
         shapes.append(f'<g transform="translate(0 {bottom})">{picture}</g>')
         widest, bottom = max(widest, width), bottom + height + _MARGIN
     return _as_svg("".join(shapes), widest, bottom)
@@ -84,9 +84,9 @@ def _as_svg(shapes: str, width: int, height: int) -> str:
     )
 
 
-def _picture(scenery: Scenery, site: int, most_nodes: int) -> tuple[str, int, int]:
+def _picture(scenery: Scenery, site: int, max_nodes: int) -> tuple[str, int, int]:
     """The shapes, their width and their height."""
-    scene = scenery.scene(site, most_nodes)
+    scene = scenery.scene(site, max_nodes)
     layout = lay_out(scene)
     bars, links = _arrange(scenery, site, scene, layout)
     tracks = make_tracks(scenery, site, scene, bars)

@@ -12,7 +12,7 @@ from sbtool.graph.path_names import PathName, Role
 from sbtool.graph.paths import Paths
 from sbtool.graph.walks import step_overlaps
 
-_MOST_KEPT = 32  # routes of one site
+_MAX_KEPT = 32  # routes of one site
 
 
 @dataclass
@@ -63,7 +63,7 @@ def find_traffic(tree: Tree, rows: Int32s) -> list[Traffic]:
                 continue
             if key in routes:
                 routes[key].paths[path] = None
-            elif len(routes) < _MOST_KEPT:
+            elif len(routes) < _MAX_KEPT:
                 routes[key] = Taken(np.frombuffer(key, np.int32), {path: None})
             else:
                 traffic[site].further_paths.add(path)

@@ -14,9 +14,9 @@ from sbtool.graph.coverage import FROM_PATHS, NO_COVERAGE
 from sbtool.graph.stats import graph_stats
 from sbtool.io.rows import Writable
 from sbtool.report import charts
-from sbtool.report.listing import MOST_NODES, list_sites
+from sbtool.report.listing import MAX_NODES, list_sites
 from sbtool.report.section import Section
-from sbtool.report.site_facts import Survey
+from sbtool.report.site_facts import SiteFacts
 from sbtool.report.text import printable
 
 _FIGURES = ("Segments", "Links", "Paths", "Bases", "N50", "Components", "Dead ends")
@@ -39,7 +39,7 @@ def write_report(
     sections: Sequence[Section] = (),
 ) -> int:
     """Returns how many sites the table lists. `cleaned` needs only its graph's shape."""
-    graph, survey = sites.graph, Survey.of(sites, coverage_tag)
+    graph, facts = sites.graph, SiteFacts.of(sites, coverage_tag)
     stages = {"before": sites, "after": cleaned} if cleaned is not None else {"graph": sites}
     labels = (*_FIGURES, "Superbubbles", *["Other sites"] * sites.snarls)
     figures = [_figures(stage) for stage in stages.values()]
@@ -50,8 +50,8 @@ def write_report(
     )
     plots, absent = _graph_charts(stages)
     if len(sites):
-        _add_site_charts(plots, absent, survey, stages, noun)
-    listing = list_sites(survey)
+        _add_site_charts(plots, absent, facts, stages, noun)
+    listing = list_sites(facts)
     coverage = {FROM_PATHS: "the number of paths", NO_COVERAGE: None}
     page = (
         _environment()
@@ -61,7 +61,7 @@ def write_report(
             title=title and printable(title),
             files=[printable(os.path.basename(s.graph.source or "graph")) for s in stages.values()],
             reference=graph.reference and printable(graph.reference.name),
-            coverage=coverage.get(survey.support.tag, f"the {printable(survey.support.tag)} tag"),
+            coverage=coverage.get(facts.support.tag, f"the {printable(facts.support.tag)} tag"),
             sections=sections,
             figures=list(zip(labels, *figures, strict=False)),
             charts=plots,
@@ -70,8 +70,8 @@ def write_report(
             total=len(sites),
             kinds=sites.count_kinds(),
             listing=listing,
-            located=bool(survey.loci),
-            most_nodes=MOST_NODES,
+            located=bool(facts.loci),
+            max_nodes=MAX_NODES,
         )
     )
     out.write(page.encode())
@@ -112,9 +112,9 @@ def _graph_charts(stages: dict[str, Sites]) -> tuple[list[_Chart], list[str]]:
 
 
 def _add_site_charts(
-    made: list[_Chart], absent: list[str], survey: Survey, stages: dict[str, Sites], noun: str
+    made: list[_Chart], absent: list[str], facts: SiteFacts, stages: dict[str, Sites], noun: str
 ) -> None:
-    graph, total, heading = survey.sites.graph, len(survey.sites), noun.capitalize()
+    graph, total, heading = facts.sites.graph, len(facts.sites), noun.capitalize()
 
     def note_gap(known: int, title: str, reason: str) -> None:
         if known < total:
@@ -123,28 +123,28 @@ def _add_site_charts(
     series = {label: stage.measures.kinds for label, stage in stages.items()}
     caption = "A bubble has unbranched arms; a hairpin turns back."
     made.append(_Chart(f"{heading} by kind", caption, charts.kinds(series)))
-    longest = survey.sites.measures.max_lengths
+    longest = facts.sites.measures.max_lengths
     if len(longest := longest[longest != UNKNOWN_LENGTH]):
         caption = "Between entrance and exit, overlaps taken off."
         made.append(_Chart(f"{heading} by length", caption, charts.lengths(longest, noun)))
     note_gap(len(longest), "Length", "have a cycle, no route, or an unknown length or overlap")
-    if len(shares := survey.balances[survey.balances > 0]):
+    if len(shares := facts.balances[facts.balances > 0]):
         caption = (
             "Among the paths that enter each site."
-            if survey.support.tag == FROM_PATHS
+            if facts.support.tag == FROM_PATHS
             else "In reads, errors lie near 0% and heterozygotes near 50%."
         )
         made.append(_Chart("Allele balance", caption, charts.balance(shares, noun)))
     note_gap(
         len(shares), "Allele balance", "are hairpins or snarls, or lack coverage on two alleles"
     )
-    if survey.loci:
+    if facts.loci:
         caption = f"{heading} that the reference crosses, nested ones included."
         made.append(
-            _Chart("Density along the reference", caption, charts.density(survey.loci), True)
+            _Chart("Density along the reference", caption, charts.density(facts.loci), True)
         )
-    if survey.loci is not None:
-        note_gap(len(np.unique(survey.loci.rows)), "Density", "lie off the reference")
+    if facts.loci is not None:
+        note_gap(len(np.unique(facts.loci.rows)), "Density", "lie off the reference")
     else:
         cause = "a segment of the reference has no length" if graph.reference else "no reference"
         absent.append(f"Density along a reference: {cause}.")

@@ -1,15 +1,15 @@
 """The report's account of the reads."""
 
-from sbtool.qc.read_statistics import Account, LibraryAccount, percent
+from sbtool.qc.read_statistics import LibraryStatistics, ReadStatistics, percent
 from sbtool.report.bars import COLOURS
 from sbtool.report.plot import Plot, Scale
 from sbtool.report.section import Section
 from sbtool.report.text import printable
 
-_MOST_PLOTS = 4
+_MAX_PLOTS = 4
 
 
-def reads_section(account: Account) -> Section:
+def reads_section(account: ReadStatistics) -> Section:
     notes = [(library.name, library.describe()) for library in account.libraries]
     if account.trimming:
         notes.append(("Trimming", account.trimming))
@@ -27,13 +27,13 @@ def reads_section(account: Account) -> Section:
             "Mismatches": f"{account.mismatch_rate:.2%}",
         },
         "notes": [(printable(label), printable(text)) for label, text in notes],
-        "plots": [(printable(each.name), _fragment_sizes(each)) for each in measured[:_MOST_PLOTS]],
+        "plots": [(printable(each.name), _fragment_sizes(each)) for each in measured[:_MAX_PLOTS]],
     }
     warnings = [printable(f"{text[:1].upper()}{text[1:]}.") for text in account.warnings]
     return Section("reads.html", values, warnings)
 
 
-def _fragment_sizes(library: LibraryAccount) -> str:
+def _fragment_sizes(library: LibraryStatistics) -> str:
     edges = [library.bin_width * at for at in range(len(library.histogram) + 1)]
     across = Scale.whole("fragment size", 0, edges[-1])
     plot = Plot(across, Scale.whole("pairs measured", 0, max(library.histogram)))

@@ -11,7 +11,7 @@ from sbtool.graph.adjacency import Adjacency
 FOLD = -1
 LEFT, RIGHT = 0, 1
 
-_MOST_NEIGHBOURS = 3
+_MAX_NEIGHBOURS = 3
 
 
 class Node(NamedTuple):
@@ -63,7 +63,7 @@ def strongest(neighbours: list[tuple[int, float]]) -> list[tuple[Node, float]]:
     """A few as nodes, and the rest folded."""
     neighbours = sorted(neighbours, key=lambda neighbour: -neighbour[1])
     found = [(Node(vertex), depth) for vertex, depth in neighbours]
-    if len(found) > _MOST_NEIGHBOURS:
-        kept = _MOST_NEIGHBOURS - 1
+    if len(found) > _MAX_NEIGHBOURS:
+        kept = _MAX_NEIGHBOURS - 1
         found[kept:] = [(Node(FOLD, len(found) - kept), found[kept][1])]
     return found

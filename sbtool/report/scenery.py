@@ -35,21 +35,21 @@ class Scenery:
     def is_on_reference(self, site: int) -> bool:
         return site in self._on_reference
 
-    def route(self, site: int, most_nodes: int = 200) -> Int32s:
+    def route(self, site: int, max_nodes: int = 200) -> Int32s:
         """The reference's; else the best supported, which simplification keeps of a superbubble."""
         if site in self._routes:
             return self._routes[site]
-        scene = self.scene(site, most_nodes)
+        scene = self.scene(site, max_nodes)
         vertices = np.array([scene.nodes[node].vertex for node in scene.route], np.int32)
         return np.compress(vertices != FOLD, vertices)
 
-    def scene(self, site: int, most_nodes: int) -> Scene:
+    def scene(self, site: int, max_nodes: int) -> Scene:
         sites, row = self.sites, int(self.rows[site])
         if (own := int(sites.superbubble_rows[row])) >= 0:
             route = self._routes[site]
-            return superbubble_scene(sites.superbubbles, own, route, self.around, most_nodes)
+            return superbubble_scene(sites.superbubbles, own, route, self.around, max_nodes)
         taken = [route.steps for route in self.traffic[site].routes.values()]
-        return snarl_scene(sites, row, self._routes.get(site), taken, self.around, most_nodes)
+        return snarl_scene(sites, row, self._routes.get(site), taken, self.around, max_nodes)
 
     def _kept_routes(self) -> dict[int, Int32s]:
         """Of the superbubbles that the reference does not cross."""

@@ -12,7 +12,7 @@ from sbtool.deconstruct.routes import Support
 
 
 @dataclass(frozen=True, eq=False)
-class Survey:
+class SiteFacts:
     sites: Sites
     support: Support
     balances: Floats  # per row, or NaN

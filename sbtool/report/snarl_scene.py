@@ -15,9 +15,9 @@ from sbtool.bubbles.sites import Sites
 from sbtool.report.scene import FOLD, LEFT, RIGHT, Hook, Node, Scene, Surroundings
 
 # Of a snarl that is this many times too large to draw, only the vertices near its ends are read.
-_MOST_FOLDING = 30
+_MAX_FOLDING = 30
 _NEAR_EACH_END = 5
-_MOST_TIPS_KEPT = 2
+_MAX_TIPS_KEPT = 2
 
 
 def snarl_scene(
@@ -26,13 +26,13 @@ def snarl_scene(
     reference: Int32s | None,
     taken: Sequence[Int32s],
     around: Surroundings,
-    most_nodes: int,
+    max_nodes: int,
 ) -> Scene:
     """`reference` and `taken` are the routes of the reference and of the haplotypes."""
     snarl = _Snarl(int(sites.entrances[row]), int(sites.exits[row]), around)
     size, routes = int(sites.measures.segments[row]), [*taken]
     routes += [] if reference is None else [reference]
-    if size > max(_MOST_FOLDING * most_nodes, 2 * _NEAR_EACH_END):
+    if size > max(_MAX_FOLDING * max_nodes, 2 * _NEAR_EACH_END):
         shown = snarl.near_ends()
     elif routes:
         shown = snarl.completed(np.unique(np.concatenate(routes)).tolist())
@@ -59,7 +59,7 @@ def snarl_scene(
         [index_of[vertex] for vertex in route],
         lambda steps: [index_of.get(vertex, fold) for vertex in steps.tolist()],
     )
-    return scene if len(order) <= most_nodes else _folded(scene, _landmarks(scene, most_nodes // 4))
+    return scene if len(order) <= max_nodes else _folded(scene, _landmarks(scene, max_nodes // 4))
 
 
 _Links = dict[int, dict[int, float]]  # by vertex and child: the support
@@ -208,7 +208,7 @@ def _landmarks(scene: Scene, most: int) -> set[int]:
         (0, count - 1),
         *widest_first((hook.origin, hook.target) for hook in scene.hooks),
         *((a, b) for a, b in scene.links if is_doubled[a] != is_doubled[b]),  # breakpoints
-        *((tip, tip) for tip in tips[:_MOST_TIPS_KEPT]),
+        *((tip, tip) for tip in tips[:_MAX_TIPS_KEPT]),
         *widest_first((a, b) for a, b in scene.links if b - a > count // 8),
     ]
     kept: set[int] = set()

@@ -11,9 +11,9 @@ from sbtool.report.scene import FOLD, Node, Scene, Surroundings
 
 
 def superbubble_scene(
-    nesting: Nesting, row: int, route: Int32s, around: Surroundings, most_nodes: int
+    nesting: Nesting, row: int, route: Int32s, around: Surroundings, max_nodes: int
 ) -> Scene:
-    starts = _node_starts(nesting, row, most_nodes)
+    starts = _node_starts(nesting, row, max_nodes)
     stops = [*starts[1:], starts[-1] + 1]
     vertices = nesting.order.vertices_at(np.array(starts, np.int32)).tolist()
     nodes = [

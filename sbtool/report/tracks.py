@@ -14,8 +14,8 @@ from sbtool.report.text import printable
 
 TRACK_HEIGHT = 19  # pixels
 
-_MOST_TRACKS = 16
-_MOST_LABEL_LETTERS, _MOST_IN_TOOLTIP = 34, 12
+_MAX_TRACKS = 16
+_MAX_LABEL_LETTERS, _MAX_IN_TOOLTIP = 34, 12
 _LETTER = 6
 
 
@@ -42,13 +42,13 @@ def make_tracks(scenery: Scenery, site: int, scene: Scene, bars: list[Bar]) -> l
         key=lambda taken: (taken.paths.keys().isdisjoint(reference), -len(taken.paths)),
     )
     tracks = []
-    for taken in routes[:_MOST_TRACKS]:
+    for taken in routes[:_MAX_TRACKS]:
         paths = sorted(taken.paths, key=lambda path: path not in reference)
         names = list(dict.fromkeys(haplotype_name(graph.paths.names[path]) for path in paths))
         visits = _visits(scene.nodes_along(taken.steps)[1:-1], bars)
         length = "" if taken.bases is None else f"{taken.bases:,} bp"
         tracks.append(Track(_label(names), _tooltip(names), visits, length))
-    if others := traffic.further_paths.union(*(taken.paths for taken in routes[_MOST_TRACKS:])):
+    if others := traffic.further_paths.union(*(taken.paths for taken in routes[_MAX_TRACKS:])):
         tracks.append(Track(f"other routes: {counted(len(others), 'path')}", "", {}, ""))
     return tracks
 
@@ -88,15 +88,15 @@ def _visits(nodes: list[int], bars: list[Bar]) -> dict[int, list[tuple[str, str]
 
 def _label(names: list[str]) -> str:
     """As many as fit, and the number of the rest."""
-    label, count = printable(names[0], _MOST_LABEL_LETTERS - 5), 1
-    while count < len(names) and len(label) + len(names[count]) + 7 <= _MOST_LABEL_LETTERS:
+    label, count = printable(names[0], _MAX_LABEL_LETTERS - 5), 1
+    while count < len(names) and len(label) + len(names[count]) + 7 <= _MAX_LABEL_LETTERS:
         label, count = f"{label}, {printable(names[count])}", count + 1
     return label + f" +{len(names) - count:,}" * (count < len(names))
 
 
 def _tooltip(names: list[str]) -> str:
-    listed = printable(", ".join(names[:_MOST_IN_TOOLTIP]))
-    return listed + ", \u2026" * (len(names) > _MOST_IN_TOOLTIP)
+    listed = printable(", ".join(names[:_MAX_IN_TOOLTIP]))
+    return listed + ", \u2026" * (len(names) > _MAX_IN_TOOLTIP)
 
 
 def _width(text: str) -> int:

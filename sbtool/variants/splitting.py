@@ -12,7 +12,7 @@ import numpy as np
 from sbtool._arrays import Spans
 from sbtool.variants.table import Change, Variants
 
-_MOST_CELLS = 1 << 22  # of an alignment with gaps
+_MAX_CELLS = 1 << 22  # of an alignment with gaps
 # Alleles that differ this often, and once for every four bases that they share, are unrelated.
 _UNRELATED_CHANGES, _UNRELATED_SHARE = 6, 0.25
 
@@ -38,7 +38,7 @@ def split_allele(ref: bytes, alt: bytes) -> list[Change]:
         return whole
     changes = _substitutions(ref, alt, 0) if len(ref) == len(alt) else []
     if not changes or len(changes) > edlib.align(ref, alt)["editDistance"]:
-        if len(ref) * len(alt) > _MOST_CELLS:
+        if len(ref) * len(alt) > _MAX_CELLS:
             return whole
         changes = _aligned(ref, alt)
     shared = len(ref) - sum(change.stop - change.start for change in changes)

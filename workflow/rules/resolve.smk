@@ -36,7 +36,7 @@ if UNRESOLVED:
             "--out {output.clean:q} --ledger {output.ledger:q} --contigs {output.contigs:q} "
             "--variants {output.variants:q} --account {output.account:q} 2> {log:q}"
 
-    # A graph has no reads to lay on it, so what `simplify` made is its result.
+    # A graph has no reads to map to it, so what `simplify` made is its result.
     rule keep_unresolved:
         input:
             [simplified(name) for name in CLEANED],

@@ -18,7 +18,7 @@ from sbtool.cleaning.work import Work
 
 _COPY_DEPTH = 0.5  # halfway between no copy and one
 _ONE_READ = 1.5  # halfway between one read and two
-_MISREAD_BASES = 2  # the most that one misreading puts between a fork and its join
+_ONE_ERROR_BASES = 2  # the most that one sequencing error puts between a fork and its join
 
 
 def find_error_routes(
@@ -63,7 +63,7 @@ def _far_weaker(
 
 def _one_error_apart(detours: Detours) -> Mask:
     """Whether one sequencing error turns the rival into it, and its depth is known."""
-    short: Mask = np.maximum(detours["length"], detours["rival_length"]) <= _MISREAD_BASES
+    short: Mask = np.maximum(detours["length"], detours["rival_length"]) <= _ONE_ERROR_BASES
     short &= detours["support"] >= 0
     return short
 
@@ -74,7 +74,7 @@ def _within_error_depth(detours: Detours, model: ReadErrors, ratio: float) -> Ma
     depths = support + rival
     slipped = _one_error_apart(detours) & (support < ratio * rival)
     depths[slipped] *= _slippage(detours[slipped])
-    within: Mask = support <= model.most_depth(depths)
+    within: Mask = support <= model.error_depth(depths)
     within &= (detours["length"] < ANCHOR_LENGTH) | (support < _ONE_READ)
     return within
 

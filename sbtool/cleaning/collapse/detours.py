@@ -16,7 +16,7 @@ from sbtool.graph.walks import spell_parts, step_overlaps
 
 Detours = NDArray[Any]  # records with the fields of `Detour` in _detours.pyx
 
-_MOST_THREADS = 4  # each reserves room for all detours
+_MAX_THREADS = 4  # each reserves room for all detours
 
 
 class Walks(NamedTuple):
@@ -86,7 +86,7 @@ def find_routes(
             *(nested_before, carriers.view(np.uint8), room.view(np.uint8), *rows),
         )
 
-    parts = ordered_map(route, nesting.families(min(threads, _MOST_THREADS))[::-1], threads)
+    parts = ordered_map(route, nesting.families(min(threads, _MAX_THREADS))[::-1], threads)
     detours, count = next(parts)
     for room, more in parts:
         detours[count : count + more].view(np.uint8)[:] = room[:more].view(np.uint8)

@@ -15,10 +15,10 @@ from sbtool.errors import counted, warn
 from sbtool.graph.flat import Graph
 
 # An allele repeats all that is nested in it, so deep nesting would take quadratic space.
-_MOST_TIMES_THE_GRAPH, _BASES_ALWAYS_ALLOWED = 10, 1 << 25
+_MAX_TIMES_THE_GRAPH, _BASES_ALWAYS_ALLOWED = 10, 1 << 25
 
 
-class DroppedAlleles(NamedTuple):
+class DroppedRoutes(NamedTuple):
     """Per allele: its own walk and the one that was kept, both from the fork to the join."""
 
     own: Walks
@@ -34,7 +34,7 @@ class DroppedAlleles(NamedTuple):
     errors: Mask
 
 
-def dropped_alleles(work: Work, outcome: Collapse, options: Options) -> DroppedAlleles:
+def dropped_alleles(work: Work, outcome: Collapse, options: Options) -> DroppedRoutes:
     graph, routes, removal = work.graph, outcome.routes, outcome.removal
     assert removal is not None
     detours = routes.detours[outcome.dropped]
@@ -56,7 +56,7 @@ def dropped_alleles(work: Work, outcome: Collapse, options: Options) -> DroppedA
     flanks = 1 + np.maximum(-np.minimum(own_length, kept_starts[kept.offsets[1:] - 1]), 0)
     depths, kept_depths = (detours[field].astype(float) for field in ("support", "rival_support"))
     errors = error_detours(work, routes, lambda: background_depths(work), options)
-    return DroppedAlleles(
+    return DroppedRoutes(
         own=own,
         own_starts=own_starts,
         kept=kept,
@@ -71,9 +71,9 @@ def dropped_alleles(work: Work, outcome: Collapse, options: Options) -> DroppedA
     )
 
 
-def most_bases(graph: Graph) -> int:
+def max_bases(graph: Graph) -> int:
     """How much alleles may spell together."""
-    return max(_MOST_TIMES_THE_GRAPH * int(graph.lengths.sum()), _BASES_ALWAYS_ALLOWED)
+    return max(_MAX_TIMES_THE_GRAPH * int(graph.lengths.sum()), _BASES_ALWAYS_ALLOWED)
 
 
 def _affordable(routes: BestRoutes, detours: Detours) -> Mask:
@@ -82,7 +82,7 @@ def _affordable(routes: BestRoutes, detours: Detours) -> Mask:
     sizes = np.abs(detours["length"]) + np.abs(detours["rival_length"])
     unknown = np.isnan(sizes)
     sizes[unknown] = (nesting.lasts - nesting.firsts)[detours["row"][unknown]]
-    most = most_bases(nesting.graph)
+    most = max_bases(nesting.graph)
     if sizes.sum() <= most:
         return np.ones(len(sizes), bool)
     ascending = np.sort(sizes)

@@ -1,4 +1,4 @@
-"""Leads paths over what a collapse keeps.
+"""PairLinks paths over what a collapse keeps.
 
 A path changes only by whole excursions: where it leaves a best route and uses something that goes,
 it takes that route instead, from the fork to the join. An excursion that is one of the detours has
@@ -18,14 +18,14 @@ from sbtool.cleaning.collapse import _following
 from sbtool.cleaning.collapse.detours import BestRoutes, Walks, lengths_between
 from sbtool.cleaning.collapse.judging import Pairs, Verdicts, compare, is_short
 from sbtool.cleaning.options import Options
-from sbtool.cleaning.pieces import EDITS, Edits, Rerouted, ends_of
+from sbtool.cleaning.pieces import REROUTES, Rerouted, Reroutes, ends_of
 from sbtool.cleaning.work import Reason, Work
-from sbtool.graph.paths import Batch, Paths, PathWriter
+from sbtool.graph.paths import PathBatch, Paths, PathWriter
 from sbtool.graph.walks import walk_lengths
 
 Excursions = NDArray[Any]  # records with the fields of `Excursion` in _following.pyx
 
-_MOST_THREADS = 2  # each holds several times its batch
+_MAX_THREADS = 2  # each holds several times its batch
 
 
 class Attempt(NamedTuple):
@@ -40,7 +40,7 @@ class _Led(NamedTuple):
     """One batch."""
 
     paths: Paths
-    edits: Edits
+    edits: Reroutes
     needed: Walks
 
 
@@ -63,12 +63,12 @@ class Rerouter:
         flags = [x.view(np.uint8) for x in (self.routes.on_route, kept_vertices, kept.arcs)]
         levels = int(self.routes.nesting.depths.max()) + 1
 
-        def lead(batch: Batch) -> _Led:
+        def lead(batch: PathBatch) -> _Led:
             finder = _following.ExcursionFinder(*shape, *flags)
             return self._lead(batch, finder.find(batch.paths.offsets, batch.paths.steps, levels))
 
         writer, edits, ends = PathWriter(), [], []
-        for led in ordered_map(lead, graph.paths.batches(), min(self.threads, _MOST_THREADS)):
+        for led in ordered_map(lead, graph.paths.batches(), min(self.threads, _MAX_THREADS)):
             writer.add(led.paths)
             edits.append(led.edits)
             ends.append(ends_of(led.paths))
@@ -78,7 +78,7 @@ class Rerouter:
         rerouted = Rerouted(writer.finish(), np.concatenate(ends), np.concatenate(edits))
         return Attempt(arcs, np.flatnonzero(vertices).astype(np.int32), rerouted)
 
-    def _lead(self, batch: Batch, found: Excursions) -> _Led:
+    def _lead(self, batch: PathBatch, found: Excursions) -> _Led:
         paths, pieces = batch.paths, self.work.source.pieces
         expendable = ~pieces.is_haplotype[batch.rows]
         unjudged = found.compress(found["is_detour"] == 0)
@@ -97,7 +97,7 @@ class Rerouter:
         needed = _walks_of(paths, refused[~expendable[refused["path"]]])
         return _Led(replace(paths, offsets=offsets, steps=steps), self._edits(paths, found), needed)
 
-    def _refused(self, batch: Batch, found: Excursions) -> Mask:
+    def _refused(self, batch: PathBatch, found: Excursions) -> Mask:
         """Which excursions a path may not lose."""
         pieces, owners, bounds = self.work.source.pieces, found["path"], batch.paths.offsets
         at_start, at_end = found["start"] == bounds[owners], found["stop"] == bounds[owners + 1]
@@ -169,8 +169,8 @@ class Rerouter:
         staying = np.where(anchors >= 0, graph.lengths[anchors >> 1], 0)
         return np.where(lengths < 0, np.nan, lengths - staying)
 
-    def _edits(self, paths: Paths, found: Excursions) -> Edits:
-        edits = np.zeros(len(paths), EDITS)
+    def _edits(self, paths: Paths, found: Excursions) -> Reroutes:
+        edits = np.zeros(len(paths), REROUTES)
         edits["reroutes"] = _counts(paths, found)
         loose = found.compress((found["fork"] | found["join"]) < 0)
         lost, at_start = np.nan_to_num(self._trimmed_bases(paths, loose)), loose["fork"] < 0

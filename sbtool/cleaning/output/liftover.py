@@ -15,8 +15,8 @@ from sbtool.sequence.bases import packed
 from sbtool.sequence.kmer_set import KmerSet, kmers_at
 from sbtool.variants.table import Filter, Variants
 
-_MOST_PLACES = 64  # a seed with more is too plain to search by
-_LEAST_FLANK = 8  # one flank must match whole, and this much of the other
+_MAX_PLACES = 64  # a seed with more is too plain to search by
+_MIN_FLANK = 8  # one flank must match whole, and this much of the other
 _NEARLY = 0.9  # of the best score: the copies of a repeat may part within the flanks
 _KEPT, _DROPPED, _NEITHER = range(3)
 _MATCH = np.dtype(
@@ -106,8 +106,8 @@ def _matches(alleles: _Flanked, hits: _SeedHits, graph: Graph) -> Matches:
         exact = matching(text, starts, middle.data, middle.starts[rows], room) == sizes
 
         fits = inside & np.where(is_start, before == left_sizes, after == right_sizes)
-        fits &= before >= np.minimum(left_sizes, _LEAST_FLANK)
-        fits &= after >= np.minimum(right_sizes, _LEAST_FLANK)
+        fits &= before >= np.minimum(left_sizes, _MIN_FLANK)
+        fits &= after >= np.minimum(right_sizes, _MIN_FLANK)
         matches = np.empty(len(rows), _MATCH)
         matches["row"], matches["allele"] = rows, rows % (len(alleles.info) // 2)
         matches["segment"], matches["start"], matches["stop"] = segments, starts, stops
@@ -137,7 +137,7 @@ def _seed_hits(carried: Carried, sequences: Spans) -> _SeedHits:
     order = np.argsort(found, kind="stable")
     firsts = np.searchsorted(found[order], wanted)
     counts = np.searchsorted(found[order], wanted, "right") - firsts
-    counts[counts > _MOST_PLACES] = 0
+    counts[counts > _MAX_PLACES] = 0
     hits = order[ranges(firsts, counts)]
     is_start = (np.arange(len(rows)) < len(rows) // 2).repeat(counts)
     edges = sequences.starts[segments[hits]] + starts[hits] + SEED_LENGTH * is_start
@@ -161,7 +161,7 @@ def _best_of_each(matches: Matches, count: int, share: float = 1) -> Matches:
 def _is_a_copy(matches: Matches, graph: Graph) -> Mask:
     """Whether a match is a place of its own in the genome.
 
-    An overlap repeats its neighbour's bases, and a short segment may be a scrap of the same place.
+    An overlap repeats its neighbour's bases, and a short segment may be a piece of the same place.
     """
     assert graph.sequences is not None
     segments = matches["segment"]

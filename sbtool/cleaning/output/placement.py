@@ -21,7 +21,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sbtool._arrays import Indices, Int32s, Int64s, Mask, Spans
-from sbtool.cleaning.collapse.dropped import DroppedAlleles, most_bases
+from sbtool.cleaning.collapse.dropped import DroppedRoutes, max_bases
 from sbtool.cleaning.output.allele_info import ALLELE_INFO, NO_VARIANTS, THIS_CLEANING, Unplaced
 from sbtool.cleaning.output.stretches import Stretch, divide_change, join_stretches
 from sbtool.cleaning.rounds import History
@@ -56,7 +56,7 @@ class _Variations(NamedTuple):
 def place_alleles(history: History) -> tuple[Variants, Unplaced]:
     """Variants of the result, not yet normalized. Their filters tell only errors from the rest."""
     last_places, every = _last_places(history), np.zeros(0, ALLELE_INFO)
-    budget = most_bases(history.work.source.graph)
+    budget = max_bases(history.work.source.graph)
     by_graph: dict[int, list[Variants]] = defaultdict(list)
     for number, step in enumerate(history.steps):
         arrived = Variants.joined([NO_VARIANTS, *by_graph.pop(number, [])])
@@ -105,7 +105,7 @@ def _last_places(history: History) -> dict[int, _Places]:
     return found
 
 
-def _own_variations(alleles: DroppedAlleles, round_: int, first_number: int) -> _Variations:
+def _own_variations(alleles: DroppedRoutes, round_: int, first_number: int) -> _Variations:
     rows = np.flatnonzero(~same_bases(alleles.sequences, alleles.kept_sequences))
     info = np.empty(len(rows), ALLELE_INFO)
     info["allele"] = first_number + np.arange(len(rows))
@@ -116,7 +116,7 @@ def _own_variations(alleles: DroppedAlleles, round_: int, first_number: int) -> 
 
 
 def _inherited_variations(
-    variants: Variants, alleles: DroppedAlleles, lengths: Int64s, budget: int
+    variants: Variants, alleles: DroppedRoutes, lengths: Int64s, budget: int
 ) -> _Variations:
     """For each variant of a segment on a dropped route: that route with the edit made.
 
@@ -153,7 +153,7 @@ def _inherited_variations(
 
 
 def _place(
-    variations: _Variations, alleles: DroppedAlleles, kept_steps: _Places, last_graph: int
+    variations: _Variations, alleles: DroppedRoutes, kept_steps: _Places, last_graph: int
 ) -> Iterator[tuple[Variants, Int32s]]:
     """Variants, and the graph of each. `kept_steps` has a row per step of the kept routes."""
     offsets, rows = alleles.kept.offsets, variations.rows
@@ -178,7 +178,7 @@ def _place(
 def _place_in_parts(
     variations: _Variations,
     chosen: Indices,
-    alleles: DroppedAlleles,
+    alleles: DroppedRoutes,
     kept_steps: _Places,
     last_graph: int,
 ) -> tuple[Variants, Int32s]:

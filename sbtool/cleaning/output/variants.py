@@ -103,6 +103,6 @@ def _variants_of_contigs(
     )
     wanted = contigs.wanted[variants.contigs]
     if count := len(variants) - np.count_nonzero(wanted):
-        cause = f"on contigs of under {counted(contigs.least_length, 'base')}"
+        cause = f"on contigs of under {counted(contigs.min_length, 'base')}"
         warn(f"the VCF lacks {counted(int(count), 'record')} {cause}", graph.source)
     return variants.take(wanted)

@@ -17,9 +17,9 @@ def find_cross_links(work: Work, options: Options) -> tuple[Removal, int] | None
     errors, ratio = ReadErrors.of(work, options), options.cross_link_ratio
     short = around.is_short(errors.longest(options.max_cross_link_length))
     if errors.rate is not None:
-        echoes = around.is_short(errors.longest_echo(options.max_cross_link_length))
-        echoes &= ~short & (around.depths < ratio * around.background)
-        short |= around.depths < ratio * around.homes(echoes)
+        low_copies = around.is_short(errors.longest_low_copy(options.max_cross_link_length))
+        low_copies &= ~short & (around.depths < ratio * around.background)
+        short |= around.depths < ratio * around.deepest_copies(low_copies)
     cut = _weak_segments(around, short, ratio)
     if cut.any():
         return around.removal(cut, Reason.CROSS_LINK), int(cut.sum())
@@ -77,7 +77,7 @@ def _faint_branches(work: Work, errors: ReadErrors, ratio: float) -> Mask:
     onward = np.minimum(depths[sources], strongest)
     long_way = any_arc(arcs, (long[sources] | long[targets]) & (depths[targets] == strongest))
     faint = depths[targets] < ratio * onward
-    faint &= long_way[arcs.parents] | (depths[targets] <= errors.most_depth(onward))
+    faint &= long_way[arcs.parents] | (depths[targets] <= errors.error_depth(onward))
     mirrors = arcs.find(arcs.children ^ 1, arcs.parents ^ 1)
     return _unused(work, (faint | faint[mirrors])[work.link_arcs])
 

@@ -18,7 +18,7 @@ from sbtool.graph.flat import Graph, Links
 # In depths of the flanks. Once round, x has 1 and r has 2; twice round, they have 2 and 3.
 _LOOP_DEPTH = 0.6, 1.5
 _REPEAT_DEPTH = 1.5, 2.75
-_MOST_TOGETHER = 3.9
+_MAX_TOGETHER = 3.9
 _FLANKS_DIFFER = 1.5
 
 
@@ -80,7 +80,7 @@ def _passed_twice(work: Work, walks: Int32s) -> Mask:
     fits &= (_REPEAT_DEPTH[0] * flank < repeat) & (repeat < _REPEAT_DEPTH[1] * flank)
     for loop in loops:
         fits &= (_LOOP_DEPTH[0] * flank < loop) & (loop < _LOOP_DEPTH[1] * flank)
-        fits &= loop + repeat < _MOST_TOGETHER * flank
+        fits &= loop + repeat < _MAX_TOGETHER * flank
     return fits
 
 

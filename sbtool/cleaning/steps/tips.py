@@ -3,7 +3,7 @@
 import numpy as np
 
 from sbtool._arrays import Floats, Mask
-from sbtool.cleaning.low_copies import home_depths
+from sbtool.cleaning.low_copies import deepest_copy_depths
 from sbtool.cleaning.neighbourhood import Neighbourhood, median_depths, other_strand
 from sbtool.cleaning.options import Options
 from sbtool.cleaning.read_errors import ReadErrors, counts_reads
@@ -13,7 +13,7 @@ from sbtool.cleaning.work import Reason, Removal, Work
 _LEADS_ON = 2
 # One that leads far outranks even the deep end of an amplicon, which its primer makes differ.
 _LEADS_FAR = 10
-_MOST_LINKS_IN_A_TIP = 8
+_MAX_LINKS_IN_A_TIP = 8
 
 
 def find_tips(work: Work, options: Options) -> tuple[Removal, int] | None:
@@ -28,8 +28,8 @@ def find_tips(work: Work, options: Options) -> tuple[Removal, int] | None:
     weaker = depths < ratio * _best_sibling(around, depths)
     tips = short & weaker
     if errors.rate is not None and ratio:
-        long = dead_ends & weaker & around.is_short(errors.longest_echo(options.max_tip_length))
-        tips |= depths < ratio * around.homes(long & ~tips)
+        long = dead_ends & weaker & around.is_short(errors.longest_low_copy(options.max_tip_length))
+        tips |= depths < ratio * around.deepest_copies(long & ~tips)
         if not tips.any():
             tips = _other_tips(around, short, errors, options)
     if not tips.any():
@@ -45,18 +45,18 @@ def _other_tips(around: Neighbourhood, short: Mask, errors: ReadErrors, options:
     depths, chosen = around.depths, options.max_tip_length
     outranked = short & _outranked(around, short)
     stems = _stems(around, errors.longest(chosen), _LEADS_FAR)
-    long_stems = _stems(around, errors.longest_echo(chosen), _LEADS_ON)
-    homes = around.homes(outranked | stems | long_stems)
+    long_stems = _stems(around, errors.longest_low_copy(chosen), _LEADS_ON)
+    deepest_copies = around.deepest_copies(outranked | stems | long_stems)
 
-    within_error_depth = depths <= errors.most_depth(homes)
-    has_deeper_copy = depths < homes
+    within_error_depth = depths <= errors.error_depth(deepest_copies)
+    has_deeper_copy = depths < deepest_copies
     redundant = within_error_depth | has_deeper_copy
     # Plain dead ends go first: without them, a stem may be the only way on.
     plain_tips: Mask = outranked & redundant
     if plain_tips.any():
         return plain_tips
     from_one_error = around.is_short(2 * errors.k)
-    far_weaker_than_copy = depths < options.error_ratio * homes
+    far_weaker_than_copy = depths < options.error_ratio * deepest_copies
     branching_tips = stems & (redundant | from_one_error)
     long_tips: Mask = long_stems & far_weaker_than_copy
     return branching_tips | long_tips
@@ -84,7 +84,7 @@ def _stems(around: Neighbourhood, longest: int, ratio: float) -> Mask:
     arcs, depths = around.graph.adjacency, around.depths.repeat(2)
     added = np.where(around.is_short(longest), around.added_bases, np.inf).repeat(2)
     ahead = np.full(len(added), np.inf)  # per vertex: the bases on its longest way to a dead end
-    for _ in range(_MOST_LINKS_IN_A_TIP):
+    for _ in range(_MAX_LINKS_IN_A_TIP):
         ahead = added + around.over_children(np.maximum, ahead, 0)
     ending = ahead <= longest
     lasting_child = around.over_children(np.fmax, np.where(ending, np.nan, depths), 0)
@@ -115,7 +115,7 @@ def find_fragments(work: Work, options: Options) -> tuple[Removal, int] | None:
 
 
 def _faint_components(work: Work, errors: ReadErrors, options: Options, among: Mask) -> Mask:
-    """The segments of small components that mostly echo much deeper sequence."""
+    """The segments of small components that are mostly copies of much deeper sequence."""
     graph, depths = work.graph, work.coverage.depths
     components = graph.links.components(graph.segment_count)
     kmers = np.maximum(graph.lengths - errors.k + 1, 1)
@@ -124,10 +124,11 @@ def _faint_components(work: Work, errors: ReadErrors, options: Options, among: M
         return np.bincount(components, kmers * chosen)[components].astype(float)
 
     sizes = kmers_in_component(among)
-    small = among & (sizes <= errors.longest_echo(options.max_tip_length))
+    small = among & (sizes <= errors.longest_low_copy(options.max_tip_length))
     small &= kmers_in_component(work.on_paths()) == 0
-    homes = home_depths(graph, depths, small)
-    misread = (depths <= errors.most_depth(homes)) & (depths < homes)
+    deepest_copies = deepest_copy_depths(graph, depths, small)
+    within_error_depth = (depths <= errors.error_depth(deepest_copies)) & (depths < deepest_copies)
     return small & (
-        2 * kmers_in_component(misread | (depths < options.error_ratio * homes)) > sizes
+        2 * kmers_in_component(within_error_depth | (depths < options.error_ratio * deepest_copies))
+        > sizes
     )

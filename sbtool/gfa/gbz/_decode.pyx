@@ -8,8 +8,8 @@ cdef extern from *:
     int trailing_zeros "__builtin_ctzll"(uint64_t) noexcept nogil
 
 cdef enum:
-    FEWEST_EDGES_IN_TWO_CODES = 255  # with fewer, a short run is one byte
-    MOST_CODE_BITS = 49
+    MIN_EDGES_IN_TWO_CODES = 255  # with fewer, a short run is one byte
+    MAX_CODE_BITS = 49
 
 
 cdef inline uint64_t item_at(const uint64_t* words, int width, int64_t index) noexcept nogil:
@@ -71,7 +71,7 @@ cdef inline int64_t byte_code(Cursor* cursor) noexcept nogil:
     cdef int64_t value = 0
     cdef int shift = 0
     cdef uint8_t byte
-    while cursor.at < cursor.end and shift < MOST_CODE_BITS:
+    while cursor.at < cursor.end and shift < MAX_CODE_BITS:
         byte = cursor.at[0]
         cursor.at += 1
         value |= <int64_t>(byte & 127) << shift
@@ -84,7 +84,7 @@ cdef inline int64_t byte_code(Cursor* cursor) noexcept nogil:
 
 cdef inline int64_t next_run(Cursor* cursor, int64_t edges, int64_t* edge) noexcept nogil:
     """Returns the run's length. There must be an edge, and a byte left."""
-    if edges >= FEWEST_EDGES_IN_TWO_CODES:
+    if edges >= MIN_EDGES_IN_TWO_CODES:
         edge[0] = byte_code(cursor)
         return byte_code(cursor) + 1
     cdef unsigned int byte = cursor.at[0], kinds = edges, length
@@ -215,8 +215,8 @@ cdef class Records:
         cdef int64_t edges = byte_code(&cursor)
         cdef Cursor header = cursor, body
         cdef int64_t _, taken = 0, edge = 0, length, node = 0, rank = 0, before = visit[0]
-        cdef int64_t passed[FEWEST_EDGES_IN_TWO_CODES]
-        cdef bint is_tallied = edges < FEWEST_EDGES_IN_TWO_CODES
+        cdef int64_t passed[MIN_EDGES_IN_TWO_CODES]
+        cdef bint is_tallied = edges < MIN_EDGES_IN_TWO_CODES
         if edges > 1:
             for _ in range(2 * edges):
                 byte_code(&cursor)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sbtool._arrays import Int32s, Int64s, Spans
-from sbtool._limits import MOST_SEGMENTS
+from sbtool._limits import MAX_SEGMENTS
 from sbtool.errors import InputError
 from sbtool.gfa.gbz._decode import Records
 from sbtool.gfa.gbz.elements import Elements
@@ -28,7 +28,7 @@ class Label(NamedTuple):
     fragment: int
 
 
-class Index(NamedTuple):
+class Gbwt(NamedTuple):
     """The GBWT. Records `2 * i + 1` and `2 * i + 2` are the strands of the i-th node."""
 
     records: Records
@@ -43,7 +43,7 @@ class Index(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Gbz:
-    index: Index
+    index: Gbwt
     sequences: Spans  # per node
     segment_names: Spans  # none, if nodes are segments
     segment_bounds: Int64s  # segment i is the nodes with ids from its bound to the next
@@ -81,7 +81,7 @@ def _version(elements: Elements, tag: int, known: tuple[int, ...]) -> int:
     return version
 
 
-def _index(elements: Elements) -> Index:
+def _index(elements: Elements) -> Gbwt:
     elements.part = "GBWT"
     version = _version(elements, *_GBWT)
     strands, visits, offset, alphabet, flags = (elements.number() for _ in range(5))
@@ -97,8 +97,8 @@ def _index(elements: Elements) -> Index:
     count = len(bounds) - 1
     elements.require(bounds[-1] == len(data) and count == alphabet - offset and strands % 2 == 0)
     elements.require(count <= 1 or count % 2 == offset % 2 == 1)
-    if count > 2 * MOST_SEGMENTS:
-        cause = f"sbtool takes up to {MOST_SEGMENTS:,} nodes; split the graph by component"
+    if count > 2 * MAX_SEGMENTS:
+        cause = f"sbtool takes up to {MAX_SEGMENTS:,} nodes; split the graph by component"
         raise InputError(cause, elements.file)
     records = Records(data, bounds, offset)
     elements.require((edge_count := records.check(strands, visits)) >= 0)
@@ -111,7 +111,7 @@ def _index(elements: Elements) -> Index:
     edges, starts = records.edges(edge_count), records.starts(strands)[::2]
     samples = tags.get(b"reference_samples", b"")
     steps = (visits - strands) // 2
-    return Index(records, count, offset // 2 + 1, edges, starts, steps, labels, samples)
+    return Gbwt(records, count, offset // 2 + 1, edges, starts, steps, labels, samples)
 
 
 def _labels(elements: Elements, path_count: int) -> list[Label] | None:

@@ -9,7 +9,7 @@ from sbtool._arrays import Int32s, Spans, decode
 from sbtool._threads import ordered_map
 from sbtool.errors import InputError
 from sbtool.gfa.gbz.elements import Elements
-from sbtool.gfa.gbz.layout import Index, Label, parse
+from sbtool.gfa.gbz.layout import Gbwt, Label, parse
 from sbtool.gfa.gbz.segments import Segments, segments_of
 from sbtool.gfa.paths import path_name
 from sbtool.gfa.reader import Detail, graph_of_lines
@@ -25,7 +25,7 @@ from sbtool.io.spill import Spill, sweep
 
 _SAMPLE_OF_P_LINES = b"_gbwt_ref"
 _NO_PHASE = 2**32 - 1
-_FIRST_ROOM, _MOST_ROOM = 1 << 8, 1 << 20  # steps
+_FIRST_ROOM, _MAX_ROOM = 1 << 8, 1 << 20  # steps
 _BYTES_AT_ONCE = 1 << 22
 _NOT_IN_A_FIELD = b"\t\n\r\0"
 
@@ -64,7 +64,7 @@ def read_gbz(source: Source, detail: Detail, reference: Wanted, threads: int) ->
 class _EncodedPaths:
     """The paths as they lie in the records."""
 
-    def __init__(self, index: Index, vertices: Int32s, threads: int) -> None:
+    def __init__(self, index: Gbwt, vertices: Int32s, threads: int) -> None:
         self._records, self._starts, self._vertices = index.records, index.starts, vertices
         self._threads, self._visit_count = threads, index.visit_count
         numbered = (Label(_SAMPLE_OF_P_LINES, b"%d" % i, 0, 0) for i in range(len(index.starts)))
@@ -102,7 +102,7 @@ class _EncodedPaths:
             parts.append(steps[:count])
             if not record:
                 return np.concatenate(parts)
-            room = min(4 * room, _MOST_ROOM)
+            room = min(4 * room, _MAX_ROOM)
 
 
 def _unpack(source: Source, threads: int) -> tuple[_EncodedPaths, Segments, bytes]:

@@ -100,7 +100,7 @@ class Structure:
     def _parse(self, text: Bytes, is_walk: bool) -> tuple[Int32s, list[int], list[bytes]]:
         """The steps and jumps of a sound path, or else its distinct faulty steps."""
         text = text[:0] if text[:2].tobytes() == b"*" else text
-        steps = np.empty(_names.most_steps(text, is_walk), np.int32)
+        steps = np.empty(_names.max_steps(text, is_walk), np.int32)
         count, jumps, fault = self._index.steps(text, is_walk, steps)
         if fault is None:
             return steps[:count], jumps, []
