@@ -11,13 +11,13 @@ from sbtool.debruijn.choose_k import PROBE_K, choose_k
 from sbtool.debruijn.spectrum import Spectrum
 from sbtool.reads.reader import ReadCounts
 
-_SHORTEST_READS = 30  # for more than one k
-_MIN_KMERS_IN_A_READ = 7
-_WIDEST_STEP = 1.7  # times the k before
+_SHORTEST_READS = 30  # shorter ones leave no room for a second k
+_MIN_KMERS_IN_A_READ = 7  # with fewer, k-mer depth is too small a part of read depth
+_WIDEST_STEP = 1.7  # times the k before; SPAdes' 33, 55 is as wide
 # Sequence is thin if its k-mers are seen less often than this at the last k, so that gaps open.
 _THIN_DEPTH = 8
-_NEGLIGIBLE_SHARE = 0.01
-_NO_ERROR_COUNT = 3
+_NEGLIGIBLE_SHARE = 0.01  # of the true k-mers: the ends of a molecule are always thin
+_NO_ERROR_COUNT = 3  # one error is seldom seen more than twice
 
 
 def choose_ks(read_counts: ReadCounts, spectrum: Spectrum) -> tuple[tuple[int, ...], str]:

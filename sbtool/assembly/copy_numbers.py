@@ -11,8 +11,8 @@ from sbtool.graph.flat import Graph
 from sbtool.mapping.mapped_reads import MappedReads
 
 _SURELY_SINGLE = 4.0  # the log of the odds of one copy against two, by depth: 55 to 1
-# An arm of a superbubble may be an allele, unless it is longer than any common indel and its
-# depth is nearer to the genome's than to one haplotype's.
+# An arm of a superbubble may be an allele, unless it is longer than an insertion sequence
+# and its depth is nearer to the genome's than to one haplotype's.
 _LONG_ARM, _ARM_DEPTH = 2000, 0.75
 
 

@@ -13,8 +13,8 @@ from sbtool.mapping.pair_links import PairLinks
 from sbtool.sequence.bases import reverse_complement
 
 _WORDS = 31, 21, 15  # lengths of the words by which reads follow one another; tried in turn
-_CONTIG_WEIGHT = 3  # a contig's word counts as so many reads
-_LONGEST_GAP = 1000
+_CONTIG_WEIGHT = 3  # a contig's word counts as so many reads, and outvotes an error seen twice
+_LONGEST_GAP = 1000  # bases: longer than the fragments of a paired-end library
 _AS_DNA = bytes.maketrans(b"acgtuU", b"ACGTTT")
 
 

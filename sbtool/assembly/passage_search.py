@@ -8,13 +8,14 @@ from sbtool._arrays import Floats, Mask
 from sbtool.assembly.copy_numbers import CopyNumbers, possible_alleles
 from sbtool.assembly.forks import Halt, fragment_count
 from sbtool.assembly.passages import Passage, Passages
+from sbtool.cleaning.neighbourhood import ONE_READ_DEPTH
 from sbtool.graph.flat import Graph
 
 _DEPTHS_DIFFER = 1.75  # an anchor that is so much deeper than the other has more copies
-# Walks start only from segments of so many k-mers, and deeper than one read with a few overlaps.
-_SHORTEST_START, _ONE_READ = 100, 1.5
+# Walks start only from segments of so many k-mers, about a read's worth.
+_SHORTEST_START = 100
 _CONTIG = 1000  # bases: an anchor this long is worth counting, and no part of a short loop
-_MANY_FRAGMENTS = 12
+_MANY_FRAGMENTS = 12  # all would agree by chance once in 2**12, were there a second copy
 _MAX_PASSED = 8  # anchors that a walk passes in search of one that leads back
 _MAX_FORCED = 1000  # steps in a row without a fork; more means a circle
 
@@ -42,7 +43,7 @@ def add_passages(
 
 def _starts(graph: Graph, overlap: int, depths: Floats, alleles: Mask) -> list[int]:
     order = np.lexsort((graph.name_keys, -graph.lengths)).astype(np.int32)
-    starting = (graph.lengths - overlap >= _SHORTEST_START) & (depths > _ONE_READ) & ~alleles
+    starting = (graph.lengths - overlap >= _SHORTEST_START) & (depths > ONE_READ_DEPTH) & ~alleles
     order = order[starting[order]]
     ends = np.column_stack([2 * order, 2 * order + 1]).reshape(-1)
     linked: list[int] = ends[graph.adjacency.degrees[ends] > 0].tolist()

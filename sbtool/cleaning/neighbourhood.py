@@ -18,9 +18,10 @@ from sbtool.graph.flat import Graph, Links
 
 # A segment this long is no read error, and its depth is no accident of sampling.
 ANCHOR_LENGTH = 500
-_ANCHOR_REACH = 4  # links
+_ANCHOR_REACH = 4  # links: past two superbubbles
 _FAINT = 0.25  # of the depth of its deepest copy
 REPEAT_DEPTH = 1.5  # halfway between one copy and two
+ONE_READ_DEPTH = 1.5  # halfway between one read and two
 
 
 @dataclass(frozen=True, eq=False)

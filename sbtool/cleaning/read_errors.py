@@ -16,9 +16,9 @@ from sbtool.graph.flat import Graph
 _RARITY = 100_000
 # A k-mer seen under this share as often as the typical read's k-mers is put down to an error.
 _WRONG_SHARE = 0.02
-_MIN_RATE, _CAUTIOUS_RATE = 0.0005, 0.01
-_MIN_LENGTH_LIMIT = 150
-_LOW_COPY_READS = 3
+_MIN_RATE, _CAUTIOUS_RATE = 0.0005, 0.01  # the best short reads, and ordinary older ones
+_MIN_LENGTH_LIMIT = 150  # bases: a common read, where the true length is not known
+_LOW_COPY_READS = 3  # read lengths
 
 _rates: WeakKeyDictionary[Graph, float | None] = WeakKeyDictionary()
 

@@ -12,8 +12,8 @@ from sbtool.cohort.tallies import AlleleTally
 from sbtool.variants.genotypes import MISSING, Genotypes
 from sbtool.variants.table import Filter, Variants
 
-MIN_QUALITY = 20
-_MAX_QUALITY = 99
+MIN_QUALITY = 20  # phred: one call in a hundred is wrong
+_MAX_QUALITY = 99  # where callers customarily cap GQ
 _ERROR_RATE = 0.01  # the chance that a read shows an allele which its sample lacks
 # The cost of one read, on the phred scale.
 _STRAY, _OF_ONE, _OF_TWO = -10 * np.log10([_ERROR_RATE, 1 - _ERROR_RATE, (1 - _ERROR_RATE) / 2])

@@ -19,7 +19,7 @@ from sbtool.io import rows
 from sbtool.io.rows import Cell, Writable
 from sbtool.reads.read_set import ReadSet
 
-_MAX_COPIES = 6
+_MAX_COPIES = 6  # three times the typical depth, so that no one sample's repeat outweighs the rest
 
 
 class Distilled(NamedTuple):

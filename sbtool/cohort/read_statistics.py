@@ -6,11 +6,10 @@ from statistics import median
 from sbtool.cohort.calling import TalliedSample
 from sbtool.cohort.vcf import Genotyped
 from sbtool.errors import excerpt
-from sbtool.qc.read_statistics import ReadStatistics, percent
+from sbtool.qc.read_statistics import MIN_MAPPING_RATE, ReadStatistics, percent
 from sbtool.variants.table import Filter
 
-_MIN_EXPLAINED = 0.6
-_MAX_MISSING = 0.2
+_MAX_MISSING = 0.2  # of the sites: distances are then a fifth too small
 
 
 def joint_account(samples: Sequence[TalliedSample], genotyped: Genotyped) -> ReadStatistics:
@@ -40,7 +39,7 @@ def joint_account(samples: Sequence[TalliedSample], genotyped: Genotyped) -> Rea
 def _faults(samples: Sequence[TalliedSample], genotyped: Genotyped) -> list[tuple[str, str]]:
     faults, passed = [], int(genotyped.filters[Filter.PASS])
     for (name, _, tally), missing in zip(samples, genotyped.missing.tolist(), strict=True):
-        if tally.explained < _MIN_EXPLAINED:
+        if tally.explained < MIN_MAPPING_RATE:
             warning = (
                 f"the contigs explain {percent(tally.explained)} of the bases of {excerpt(name)}; "
                 "its reads are too few or too noisy. Run it without --joint to learn which"

@@ -24,7 +24,7 @@ from sbtool.reads.libraries import Library, ReadBatch
 from sbtool.sequence._bases import matching
 from sbtool.sequence.bases import end_to_end, packed, parts_of
 
-_MAX_GENOME_DEPTH = 2.5
+_MAX_GENOME_DEPTH = 2.5  # an assembly holds a place once, or twice if diploid
 
 
 class _Reach(NamedTuple):

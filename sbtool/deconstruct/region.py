@@ -9,12 +9,12 @@ from sbtool._arrays import Indices, Mask, decode, encode
 from sbtool.bubbles.sites import Sites
 from sbtool.deconstruct.axis import Axis
 from sbtool.errors import InputError, UsageError, excerpt
+from sbtool.gfa.reference import MAX_NAMES_SHOWN
 from sbtool.graph.path_names import PathName
 from sbtool.variants.vcf_file import contig_name
 
 _NUMBER = r"\d[\d,]{0,17}"
 _NO_END = 2**62
-_MAX_NAMES_SHOWN = 5
 
 
 class Region(NamedTuple):
@@ -36,7 +36,7 @@ def find_region(text: str, axis: Axis) -> Region:
         raise UsageError(f"the region {excerpt(text)} ends before it starts; both count from 1")
     if len(found := _contigs_named(name, axis)) != 1:
         choices = [axis.contigs[contig] for contig in found] or axis.contigs
-        listed = ", ".join(map(excerpt, choices[:_MAX_NAMES_SHOWN]))
+        listed = ", ".join(map(excerpt, choices[:MAX_NAMES_SHOWN]))
         cause = f"{excerpt(name)} names {len(found) or 'no'} contigs of the reference; "
         cause += f"give CONTIG:START-END with one such as {listed}, or another --reference"
         raise InputError(cause, axis.graph.source)

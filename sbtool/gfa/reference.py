@@ -17,7 +17,7 @@ from sbtool.graph.walks import walk_lengths
 
 Wanted = str | Sequence[str] | None
 
-_MAX_NAMES_SHOWN = 5
+MAX_NAMES_SHOWN = 5
 
 
 def wanted_names(wanted: Wanted) -> tuple[str, ...]:
@@ -169,4 +169,4 @@ def _genome_name(names: Sequence[PathName], rows: Sequence[int]) -> str:
 
 
 def _listed(names: Sequence[str]) -> str:
-    return ", ".join(names[:_MAX_NAMES_SHOWN]) + ", ..." * (len(names) > _MAX_NAMES_SHOWN)
+    return ", ".join(names[:MAX_NAMES_SHOWN]) + ", ..." * (len(names) > MAX_NAMES_SHOWN)

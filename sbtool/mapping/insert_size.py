@@ -15,11 +15,11 @@ ORIENTATIONS = {
     "same strand, reversed": (True, False),
 }
 
-_MIN_PAIRS = 20
+_MIN_PAIRS = 20  # their median is then within a third of a standard deviation
 _MIN_AGREEMENT = 0.6  # the share of pairs in the commonest orientation
 _DEVIATIONS_PER_MEDIAN = 1.4826  # for a normal distribution
-_MIN_SPREAD = 2.0
-_BINS = 40
+_MIN_SPREAD = 2.0  # bases: amplicons have none, and a small indel must still fit
+_BINS = 40  # of the report's histogram
 
 
 class InsertSize(NamedTuple):

@@ -16,13 +16,13 @@ from sbtool.mapping.insert_size import PAIR, InsertSize, measure_insert_size, pa
 from sbtool.mapping.pair_links import HIT, AlignedSteps, FragmentHits
 from sbtool.reads.libraries import Library, ReadBatch
 from sbtool.reads.reader import ReadCounts
+from sbtool.reads.sniffing import MAX_READ, MAX_SHORT_READ
 
-_MAX_PAIRS_MEASURED = 200_000
+_MAX_PAIRS_MEASURED = 200_000  # more would not move the median
 _SAMPLE_BYTES = 4_000_000
 # An alignment is evidence if it is unique, has half of its read or this many bases, and fits well.
 _LONG_ALIGNMENT = 100
 _MAX_MISMATCHED = 0.06
-_LONGEST_READ = 100_000  # a longer record is a genome
 # Short reads that the graph does not hold in full are kept, if they or their mates lie this near
 # to a dead end.
 _NEAR = 1000
@@ -141,7 +141,7 @@ def _trusted(alignments: Alignments, read_lengths: Int64s) -> Mask:
     sizes, whole = alignments.read_stops - alignments.read_starts, read_lengths[alignments.reads]
     long_enough = sizes >= np.minimum(whole // 2, _LONG_ALIGNMENT)
     fits = alignments.mismatches <= _MAX_MISMATCHED * sizes
-    trusted: Mask = alignments.unique & long_enough & fits & (whole < _LONGEST_READ)
+    trusted: Mask = alignments.unique & long_enough & fits & (whole < MAX_READ)
     return trusted
 
 
@@ -169,7 +169,7 @@ def _loose_reads(
     index: GraphIndex, batch: ReadBatch, alignments: Alignments, steps: AlignedSteps
 ) -> list[tuple[int, bytes]]:
     lengths, degrees = batch.stops - batch.starts, index.graph.adjacency.degrees
-    loose = (lengths > 0) & (lengths <= _NEAR)
+    loose = (lengths > 0) & (lengths <= MAX_SHORT_READ)
     loose[
         alignments.reads[
             alignments.read_stops - alignments.read_starts == lengths[alignments.reads]

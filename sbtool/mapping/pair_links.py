@@ -19,7 +19,7 @@ HIT = np.dtype(
 )
 SPREADS = 4  # a distance fits if it is within so many standard deviations
 
-_LONGEST_INDEL = 30
+_LONGEST_INDEL = 30  # bases: a larger shift is taken for another copy of the vertex
 # Small indels blur a distance along one read.
 _READ_SPREAD, _READ_SPREAD_PER_BASE = 0.25, 0.002
 

@@ -8,18 +8,17 @@ from sbtool._arrays import Floats, Int64s, Spans
 from sbtool.graph.flat import Graph, Links
 from sbtool.mapping.index import GraphIndex
 from sbtool.mapping.mapped_reads import MappedReads
-from sbtool.qc.read_statistics import percent
+from sbtool.qc.read_statistics import MIN_MAPPING_RATE, percent
 from sbtool.reads.reader import ReadCounts
+from sbtool.reads.sniffing import MAX_SHORT_READ
 
 # A contig explains nothing if it is shorter than this, or little more than one read.
 SHORTEST_CONTIG = 100
 _MIN_CONTIG_DEPTH = 2
 
-_MIN_EXPLAINED = 0.6  # sound samples may hold a good share of host or of adapter dimers
-_MIN_DEPTH = 6
-_SHORT_READ = 40
+_MIN_DEPTH = 6  # at this depth one base in 60 is read less than twice
+_SHORT_READ = 40  # bases: the default k, and ten k-mers
 _MAX_MISMATCHES = 0.03  # of reads with contigs
-_LONG_READ = 1000
 # Of reads with one another. Long reads are fewer and get a larger k, so they must be cleaner.
 _MAX_DIFFERENCES, _MAX_LONG_DIFFERENCES = 0.035, 0.015
 _MIN_COMPARED = 1000  # bases
@@ -54,7 +53,7 @@ def diagnose(
         if read_counts.assembled
         else _faults(found, read_counts, mapped.sample, index.overlap + 1)
     )
-    if not warnings and found.explained < _MIN_EXPLAINED:
+    if not warnings and found.explained < MIN_MAPPING_RATE:
         warnings["unexplained"] = (
             f"{found.on_scraps:.0%} lies on contigs that are too short or thin to count, and the "
             "rest on none. Look for contamination, a host, rare members of a community or reads "
@@ -65,14 +64,14 @@ def diagnose(
 
 
 def _faults(found: Diagnosis, read_counts: ReadCounts, sample: Spans, k: int) -> dict[str, str]:
-    poor, length = found.explained < _MIN_EXPLAINED, read_counts.typical_length()
+    poor, length = found.explained < MIN_MAPPING_RATE, read_counts.typical_length()
     faults = {}
     suspect = poor or found.mismatch_rate > _MAX_MISMATCHES
-    most = _MAX_LONG_DIFFERENCES if length > _LONG_READ else _MAX_DIFFERENCES
+    most = _MAX_LONG_DIFFERENCES if length > MAX_SHORT_READ else _MAX_DIFFERENCES
     if suspect and (differences := _differences(sample)) > most:
         remedy = (
             "Use an assembler for noisy long reads, such as Flye or Raven, or correct them first"
-            if length > _LONG_READ
+            if length > MAX_SHORT_READ
             else "Filter them by quality or correct them first; a mix of many strains looks alike"
         )
         faults["noisy"] = (

@@ -9,6 +9,7 @@ from sbtool.io.source import PathLike, open_source
 
 _FORMAT, _VERSION = "sbtool reads", 1
 _LARGEST_FILE = 1 << 26
+MIN_MAPPING_RATE = 0.6  # sound samples may hold a good share of host or of adapter dimers
 
 
 @dataclass(frozen=True)

@@ -14,8 +14,7 @@ from sbtool.io.source import PathLike, open_source
 from sbtool.reads.read_set import ReadSet
 from sbtool.reads.reader import ReadCounts, read_records
 from sbtool.reads.records import Records
-from sbtool.reads.sniffing import holds_contigs, reads_format
-from sbtool.reads.trimming import LONGEST_TRIMMED
+from sbtool.reads.sniffing import MAX_SHORT_READ, holds_contigs, reads_format
 
 # What stands for the first mate in a file's name, and for the second.
 _MARKS = {
@@ -85,7 +84,7 @@ def _start_of(path: PathLike) -> Records:
         batches = read_records(path, source, ReadCounts(), ReadSet((path,)), lambda _: None)
         with closing(batches):
             records = next(batches, Records.none())
-    are_long = records.bases > LONGEST_TRIMMED * len(records)
+    are_long = records.bases > MAX_SHORT_READ * len(records)
     return Records.none() if are_long or are_interleaved(records) else records
 
 

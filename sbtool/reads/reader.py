@@ -14,15 +14,13 @@ from sbtool.io.source import PathLike, Source
 from sbtool.reads._reads import Parser
 from sbtool.reads.read_set import ReadSet
 from sbtool.reads.records import Records
-from sbtool.reads.sniffing import ALIGNED, reads_format
-from sbtool.reads.trimming import LONGEST_TRIMMED, Trimmer
+from sbtool.reads.sniffing import ALIGNED, MAX_READ, MAX_SHORT_READ, reads_format
+from sbtool.reads.trimming import Trimmer
 
 # Text is parsed in blocks that stay in the cache, and handed on in larger batches.
 _BLOCK_BYTES = 1 << 18
 _BATCH_BYTES = 1 << 20
-# A FASTA file is taken for an assembly if it has a record this long, or fewer records than this.
-_LONGEST_READ = 100_000
-_MIN_READS = 100
+_MIN_READS = 100  # a FASTA file with fewer records is taken for an assembly
 
 
 @dataclass
@@ -101,7 +99,7 @@ def read_sequences(
 
     kind = reads_format(source.head)
     native = kind in ("fasta", "fastq")
-    lengths = np.zeros(_LONGEST_READ + 1, np.uint64)
+    lengths = np.zeros(MAX_READ + 1, np.uint64)
     parser = Parser(kind == "fastq", lengths)
     out = np.empty(_BATCH_BYTES + _BLOCK_BYTES + 1, np.uint8)
     filled = written = 0
@@ -131,7 +129,7 @@ def read_records(
 ) -> Generator[Records]:
     """Like `read_sequences`, but whole records with their names, in memory of their own."""
     kind = reads_format(source.head)
-    lengths = np.zeros(_LONGEST_READ + 1, np.int64)
+    lengths = np.zeros(MAX_READ + 1, np.int64)
     trimmer, bases = None, 0
     batches = _parsed(path, source, reads.cram_reference, advance)
     for number, (records, scores) in enumerate(batches):
@@ -140,7 +138,7 @@ def read_records(
             trimmer = None if is_assembly else Trimmer.for_reads_like(records, scores)
         if trimmer:
             records = trimmer.trim(records, scores)
-        found = np.bincount(np.minimum(records.lengths, _LONGEST_READ))
+        found = np.bincount(np.minimum(records.lengths, MAX_READ))
         lengths[: len(found)] += found
         bases += records.bases
         yield records
@@ -157,7 +155,7 @@ def _may_need_trimming(head: bytes) -> bool:
     """Not so for genomes, whose records are better not held whole."""
     kind = reads_format(head)
     if kind == "fasta":
-        return head.count(b">") * LONGEST_TRIMMED >= len(head)
+        return head.count(b">") * MAX_SHORT_READ >= len(head)
     return kind == "fastq" or kind in ALIGNED
 
 
@@ -168,7 +166,7 @@ def _fill(
     read_counts.lengths = [
         [int(length), int(lengths[length])] for length in np.flatnonzero(lengths)
     ]
-    few_or_long = read_counts.records < _MIN_READS or read_counts.longest == _LONGEST_READ
+    few_or_long = read_counts.records < _MIN_READS or read_counts.longest == MAX_READ
     read_counts.assembled = read_counts.bases > 0 and (
         kind in ("genbank", "embl") or (kind == "fasta" and few_or_long)
     )

@@ -2,8 +2,10 @@
 
 import re
 
+MAX_SHORT_READ = 1000  # bases: longer than Illumina's or Ion Torrent's, shorter than long reads
+MAX_READ = 100_000  # a longer record is taken for a genome
 _MIN_SHORT_READS = 50
-_LONGEST_SHORT_RECORD = 1200  # with its header
+_LONGEST_SHORT_RECORD = MAX_SHORT_READ + 200  # with its header
 
 ALIGNED = ("sam", "bam", "cram")
 _SIGNATURES = {

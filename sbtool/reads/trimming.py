@@ -12,9 +12,8 @@ from numpy.typing import NDArray
 
 from sbtool.reads import _trimming
 from sbtool.reads.records import Records
-
-# Longer reads come from instruments that have neither such adapters nor such tails.
-LONGEST_TRIMMED = 1000
+from sbtool.reads.sniffing import MAX_SHORT_READ
+from sbtool.sequence._bases import COMPLEMENT
 
 # How a read goes on when it has run through its insert.
 _KITS = {
@@ -26,12 +25,11 @@ _KITS = {
     b"ATCACCGACTGCC": "Ion Torrent",
     b"GGGGGGGGGGGGG": "poly-G",  # no signal, on a two-colour instrument
 }
-_ADAPTER_LENGTH = 24
-_MIN_READS_WITH_ADAPTER = 3
-_STRAND_BIAS = 4
-_MIN_SHARE_OF_KIT = 0.15
-_POOR_QUALITY = 15
-_COMPLEMENT = bytes.maketrans(b"ACGT", b"TGCA")
+_ADAPTER_LENGTH = 24  # bases learnt: kits part before this, and indexes start after it
+_MIN_READS_WITH_ADAPTER = 3  # a batch of a megabase holds a given 13-mer 0.02 times by chance
+_STRAND_BIAS = 4  # times as often as its reverse complement; a genome's is about as often
+_MIN_SHARE_OF_KIT = 0.15  # of a kit's reads: each mate's form has about half, an error far less
+_POOR_QUALITY = 15  # phred: one base in 32 is wrong
 
 
 @dataclass
@@ -45,8 +43,8 @@ class Trimmer:
 
     @classmethod
     def for_reads_like(cls, records: Records, scores: NDArray[np.uint8]) -> "Trimmer | None":
-        """None for long reads."""
-        if 2 * records.lengths[records.lengths > LONGEST_TRIMMED].sum() > records.bases:
+        """None for long reads, which have neither such adapters nor such tails."""
+        if 2 * records.lengths[records.lengths > MAX_SHORT_READ].sum() > records.bases:
             return None
         return cls(_find_adapters(records.text.tobytes().upper()), _min_score(scores))
 
@@ -75,7 +73,7 @@ def _find_adapters(text: bytes) -> dict[bytes, str]:
         found_in = text.count(start)
         if found_in < _MIN_READS_WITH_ADAPTER:
             continue
-        if found_in <= _STRAND_BIAS * text.count(start.translate(_COMPLEMENT)[::-1]):
+        if found_in <= _STRAND_BIAS * text.count(start.translate(COMPLEMENT)[::-1]):
             continue
         whole = Counter(re.findall(b"%b[ACGT]{%d}" % (start, _ADAPTER_LENGTH - len(start)), text))
         least = max(2, _MIN_SHARE_OF_KIT * whole.total())

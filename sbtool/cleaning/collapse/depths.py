@@ -8,6 +8,7 @@ from sbtool._arrays import Floats, Indices, Mask
 from sbtool.cleaning.collapse.detours import BestRoutes, Detours
 from sbtool.cleaning.neighbourhood import (
     ANCHOR_LENGTH,
+    ONE_READ_DEPTH,
     REPEAT_DEPTH,
     background_without,
     typical_depths,
@@ -17,7 +18,6 @@ from sbtool.cleaning.read_errors import ReadErrors
 from sbtool.cleaning.work import Work
 
 _COPY_DEPTH = 0.5  # halfway between no copy and one
-_ONE_READ = 1.5  # halfway between one read and two
 _ONE_ERROR_BASES = 2  # the most that one sequencing error puts between a fork and its join
 
 
@@ -75,7 +75,7 @@ def _within_error_depth(detours: Detours, model: ReadErrors, ratio: float) -> Ma
     slipped = _one_error_apart(detours) & (support < ratio * rival)
     depths[slipped] *= _slippage(detours[slipped])
     within: Mask = support <= model.error_depth(depths)
-    within &= (detours["length"] < ANCHOR_LENGTH) | (support < _ONE_READ)
+    within &= (detours["length"] < ANCHOR_LENGTH) | (support < ONE_READ_DEPTH)
     return within
 
 

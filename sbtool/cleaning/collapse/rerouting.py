@@ -1,4 +1,4 @@
-"""PairLinks paths over what a collapse keeps.
+"""Leads paths over what a collapse keeps.
 
 A path changes only by whole excursions: where it leaves a best route and uses something that goes,
 it takes that route instead, from the fork to the join. An excursion that is one of the detours has

@@ -11,15 +11,15 @@ import numpy as np
 
 from sbtool._arrays import Int32s, Mask
 from sbtool.cleaning.compaction import mergeable
-from sbtool.cleaning.neighbourhood import ANCHOR_LENGTH
+from sbtool.cleaning.neighbourhood import ANCHOR_LENGTH, REPEAT_DEPTH
 from sbtool.cleaning.work import Work
 from sbtool.graph.flat import Graph, Links
 
 # In depths of the flanks. Once round, x has 1 and r has 2; twice round, they have 2 and 3.
-_LOOP_DEPTH = 0.6, 1.5
-_REPEAT_DEPTH = 1.5, 2.75
-_MAX_TOGETHER = 3.9
-_FLANKS_DIFFER = 1.5
+_LOOP_DEPTH = 0.6, REPEAT_DEPTH
+_TWO_COPIES_DEPTH = REPEAT_DEPTH, 2.75
+_MAX_TOGETHER = 3.9  # just under halfway between 1 + 2 and 2 + 3
+_FLANKS_DIFFER = REPEAT_DEPTH  # then one of them is a repeat itself
 
 
 def unroll_loops(work: Work) -> tuple[Work, int] | None:
@@ -77,7 +77,7 @@ def _passed_twice(work: Work, walks: Int32s) -> Mask:
     before, repeat, *loops, _, after = work.coverage.depths[walks >> 1].T
     flank = (before + after) / 2
     fits: Mask = np.maximum(before, after) < _FLANKS_DIFFER * np.minimum(before, after)
-    fits &= (_REPEAT_DEPTH[0] * flank < repeat) & (repeat < _REPEAT_DEPTH[1] * flank)
+    fits &= (_TWO_COPIES_DEPTH[0] * flank < repeat) & (repeat < _TWO_COPIES_DEPTH[1] * flank)
     for loop in loops:
         fits &= (_LOOP_DEPTH[0] * flank < loop) & (loop < _LOOP_DEPTH[1] * flank)
         fits &= loop + repeat < _MAX_TOGETHER * flank
