@@ -96,8 +96,7 @@ class Simplified(Outcome):
 
     @property
     def _tagged(self) -> annotation.Annotated:
-        assert self._before.document is not None
-        return annotation.Annotated(self._before.document, self._before, self._marks, self._threads)
+        return annotation.Annotated(self._before.gfa, self._before, self._marks, self._threads)
 
     def _write_graph(self, out: Writable) -> None:
         if not self._annotated:

@@ -95,8 +95,7 @@ class Graph:
 
         graph = self._whole("contigs")
         require_sequences(graph, "contigs")
-        sequences = graph.sequences
-        assert sequences is not None
+        sequences = graph.bases
         return (
             SeqRecord(
                 Seq(sequences[i]),

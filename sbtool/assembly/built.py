@@ -9,7 +9,7 @@ from sbtool._arrays import Floats, Indices, Spans, offsets_of
 from sbtool._threads import ordered_map
 from sbtool.assembly.assembly import Assembly
 from sbtool.debruijn.solid import SolidGraph
-from sbtool.debruijn.unitig_gfa import write_unitigs
+from sbtool.debruijn.unitig_gfa import depths_in_hundredths, write_unitigs
 from sbtool.gfa._names import keys_of
 from sbtool.graph.flat import Graph, Links
 from sbtool.graph.unwritten import Unwritten
@@ -43,13 +43,12 @@ class Built(Unwritten):
 
         def spell(batch: tuple[int, int]) -> None:
             start, stop = batch
-            bases[offsets[start] : offsets[stop]] = unitigs.spell(start, stop)
+            bases[offsets[start] : offsets[stop]] = unitigs.spell(start, stop).data
 
         for _ in ordered_map(spell, unitigs.batches(), self._threads):
             pass
         names = rendered([rows.integer(b"", np.arange(len(lengths)) + 1)], len(lengths))
-        ends = np.empty((len(unitigs.links), 2), np.int32)
-        ends[:, 0], ends[:, 1] = unitigs.links >> np.uint64(32), unitigs.links.astype(np.uint32)
+        ends = np.ascontiguousarray(unitigs.link_ends(), np.int32)
         overlaps = np.broadcast_to(np.int32(k - 1), ends.shape)
         links = Links(ends, overlaps, np.broadcast_to(False, len(ends)))
         sequences = Spans.from_offsets(bases, offsets)
@@ -59,11 +58,10 @@ class Built(Unwritten):
         return Assembly(graph, self._carried)
 
     def segment_numbers(self, tag: str) -> Floats:
-        counts, kmers = self._unitigs.counts, self._unitigs.kmers
-        if tag == "DP":  # rounded as it is written
-            depths: Floats = (100 * counts + kmers // 2) // kmers / 100
-            return depths
-        return (counts if tag == "KC" else kmers + np.uint64(self.kmers.k - 1)).astype(float)
+        unitigs = self._unitigs
+        if tag == "DP":
+            return depths_in_hundredths(unitigs) / 100
+        return (unitigs.counts if tag == "KC" else unitigs.kmers + (unitigs.k - 1)).astype(float)
 
     def link_tags(self, links: Indices) -> Spans:
         return Spans.of([b""]).take(np.zeros(len(links), np.int32))

@@ -72,7 +72,6 @@ def _grown(
 ) -> Work:
     """With the segments `rows`, then those of the closures, and with the further links `ends`."""
     graph, count = work.graph, work.graph.segment_count
-    assert graph.sequences is not None
     fills = Spans.of(closure.sequence for closure in closures)
     beside = np.append(rows, [closure.source >> 1 for closure in closures]).astype(np.int32)
     all_ends = np.concatenate([graph.links.ends, ends])
@@ -80,7 +79,7 @@ def _grown(
     # A segment that shares its depth with copies is a new one, unless other records name it.
     is_same = (copies == 1) | work.on_paths() | work.source.attached.pinned
     origins = np.append(np.where(is_same, work.origins, -1), np.full(len(beside) - count, -1))
-    sequences = graph.sequences.take(rows)
+    sequences = graph.bases.take(rows)
     return replace(
         work,
         graph=Graph(

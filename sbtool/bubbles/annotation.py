@@ -79,8 +79,7 @@ class Annotated(Unwritten):
 def _write_annotated(
     out: Writable, document: Document, graph: Graph, marks: Annotation, threads: int
 ) -> None:
-    assert graph.document is not None
-    types = graph.document.segment_tag_types
+    types = graph.gfa.segment_tag_types
     if types.keys() & {"bi", "br", "bd"}:
         document = _without_own_tags(document, graph.source)
     colours = marks.colours

@@ -117,9 +117,8 @@ def _sequences(work: Work, runs: Runs, prevailing: Int32s) -> Spans:
     Where the graph is mostly sequence, that goes to a spill a block at a time.
     """
     graph = work.graph
-    assert graph.sequences is not None
     if len(runs.steps) == len(runs.lengths):
-        return graph.sequences.take(runs.heads)
+        return graph.bases.take(runs.heads)
     heads, tails = np.zeros((2, len(runs.steps)), np.int64)  # which cost nothing while untouched
     if runs.skips.any():
         heads[:] = runs.skips

@@ -27,8 +27,7 @@ def deepest_copy_depths(graph: Graph, depths: Floats, asked: Mask) -> Floats:
     """
     if not asked.any():
         return depths
-    assert graph.sequences is not None
-    text = graph.sequences
+    text = graph.bases
     length = max(ceil(log((2 * int(text.sizes.sum()) + 1) / _FALSE_MATCH, 4)), _SHORTEST_PROBE)
     owners, places = _probes(np.where(asked, text.sizes, 0) - length)
     probes = KmerSet(kmers_at(text.data, text.starts[owners] + places, length))

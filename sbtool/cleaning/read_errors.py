@@ -83,14 +83,13 @@ def _estimated_rate(work: Work) -> float | None:
 
 def _rate_from_spectrum(graph: Graph) -> float | None:
     """From the share of the reads' k-mers that are rare."""
-    assert graph.document is not None
     k, bins = graph.kmers.k, graph.kmers.spectrum
     if not k or not bins:
         return None
     counts = np.arange(1, len(bins) + 1)
     seen = np.array(bins, float) * counts
     # The last bin holds all higher counts, whose sum only the segments tell.
-    solid = np.nansum(graph.document.segment_numbers("KC"))
+    solid = np.nansum(graph.gfa.segment_numbers("KC"))
     seen[-1] += max(solid - seen[max(graph.kmers.min_count, 1) - 1 :].sum(), 0)
     typical = counts[np.searchsorted(np.cumsum(seen), seen.sum() / 2)]
     if typical < 3:

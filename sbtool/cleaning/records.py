@@ -18,8 +18,7 @@ class Attached(NamedTuple):
 
 def attached_records(graph: Graph) -> Attached:
     """A record of unknown type, such as hifiasm's A, belongs to the segment in its first field."""
-    document, names = graph.document, graph.names
-    assert document is not None
+    document, names = graph.gfa, graph.names
     letters = set(document.rare_kinds) - set("\0#HPW")
     rows = document.lines_of("".join(letters)) if letters else np.zeros(0, np.int64)
     segments = np.full((len(rows), 2), -1, np.int32)

@@ -124,8 +124,7 @@ class Work:
     @cached_property
     def link_counts(self) -> Floats | None:
         """Per link: the coverage on its L line, in a unit of its own. None if none has any."""
-        document, inherited = self.source.graph.document, self.link_origins >= 0
-        assert document is not None
+        document, inherited = self.source.graph.gfa, self.link_origins >= 0
         found = coverage.link_counts(document, self.link_origins[inherited])
         if found is None:
             return None
@@ -172,7 +171,6 @@ def start_work(
     overlaps_from_paths, graph = informed is not graph, _with_blunt_overlaps(informed)
     ignored = len(graph.paths) if ignore_paths else 0
     graph = _without_paths(graph) if ignored else graph
-    assert graph.document is not None
     columns = coverage.coverage_columns(graph, coverage_tag)
     tag = coverage_tag or coverage.choose_tag(graph, columns)
     if tag not in (*columns, coverage.FROM_PATHS, coverage.NO_COVERAGE):
@@ -186,7 +184,7 @@ def start_work(
     if missing := len(traversal.gaps) - len(graph.paths.jumps):
         warn(f"paths cross {missing:,} missing links; they keep those gaps", graph.source)
     paths, pieces = cut_at_gaps(graph.paths, traversal.gaps, reference.rows if reference else ())
-    types = graph.document.segment_tag_types
+    types = graph.gfa.segment_tag_types
     names, stable = _stable_coordinates(graph) if "SN" in types else ([], None)
     source = InputFacts(
         graph=graph,
@@ -233,8 +231,7 @@ def _without_paths(graph: Graph) -> Graph:
 
 
 def _stable_coordinates(graph: Graph) -> tuple[list[bytes], Floats]:
-    assert graph.document is not None
-    tags = graph.document.segment_tags
+    tags = graph.gfa.segment_tags
     names, indices = stable_names(tags)
     named = np.array([bool(name) for name in names])[indices]
     columns = np.where(named, indices, np.nan), tag_numbers(tags, "SO"), tag_numbers(tags, "SR")

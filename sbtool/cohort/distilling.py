@@ -41,8 +41,7 @@ def distill(reads: ReadSet, out: Writable, resources: Resources, k: int) -> Dist
     options = Options("errors-only", loops=False)
     work = rounds.simplify(raw, options).work if raw.kmers.min_count > 1 else start_work(raw, None)
     graph, depths = work.graph, work.coverage.depths
-    assert graph.sequences is not None
-    sequences = graph.sequences
+    sequences = graph.bases
     typical = median_depths(graph, depths, np.zeros(graph.segment_count, np.int32))
     copies = np.clip(np.rint(2 * depths / typical), 1, _MAX_COPIES).astype(int)
     segments = np.arange(graph.segment_count).repeat(copies)

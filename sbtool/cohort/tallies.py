@@ -15,7 +15,7 @@ from sbtool._threads import ordered_map
 from sbtool.cohort.arrays_file import read_arrays, write_arrays
 from sbtool.cohort.catalog import Catalog
 from sbtool.errors import InputError
-from sbtool.graph.flat import Graph, Links
+from sbtool.graph.flat import Graph
 from sbtool.io.rows import Writable
 from sbtool.io.source import PathLike, display_name
 from sbtool.mapping.index import Alignments, GraphIndex
@@ -69,7 +69,7 @@ class AlleleTally(NamedTuple):
 
 
 def tally_alleles(sites: Catalog, libraries: Sequence[Library], threads: int) -> AlleleTally:
-    index = GraphIndex(_as_graph(sites))
+    index = GraphIndex(Graph.unlinked(sites.sequences))  # so each alignment has one vertex
     is_snp, allele_count = sites.variants.is_snp, sites.variants.allele_offsets[-1]
     voters = _Voter(sites, is_snp, _AT_SNP), _Voter(sites, ~is_snp, _AT_INDEL)
 
@@ -96,14 +96,6 @@ def tally_alleles(sites: Catalog, libraries: Sequence[Library], threads: int) ->
         scrap_bases=int(aligned[lengths < SHORTEST_CONTIG].sum()),
         mismatches=mismatches,
     )
-
-
-def _as_graph(sites: Catalog) -> Graph:
-    """Without links, so that every alignment lies on one vertex."""
-    pairs = np.zeros((0, 2), np.int32)
-    keys = np.arange(len(sites.names), dtype=np.uint64)
-    links = Links(pairs, pairs, np.zeros(0, bool))
-    return Graph(sites.names, keys, sites.sequences.sizes, links, sites.sequences)
 
 
 class _Voter:

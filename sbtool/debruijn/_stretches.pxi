@@ -26,7 +26,7 @@ ctypedef struct Run:
 cdef class _Cutter:
     cdef int k
     cdef uint64_t min_count
-    cdef size_t most_solid, run_count, node_count
+    cdef size_t max_solid, run_count, node_count
     cdef Buffer sums, runs, marks, places, stretches
 
     def __cinit__(self, int k, uint64_t min_count):
@@ -69,7 +69,7 @@ cdef class _Cutter:
             found += solid != 0
             nodes += kmers + 1 if solid else 0
             sums += kmers
-        self.run_count, self.node_count, self.most_solid = found, nodes, nodes - found
+        self.run_count, self.node_count, self.max_solid = found, nodes, nodes - found
         return 0
 
     cdef inline int mark_nodes(self, size_t stride) except -1 nogil:
@@ -102,7 +102,7 @@ cdef class _Cutter:
         return 0
 
     cdef inline Py_ssize_t cut_runs(self, size_t stride) except -1 nogil:
-        cdef Stretch* begin = <Stretch*>self.stretches.reserve(sizeof(Stretch) * self.most_solid)
+        cdef Stretch* begin = <Stretch*>self.stretches.reserve(sizeof(Stretch) * self.max_solid)
         cdef Stretch* stretch = begin
         cdef const uint8_t* marks = self.marks.data
         cdef const uint32_t* places = <uint32_t*>self.places.data

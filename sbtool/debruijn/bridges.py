@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from sbtool._arrays import offsets_of
 from sbtool.debruijn.inputs import Inputs, Text
 from sbtool.debruijn.join import Unitigs
 from sbtool.sequence.kmer_set import KmerSet, kmers_at, mirrored
@@ -30,13 +29,12 @@ def find_bridges(unitigs: Unitigs, inputs: Inputs, longest_read: int) -> Text:
 
 def _dead_ends(unitigs: Unitigs) -> Text:
     """The last k-mer of each vertex that has no child, a row each."""
-    sources, targets = unitigs.links >> np.uint64(32), unitigs.links.astype(np.uint32)
+    sources, targets = unitigs.link_ends().T
     dead = np.ones((len(unitigs.kmers), 2), bool)
     dead.reshape(-1)[sources] = dead.reshape(-1)[targets ^ 1] = False
     rows, k = [], unitigs.k
     for start, stop in unitigs.batches():
-        text = unitigs.spell(start, stop)
-        bounds = offsets_of(unitigs.kmers[start:stop].astype(np.int64) + k - 1)
-        rows.append(kmers_at(text, bounds[1:][dead[start:stop, 0]] - k, k))
-        rows.append(mirrored(kmers_at(text, bounds[:-1][dead[start:stop, 1]], k)))
+        text, starts, stops = unitigs.spell(start, stop).arrays
+        rows.append(kmers_at(text, stops[dead[start:stop, 0]] - k, k))
+        rows.append(mirrored(kmers_at(text, starts[dead[start:stop, 1]], k)))
     return np.concatenate(rows)

@@ -10,6 +10,7 @@ from threading import Lock
 import numpy as np
 from numpy.typing import NDArray
 
+from sbtool._arrays import Spans, offsets_of
 from sbtool._threads import ordered_map, pieces, side_by_side
 from sbtool.debruijn._compact import compact
 from sbtool.debruijn._glue import PADDING_WORDS, Fragments
@@ -65,8 +66,14 @@ class Unitigs:
         cuts = np.flatnonzero(text_bytes[1:] != text_bytes[:-1]) + 1
         return pairwise([0, *cuts.tolist(), len(text_bytes)])
 
-    def spell(self, start: int, stop: int) -> NDArray[np.uint8]:
-        return np.frombuffer(self._fragments.spell(self._rows[start:stop]), np.uint8)
+    def spell(self, start: int, stop: int) -> Spans:
+        bases = np.frombuffer(self._fragments.spell(self._rows[start:stop]), np.uint8)
+        lengths = self.kmers[start:stop].view(np.int64) + (self.k - 1)
+        return Spans.from_offsets(bases, offsets_of(lengths))
+
+    def link_ends(self, some: slice = slice(None)) -> NDArray[np.uint32]:
+        """A row of two vertices for each link. Stage files too take words to be little-endian."""
+        return self.links[some].view(np.uint32).reshape(-1, 2)[:, ::-1]
 
 
 def min_graph_bytes(solid: float, k: int) -> float:

@@ -1,18 +1,16 @@
 """Holds words in numbered bins between stages: in memory while they fit, then in a file."""
 
-import os
-import tempfile
 from array import array
 from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager
-from typing import IO, Protocol
+from typing import Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
 from sbtool.debruijn._partition import gather, group
 from sbtool.debruijn.layout import BINS, Words
-from sbtool.errors import OutputError
+from sbtool.io.spill import Spill
 
 _BLOCK_BYTES = 1 << 20
 
@@ -107,24 +105,27 @@ class Spool(Stack, AbstractContextManager["Spool"]):
 
     @property
     def memory(self) -> int:
-        return self._slab.nbytes if self._file.size else 8 * self._used
+        return self._slab.nbytes if self._file.spill.size else 8 * self._used
 
     def size(self, number: int) -> int:
         return int(self._sizes[number])
 
     def pieces(self, number: int) -> Iterator[Words]:
-        yield from self._file.blocks(number)
+        for start, stop in self._file.places(number):
+            yield self._file.spill.read(start, stop).view(np.uint64)
         for start, stop in self._spans(number).tolist():
             if start < stop:
                 yield self._slab[start:stop]
 
     def copy_into(self, number: int, out: Words) -> None:
-        at = self._file.copy_into(number, out)
-        gather(self._slab, self._spans(number), out[at:])
+        for start, stop in self._file.places(number):
+            filled, out = np.split(out, [(stop - start) // 8])
+            self._file.spill.read(start, stop, into=filled.view(np.uint8))
+        gather(self._slab, self._spans(number), out)
 
     def only_bin(self) -> Words:
         """All the words of a spool that uses only bin 0; no copy, if they are still in memory."""
-        return whole_bin([self], 0) if self._file.size else self._slab[: self._used]
+        return whole_bin([self], 0) if self._file.spill.size else self._slab[: self._used]
 
     def vacate(self) -> None:
         """Move everything to the file, and give the memory back."""
@@ -134,51 +135,20 @@ class Spool(Stack, AbstractContextManager["Spool"]):
     def close(self) -> None:
         self._used, self._bounds = 0, bytearray()
         self.vacate()
-        self._file.close()
+        self._file.spill = Spill()  # the file goes with its last user
 
     def __exit__(self, *_: object) -> None:
         self.close()
 
 
 class _TemporaryBlocks:
-    """A file without a name, which therefore goes away however the process ends."""
-
     def __init__(self, folder: str) -> None:
-        self.size = 0
-        self._index = [array("q") for _ in range(BINS)]  # offset, length, offset, ...
-        self._folder = folder
-        self._file: IO[bytes] | None = None
+        self.spill = Spill(room=0, folder=folder)
+        self._index = [array("q") for _ in range(BINS)]  # start, stop, start, ...
 
     def append(self, number: int, block: Words) -> None:
-        try:
-            if self._file is None:
-                self._file = tempfile.TemporaryFile(buffering=0, dir=self._folder)  # noqa: SIM115
-            left = block.view(np.uint8).data
-            while left:
-                left = left[self._file.write(left) :]
-        except OSError as error:
-            cause = f"cannot write a temporary file: {error.strerror}; give another --tmp-dir"
-            raise OutputError(cause, self._folder) from error
-        self._index[number].extend((self.size, block.nbytes))
-        self.size += block.nbytes
+        self._index[number].extend((self.spill.size, self.spill.size + block.nbytes))
+        self.spill.write(block.view(np.uint8).data)
 
-    def blocks(self, number: int) -> Iterator[Words]:
-        places = self._index[number]
-        for offset, length in zip(places[::2], places[1::2], strict=True):
-            assert self._file is not None
-            yield np.frombuffer(os.pread(self._file.fileno(), length, offset), np.uint64)
-
-    def copy_into(self, number: int, out: Words) -> int:
-        """Returns the words copied."""
-        at, places = 0, self._index[number]
-        for offset, length in zip(places[::2], places[1::2], strict=True):
-            assert self._file is not None
-            os.preadv(self._file.fileno(), [out[at : at + length // 8].data], offset)
-            at += length // 8
-        return at
-
-    def close(self) -> None:
-        if self._file is not None:
-            self._file.close()
-
-    __del__ = close
+    def places(self, number: int) -> Iterator[tuple[int, int]]:
+        return zip(self._index[number][::2], self._index[number][1::2], strict=True)

@@ -1,40 +1,46 @@
-"""Writes a compacted de Bruijn graph as GFA 1."""
-
-from collections.abc import Iterable
-from typing import Protocol
+"""Writes a compacted de Bruijn graph as GFA 1. Segment 0 is named 1."""
 
 import numpy as np
-from numpy.typing import NDArray
 
+from sbtool._arrays import Int64s
 from sbtool._threads import ordered_map
-from sbtool.debruijn._unitig_gfa import link_lines, segment_lines
+from sbtool.debruijn.join import Unitigs
 from sbtool.graph.kmer_statistics import KmerStatistics
-from sbtool.io.rows import Writable
+from sbtool.io import rows
 
 _LINKS_AT_ONCE = 1 << 14
+_TWO_DIGITS = [f"{number:02}" for number in range(100)]
 
 
-class UnitigGraph(Protocol):
-    @property
-    def k(self) -> int: ...
-    @property
-    def kmers(self) -> NDArray[np.uint64]: ...
-    @property
-    def counts(self) -> NDArray[np.uint64]: ...
-    @property
-    def links(self) -> NDArray[np.uint64]: ...
-    def batches(self) -> Iterable[tuple[int, int]]: ...
-    def spell(self, start: int, stop: int) -> NDArray[np.uint8]: ...
+def depths_in_hundredths(graph: Unitigs, some: slice = slice(None)) -> Int64s:
+    counts, kmers = graph.counts[some].view(np.int64), graph.kmers[some].view(np.int64)
+    return (100 * counts + kmers // 2) // kmers
 
 
-def write_unitigs(out: Writable, graph: UnitigGraph, kmers: KmerStatistics, threads: int) -> None:
+def write_unitigs(out: rows.Writable, graph: Unitigs, kmers: KmerStatistics, threads: int) -> None:
     def segments(batch: tuple[int, int]) -> memoryview:
-        start, stop = batch
-        sizes, counts = graph.kmers[start:stop], graph.counts[start:stop]
-        return segment_lines(start + 1, graph.spell(start, stop), sizes, counts, graph.k)
+        some, bases = slice(*batch), graph.spell(*batch)
+        whole, hundredths = np.divmod(depths_in_hundredths(graph, some), 100)
+        cells = [
+            rows.integer(b"S\t", np.arange(*batch) + 1),
+            rows.text(b"\t", bases),
+            rows.integer(b"\tLN:i:", bases.sizes),
+            rows.integer(b"\tKC:i:", graph.counts[some]),
+            rows.integer(b"\tDP:f:", whole),
+            rows.choice(b".", _TWO_DIGITS, hundredths),
+            rows.literal(b"\n"),
+        ]
+        return rows.render(cells, len(bases))
 
     def links(start: int) -> memoryview:
-        return link_lines(graph.links[start : start + _LINKS_AT_ONCE], graph.k - 1)
+        sources, targets = graph.link_ends(slice(start, start + _LINKS_AT_ONCE)).T
+        cells = [
+            rows.integer(b"L\t", (sources >> 1) + 1),
+            rows.choice(b"", ("\t+\t", "\t-\t"), sources & 1),
+            rows.integer(b"", (targets >> 1) + 1),
+            rows.choice(b"", [f"\t{strand}\t{graph.k - 1}M\n" for strand in "+-"], targets & 1),
+        ]
+        return rows.render(cells, len(sources))
 
     out.write(kmers.header_line())
     for text in ordered_map(segments, graph.batches(), threads):

@@ -36,7 +36,7 @@ cdef class Layout:
     cdef const int32_t* vertices
     cdef const int32_t* positions
     cdef int32_t shift, last
-    cdef int64_t most_places
+    cdef int64_t max_places
     cdef bint is_snarl
 
     def __init__(self, sites, rows):
@@ -49,12 +49,12 @@ cdef class Layout:
         self.firsts, self.lasts = nesting.firsts, nesting.lasts
         own = sites.superbubble_rows[rows]
         if (own >= 0).all():
-            self.most_places = np.max(nesting.lasts[own] - nesting.firsts[own], initial=0) + 1
+            self.max_places = np.max(nesting.lasts[own] - nesting.firsts[own], initial=0) + 1
             return
-        self.most_places = 2 * graph.segment_count + 1  # pages that are not touched cost nothing
-        self.searched = np.empty(self.most_places, np.int32)
-        self.searched_positions, self.favourites = np.zeros((2, self.most_places), np.int32)
-        room = self.most_places + len(graph.adjacency.children)
+        self.max_places = 2 * graph.segment_count + 1  # pages that are not touched cost nothing
+        self.searched = np.empty(self.max_places, np.int32)
+        self.searched_positions, self.favourites = np.zeros((2, self.max_places), np.int32)
+        room = self.max_places + len(graph.adjacency.children)
         self.stack = np.empty(room * sizeof(Pending), np.uint8)
 
     cdef inline int32_t vertex(self, int32_t place) noexcept nogil:
@@ -84,7 +84,7 @@ cdef class Layout:
 
     cdef void search(self, int32_t entrance, int32_t exit) noexcept nogil:
         cdef Pending* stack = <Pending*>&self.stack[0]
-        cdef int32_t* end = &self.searched[0] + self.most_places
+        cdef int32_t* end = &self.searched[0] + self.max_places
         cdef int32_t* filled = end - 1  # from the end, as vertices finish
         cdef int32_t vertex, arc, child, place
         cdef int64_t height = 1, below

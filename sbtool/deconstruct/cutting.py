@@ -12,8 +12,7 @@ from sbtool.deconstruct.axis import Axis, measured_axis
 from sbtool.deconstruct.region import find_region, segments_in
 from sbtool.errors import counted, warn
 from sbtool.gfa.fields import name_index
-from sbtool.gfa.path_writing import Frames
-from sbtool.gfa.paths import path_name
+from sbtool.gfa.paths import Frames, path_name
 from sbtool.gfa.reader import graph_of_lines
 from sbtool.graph.flat import Graph
 from sbtool.graph.path_names import PathName, Role
@@ -65,13 +64,12 @@ def cut_region(graph: Graph, region: str, threads: int, *, keeps_samples: bool) 
 
 class _Cutter:
     def __init__(self, graph: Graph, kept: Mask, threads: int) -> None:
-        assert graph.document is not None
         self._graph, self._kept, self._threads = graph, kept, threads
         self._numbers = (np.cumsum(kept) - 1).astype(np.int32)
-        self._frames = Frames.of(graph.document)
+        self._frames = Frames.of(graph.gfa)
         self._text, self._writer = Spill(), PathWriter()
         self.names: list[PathName] = []
-        rows.write_lines(self._text, graph.document.lines(_lines_kept(graph, kept)), threads)
+        rows.write_lines(self._text, graph.gfa.lines(_lines_kept(graph, kept)), threads)
 
     def add(self, paths: Paths, own_rows: Sequence[int]) -> None:
         """Some of the graph's paths, and their rows."""
@@ -134,8 +132,7 @@ class _Cutter:
 
 def _lines_kept(graph: Graph, kept: Mask) -> Indices:
     """The header, and the S, L, J and C lines that name only kept segments."""
-    document = graph.document
-    assert document is not None
+    document = graph.gfa
     is_kept = document.kinds == ord("H")
     is_kept[document.lines_of("S")] = kept
     is_kept[document.lines_of("L")] = kept[graph.links.ends >> 1].all(axis=1)

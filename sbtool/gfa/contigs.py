@@ -24,8 +24,7 @@ def require_sequences(graph: Graph, purpose: str) -> None:
 
 def write_fasta(out: Writable, graph: Graph, threads: int) -> None:
     """A record per segment, in the graph's order, each sequence on one line."""
-    sequences = graph.sequences
-    assert sequences is not None
+    sequences = graph.bases
 
     def cells(block: slice) -> list[Cell]:
         names, bases = graph.names.take(block), sequences.take(block)
@@ -67,8 +66,7 @@ class Contigs:
 
     @cached_property
     def sequences(self) -> Spans:
-        whole = self.graph.sequences
-        assert whole is not None
+        whole = self.graph.bases
         return Spans(whole.data, whole.starts, whole.starts + self.lengths)
 
     @cached_property

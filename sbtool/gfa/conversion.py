@@ -26,13 +26,12 @@ def warn_of_untranslated(graph: Graph) -> None:
 
 
 def _write_fasta(out: Writable, graph: Graph, threads: int) -> None:
-    assert graph.document is not None
     require_sequences(graph, "FASTA")
     counts = {
         "L lines": len(graph.links),
         "paths": len(graph.paths),
-        "other records": int(np.count_nonzero(~np.isin(graph.document.kinds, list(b"\0#HSLPW")))),
-        "kinds of tag": len(tag_types(graph.document.segment_tags).keys() - {"LN"}),
+        "other records": int(np.count_nonzero(~np.isin(graph.gfa.kinds, list(b"\0#HSLPW")))),
+        "kinds of tag": len(tag_types(graph.gfa.segment_tags).keys() - {"LN"}),
     }
     if listed := ", ".join(f"{what}: {count:,}" for what, count in counts.items() if count):
         warn(f"FASTA cannot carry {listed}", graph.source)

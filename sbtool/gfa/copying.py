@@ -7,7 +7,8 @@ from itertools import pairwise
 import numpy as np
 
 from sbtool._arrays import Spans
-from sbtool.gfa.path_writing import Frames, write_path_lines
+from sbtool.gfa.path_writing import write_path_lines
+from sbtool.gfa.paths import Frames
 from sbtool.graph.document import Document
 from sbtool.graph.flat import Graph
 from sbtool.io import rows
@@ -20,8 +21,7 @@ _BYTES_AT_ONCE = 1 << 22
 
 def copy_lines(out: Writable, graph: Graph, threads: int) -> None:
     """Every record and tag, in the order read, without blank lines or trailing white space."""
-    document = graph.document
-    assert document is not None
+    document = graph.gfa
     frames = Frames.of(document) if len(document.cut_lines) else None
     for lines, paths in _runs(document):
         if paths and frames:

@@ -1,5 +1,7 @@
 """Questions about many fields of text at once."""
 
+import re
+
 import numpy as np
 
 from sbtool._arrays import Int64s, Mask, Spans
@@ -19,6 +21,14 @@ def whole_numbers(fields: Spans) -> Int64s:
     numbers = _fields.parse_numbers(*fields.arrays)
     is_whole = (numbers >= 0) & (numbers <= _LARGEST_EXACT) & (numbers == np.floor(numbers))
     return np.where(is_whole, numbers, -1).astype(np.int64)
+
+
+def covered_by(cigar: bytes) -> tuple[int, int]:
+    """The bases that an overlap covers on the first segment and on the second."""
+    first, second = (
+        sum(map(int, re.findall(rb"(\d{1,18})[M=X%s]" % own, cigar))) for own in (b"DN", b"IS")
+    )
+    return first, second
 
 
 def name_index(names: Spans) -> NameIndex:

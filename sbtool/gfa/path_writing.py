@@ -1,49 +1,18 @@
 """Writes P and W lines from their steps, and the text that stands around those."""
 
 from itertools import pairwise
-from typing import NamedTuple, Self
 
 import numpy as np
 
-from sbtool._arrays import Indices, Int64s, Mask, Spans
+from sbtool._arrays import Int64s, Mask, Spans
 from sbtool._threads import ordered_map
-from sbtool.gfa.paths import STEPS_FIELD
-from sbtool.graph.document import Document
+from sbtool.gfa.paths import Frames
 from sbtool.graph.paths import PathStore
 from sbtool.io import rows
 from sbtool.io.progress import progress
 from sbtool.io.rows import ARROWED, SIGNED, Writable
 
 _STEPS_AT_ONCE = 1 << 17
-
-
-class Frames(NamedTuple):
-    """Per path: its line up to the steps, with the last tab, and from the tab after them on."""
-
-    before: Spans
-    after: Spans
-
-    @classmethod
-    def of(cls, document: Document) -> Self:
-        """Those of the paths that were read."""
-        lines = document.lines_of("PW")
-        bounds = np.empty((3, len(lines)), np.int64)
-        for kind, field in STEPS_FIELD.items():
-            own = document.kinds[lines] == ord(kind)
-            after = document.lines(lines[own], field + 1)
-            steps = np.minimum(document.lines(lines[own], field).starts + 1, after.starts)
-            bounds[:, own] = steps, after.starts, after.stops
-        before = Spans(document.text, document.line_offsets[lines], bounds[0])
-        return cls(before, Spans(document.text, bounds[1], bounds[2]))
-
-    @property
-    def is_walk(self) -> Mask:
-        """Per path: whether its line is a W line."""
-        walks: Mask = self.before.data[self.before.starts] == ord("W")
-        return walks
-
-    def take(self, paths: Indices | Mask | slice) -> "Frames":
-        return Frames(self.before.take(paths), self.after.take(paths))
 
 
 def write_path_lines(

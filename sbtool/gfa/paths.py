@@ -1,10 +1,11 @@
 """Parses P and W lines."""
 
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple, Self
 
 import numpy as np
 
-from sbtool._arrays import Bytes, Indices, Int32s, decode, offsets_of
+from sbtool._arrays import Bytes, Indices, Int32s, Mask, Spans, decode, offsets_of
 from sbtool._threads import ordered_map
 from sbtool.errors import InputError, excerpt
 from sbtool.gfa import _names
@@ -37,18 +38,40 @@ def path_name(line: bytes) -> PathName | None:
     return PathName(f"{sample}#{haplotype}#{contig}", sample, haplotype, contig, offset, stop)
 
 
+class Frames(NamedTuple):
+    """Per path: its line up to the steps, with the last tab, and from the tab after them on."""
+
+    before: Spans
+    after: Spans
+
+    @classmethod
+    def of(cls, document: Document, lines: Indices | None = None) -> Self:
+        """Those of these lines, or else of all paths."""
+        lines = document.lines_of("PW") if lines is None else lines
+        bounds = np.empty((3, len(lines)), np.int64)
+        for kind, field in STEPS_FIELD.items():
+            own = document.kinds[lines] == ord(kind)
+            after = document.lines(lines[own], field + 1)
+            steps = np.minimum(document.lines(lines[own], field).starts + 1, after.starts)
+            bounds[:, own] = steps, after.starts, after.stops
+        before = Spans(document.text, document.line_offsets[lines], bounds[0])
+        return cls(before, Spans(document.text, bounds[1], bounds[2]))
+
+    @property
+    def is_walk(self) -> Mask:
+        """Per path: whether its line is a W line."""
+        walks: Mask = self.before.data[self.before.starts] == ord("W")
+        return walks
+
+    def take(self, paths: Indices | Mask | slice) -> "Frames":
+        return Frames(self.before.take(paths), self.after.take(paths))
+
+
 def split_path_lines(lines: Document, rows: Indices) -> Iterator[tuple[bytes, Bytes, bytes]]:
     """What comes before the steps (with its last tab), the steps, and what comes after them."""
-    bounds = np.empty((len(rows), 4), np.int64)
-    for kind, field in STEPS_FIELD.items():
-        own = lines.kinds[rows] == ord(kind)
-        after = lines.lines(rows[own], field + 1)
-        steps = np.minimum(lines.lines(rows[own], field).starts + 1, after.starts)
-        bounds[own] = np.column_stack([lines.line_offsets[rows[own]], steps, *after.arrays[1:]])
-    text = lines.text
-    for start, steps_start, steps_stop, stop in bounds.tolist():
-        before, rest = text[start:steps_start].tobytes(), text[steps_stop:stop].tobytes()
-        yield before, text[steps_start:steps_stop], rest
+    before, after = Frames.of(lines, rows)
+    for row in range(len(rows)):
+        yield before[row], lines.text[before.stops[row] : after.starts[row]], after[row]
 
 
 def parse_paths(

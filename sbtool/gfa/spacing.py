@@ -8,7 +8,8 @@ import numpy as np
 
 from sbtool._arrays import Int32s, Int64s, Spans, encode
 from sbtool.errors import counted, warn
-from sbtool.gfa.path_writing import Frames
+from sbtool.gfa.fields import covered_by
+from sbtool.gfa.paths import Frames
 from sbtool.graph.flat import UNKNOWN, Graph
 from sbtool.graph.paths import Reference
 
@@ -100,21 +101,15 @@ def _overlaps_of(items: list[bytes]) -> Int32s:
 
 
 def _covered(cigar: bytes) -> tuple[int, int]:
-    if not re.fullmatch(_CIGAR, cigar):
-        return UNKNOWN, UNKNOWN
-    before, after = (
-        sum(map(int, re.findall(rb"(\d+)[%b]" % letters, cigar)))
-        for letters in (b"MX=DN", b"MX=IS")
-    )
-    return (before, after) if max(before, after) < 2**31 else (UNKNOWN, UNKNOWN)
+    is_usable = re.fullmatch(_CIGAR, cigar) and max(covered_by(cigar)) < 2**31
+    return covered_by(cigar) if is_usable else (UNKNOWN, UNKNOWN)
 
 
 def _listed_jumps(graph: Graph) -> dict[tuple[bytes, ...], bytes]:
     """The distance field of each J line, by the vertices that it joins, on both strands."""
-    assert graph.document is not None
     listed: dict[tuple[bytes, ...], bytes] = {}
     flipped = bytes.maketrans(b"+-", b"-+")
-    for line in graph.document.lines(graph.document.lines_of("J")).tolist():
+    for line in graph.gfa.lines(graph.gfa.lines_of("J")).tolist():
         if len(fields := line.split(b"\t")) > 5:
             _, a, a_strand, b, b_strand, distance = fields[:6]
             listed.setdefault((a + a_strand, b + b_strand), distance)

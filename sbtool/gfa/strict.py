@@ -16,8 +16,7 @@ from sbtool.graph.flat import Graph
 
 
 def to_gfapy(graph: Graph) -> gfapy.Gfa:
-    assert graph.document is not None
-    text, lost = graph.document, Counter[str]()
+    text, lost = graph.gfa, Counter[str]()
     if text.original:
         lines = text.original.lines(np.arange(len(text.original.kinds))).tolist()
         return _load([decode(line) for line in lines if line], "gfa2", graph.source)

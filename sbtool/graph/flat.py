@@ -64,6 +64,25 @@ class Graph:
     paths_skipped: int = 0  # paths of the file that are not held
     inputs: Sequence[Input] = ()  # the files that it was made from, which no output may replace
 
+    @classmethod
+    def unlinked(cls, sequences: Spans) -> "Graph":
+        """Of nameless sequences."""
+        pairs, keys = np.zeros((0, 2), np.int32), np.arange(len(sequences), dtype=np.uint64)
+        links = Links(pairs, pairs, np.zeros(0, bool))
+        return cls(Spans.of([]), keys, sequences.sizes, links, sequences)
+
+    @property
+    def bases(self) -> Spans:
+        """`sequences`, of a graph that was read whole."""
+        assert self.sequences is not None
+        return self.sequences
+
+    @property
+    def gfa(self) -> Document:
+        """`document`, of a graph that was read whole."""
+        assert self.document is not None
+        return self.document
+
     @property
     def segment_count(self) -> int:
         return len(self.lengths)

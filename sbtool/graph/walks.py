@@ -83,8 +83,7 @@ def spell_parts(
     graph: Graph, offsets: Int64s, steps: Int32s, starts: Int64s, stops: Int64s
 ) -> Spans:
     """Like `spell_walks`, taking from each step the bases `starts` to `stops` of its strand."""
-    assert graph.sequences is not None
-    tails = np.maximum(graph.sequences.take(steps >> 1).sizes - stops, 0)
+    tails = np.maximum(graph.bases.take(steps >> 1).sizes - stops, 0)
     return spell_trimmed(graph, offsets, steps, np.maximum(starts, 0, dtype=np.int64), tails)
 
 
@@ -92,14 +91,12 @@ def spell_trimmed(
     graph: Graph, offsets: Int64s, steps: Int32s, heads: Int64s, tails: Int64s
 ) -> Spans:
     """Like `spell_walks`, leaving out 0 or more bases from the start and the end of each step."""
-    assert graph.sequences is not None
-    return Spans.from_offsets(*_walks.spell(*graph.sequences.arrays, offsets, steps, heads, tails))
+    return Spans.from_offsets(*_walks.spell(*graph.bases.arrays, offsets, steps, heads, tails))
 
 
 def overlap_mismatches(graph: Graph, links: Links) -> Int32s:
     """Per link: the bases of its overlap that its ends spell differently; -1 if they lack some."""
-    assert graph.sequences is not None
-    return _walks.overlap_mismatches(*graph.sequences.arrays, links.ends, links.overlaps[:, 1])
+    return _walks.overlap_mismatches(*graph.bases.arrays, links.ends, links.overlaps[:, 1])
 
 
 def _none(steps: Int32s) -> Int64s:

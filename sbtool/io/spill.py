@@ -78,8 +78,8 @@ class Spill:
     `room` is how many times MAX_IN_MEMORY it may hold before it moves to disk.
     """
 
-    def __init__(self, room: int = 1) -> None:
-        self._folder, self._most = _folder, room * MAX_IN_MEMORY
+    def __init__(self, room: int = 1, folder: str | None = None) -> None:
+        self._folder, self._most = folder or _folder, room * MAX_IN_MEMORY
         self._memory = np.empty(0, np.uint8)
         self._file: IO[bytes] | None = None
         self.size = 0
@@ -94,11 +94,13 @@ class Spill:
             self._write_at(self.size, new)
         self.size = stop
 
-    def read(self, start: int, stop: int) -> NDArray[np.uint8]:
-        """A view while in memory, else a copy."""
+    def read(
+        self, start: int, stop: int, *, into: NDArray[np.uint8] | None = None
+    ) -> NDArray[np.uint8]:
+        """A view while in memory, else a copy, for which `into` may give the room."""
         if self._file is None:
             return self._memory[start:stop]
-        result, filled = np.empty(stop - start, np.uint8), 0
+        result, filled = np.empty(stop - start, np.uint8) if into is None else into, 0
         while filled < len(result):
             count = os.preadv(self._file.fileno(), [result[filled:].data], start + filled)
             if not count:
@@ -122,7 +124,7 @@ class Spill:
             self._memory = grown
 
     def _write_at(self, start: int, new: NDArray[np.uint8]) -> None:
-        with self._explained():
+        try:
             if self._file is None:
                 from tempfile import TemporaryFile
 
@@ -133,11 +135,6 @@ class Spill:
             while len(new):
                 count = os.pwrite(self._file.fileno(), new.data, start)
                 new, start = new[count:], start + count
-
-    @contextmanager
-    def _explained(self) -> Iterator[None]:
-        try:
-            yield
         except OSError as error:
             cause = f"cannot write a temporary file: {error.strerror}; give another --tmp-dir"
             raise OutputError(cause, self._folder) from error

@@ -1,4 +1,4 @@
-"""Lays reads on a graph: a seed is looked up, and the rest is compared along the vertices.
+"""Aligns reads to a graph: a seed is looked up, and the rest is compared along the vertices.
 
 `text` holds both strands: vertex v is `text[bounds[v]:bounds[v + 1]]`, in upper case.
 """
@@ -55,7 +55,7 @@ cdef struct Side:  # a seed's extension in one direction
     int64_t count
     int32_t[MAX_STEPS] steps  # as the direction reads them; the first is the seed's
 
-cdef struct Piece:
+cdef struct Alignment:
     int64_t read_start, read_stop, score, mismatches, start, stop, count
     bint unique
     int32_t[2 * MAX_STEPS] steps
@@ -230,7 +230,7 @@ cdef inline void extend(
 
 
 cdef void join_sides(
-    const Graph* graph, Piece* alignment, const Side* left, const Side* right
+    const Graph* graph, Alignment* alignment, const Side* left, const Side* right
 ) noexcept nogil:
     """The walk, without the end vertices that the read touches only within an overlap."""
     cdef int64_t step, first = 1 - left.count, last = right.count - 1  # the seed's vertex is 0
@@ -253,7 +253,7 @@ cdef inline int32_t step_at(const Side* left, const Side* right, int64_t step) n
     return right.steps[step] if step >= 0 else left.steps[-step] ^ 1
 
 
-cdef bint same_place(const Piece* a, const Piece* b) noexcept nogil:
+cdef bint same_place(const Alignment* a, const Alignment* b) noexcept nogil:
     cdef int64_t step
     if a.count != b.count or a.start - a.read_start != b.start - b.read_start:
         return False
@@ -266,17 +266,17 @@ cdef bint same_place(const Piece* a, const Piece* b) noexcept nogil:
 cdef struct Search:  # for the best alignment of the read's bases from `start` to `stop`
     const uint8_t* read
     int64_t start, stop
-    Piece* best  # its count is 0 until one is found
-    Piece* trial
+    Alignment* best  # its count is 0 until one is found
+    Alignment* trial
     Side left, right
-    Piece[2] alignments
+    Alignment[2] alignments
 
 
 cdef void try_seed(const Graph* graph, Search* search, const Seeds* seeds) noexcept nogil:
     cdef int64_t size = graph.seed_length, at = seeds.stop - size, offset, length
     cdef uint64_t slot = home_of(graph, seeds.hash)
     cdef const uint8_t* seed = search.read + at
-    cdef Piece* trial
+    cdef Alignment* trial
     cdef Slot hit
     cdef int32_t vertex
     cdef int hits = 0
@@ -294,7 +294,7 @@ cdef void try_seed(const Graph* graph, Search* search, const Seeds* seeds) noexc
         extend(graph, &search.left, vertex ^ 1, length - offset, seed - 1, at - search.start, -1)
         trial = search.trial
         trial.read_start, trial.read_stop = at - search.left.bases, at + size + search.right.bases
-        # What leaves much of the best alignment unexplained is no rival of it, but the next alignment.
+        # What leaves much of the best one unexplained is no rival of it, but the next alignment.
         if search.best.count and trial.read_start > search.best.read_start + 2 * WINDOW:
             continue
         trial.score = search.left.score + size + search.right.score
@@ -311,11 +311,11 @@ cdef void try_seed(const Graph* graph, Search* search, const Seeds* seeds) noexc
             search.best.unique = False
 
 
-cdef bint find_piece(const Graph* graph, Search* search) noexcept nogil:
+cdef bint find_alignment(const Graph* graph, Search* search) noexcept nogil:
     """From the first seed that hits and, unless all fits, from one in the middle and a last."""
     cdef Seeds seeds = Seeds(search.start, 0, 0, 0, 0)
     cdef int64_t first, stop, start, half, size = graph.seed_length
-    cdef Piece* best
+    cdef Alignment* best
     search.best.count = 0
     while not search.best.count:
         if not next_seed(graph, &seeds, search.read, search.stop):
@@ -360,26 +360,26 @@ cdef class Index:
         cdef int32_t[::1] steps = np.empty(len(starts) + 2 * MAX_STEPS, np.int32)
         cdef uint8_t[::1] memory = np.empty(sizeof(Search), np.uint8)
         cdef Search* search = <Search*>&memory[0]
-        cdef int64_t read, alignments = 0, filled = 0
+        cdef int64_t read, count = 0, filled = 0
         cdef int64_t* row
-        cdef Piece* alignment
+        cdef Alignment* found
         search.best, search.trial = &search.alignments[0], &search.alignments[1]
         with nogil:
             for read in range(starts.shape[0]):
                 search.read = &text[starts[read]]
                 search.start, search.stop = 0, stops[read] - starts[read]
-                while find_piece(&self.graph, search):
-                    alignment = search.best
-                    if alignments == rows.shape[0]:
+                while find_alignment(&self.graph, search):
+                    found = search.best
+                    if count == rows.shape[0]:
                         with gil:
-                            rows = np.resize(rows, (2 * alignments, COLUMNS))
-                    if filled + alignment.count > steps.shape[0]:
+                            rows = np.resize(rows, (2 * count, COLUMNS))
+                    if filled + found.count > steps.shape[0]:
                         with gil:
-                            steps = np.resize(steps, 2 * (filled + alignment.count))
-                    row = &rows[alignments, 0]
-                    row[READ], row[MISMATCHES], row[UNIQUE] = read, alignment.mismatches, alignment.unique
-                    row[READ_START], row[READ_STOP] = alignment.read_start, alignment.read_stop
-                    row[START], row[STOP], row[STEPS] = alignment.start, alignment.stop, alignment.count
-                    memcpy(&steps[filled], alignment.steps, alignment.count * sizeof(int32_t))
-                    alignments, filled, search.start = alignments + 1, filled + alignment.count, alignment.read_stop
-        return np.asarray(rows)[:alignments], np.asarray(steps)[:filled]
+                            steps = np.resize(steps, 2 * (filled + found.count))
+                    row = &rows[count, 0]
+                    row[READ], row[MISMATCHES], row[UNIQUE] = read, found.mismatches, found.unique
+                    row[READ_START], row[READ_STOP] = found.read_start, found.read_stop
+                    row[START], row[STOP], row[STEPS] = found.start, found.stop, found.count
+                    memcpy(&steps[filled], found.steps, found.count * sizeof(int32_t))
+                    count, filled, search.start = count + 1, filled + found.count, found.read_stop
+        return np.asarray(rows)[:count], np.asarray(steps)[:filled]

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sbtool._arrays import Floats, Int64s, Spans
-from sbtool.graph.flat import Graph, Links
+from sbtool.graph.flat import Graph
 from sbtool.mapping.index import GraphIndex
 from sbtool.mapping.mapped_reads import MappedReads
 from sbtool.qc.read_statistics import MIN_MAPPING_RATE, percent
@@ -99,10 +99,7 @@ def _differences(reads: Spans) -> float:
     """
     half = len(reads) // 2
     held, aligned = reads.take(slice(half)), reads.take(slice(half, None))
-    no_ends = np.zeros((0, 2), np.int32)
-    links = Links(no_ends, no_ends, np.zeros(0, bool))
-    graph = Graph(Spans.of([]), np.zeros(half, np.uint64), held.sizes, links, held)
-    alignments = GraphIndex(graph).align(*aligned.arrays)
+    alignments = GraphIndex(Graph.unlinked(held)).align(*aligned.arrays)
     compared = int((alignments.read_stops - alignments.read_starts).sum())
     # An alignment that ends where either read does has met no difference.
     at_an_end = alignments.read_stops == aligned.sizes[alignments.reads]

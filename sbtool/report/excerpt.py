@@ -13,8 +13,7 @@ from sbtool.report.scenery import Scenery
 def write_excerpt(out: Writable, scenery: Scenery) -> None:
     """The S and L lines as they stand, with a colour, and a depth if that comes from paths."""
     sites, support, (row,) = scenery.sites, scenery.support, scenery.rows
-    graph, document = sites.graph, sites.graph.document
-    assert document is not None
+    graph, document = sites.graph, sites.graph.gfa
     ends = np.array([sites.entrances[row], sites.exits[row]])
     after = row + 1 + np.append(sites.depths[row + 1 :] <= sites.depths[row], True).argmax()
     inside = 2 * np.flatnonzero((sites.owners >= row) & (sites.owners < after))

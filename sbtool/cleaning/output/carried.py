@@ -12,10 +12,11 @@ import numpy as np
 
 from sbtool._arrays import Spans
 from sbtool.cleaning.output.allele_info import ALLELE_INFO, NO_VARIANTS, Unplaced
-from sbtool.cleaning.output.fields import ALLELE, UNPLACED, marked_lines, which_word, whole_numbers
+from sbtool.cleaning.output.fields import ALLELE, UNPLACED, marked_lines, which_word
 from sbtool.cleaning.output.filters import judged_alleles
 from sbtool.cleaning.rounds import History
 from sbtool.errors import InputError
+from sbtool.gfa.fields import whole_numbers
 from sbtool.graph._fields import parse_numbers
 from sbtool.graph.coverage import shared_overlap
 from sbtool.graph.flat import Graph
@@ -39,8 +40,7 @@ class Carried:
 
     @classmethod
     def of(cls, history: History) -> "Carried":
-        sequences = history.work.graph.sequences
-        assert sequences is not None
+        sequences = history.work.graph.bases
         every, unplaced = judged_alleles(history)
         every = normalized(every, sequences)
         # Parts of an allele on different segments mean nothing alone.
@@ -105,8 +105,7 @@ class Carried:
 
 def read_carried(graph: Graph) -> tuple[Carried, ...]:
     """From a graph's file, where each count of unplaced alleles closes a cleaning's lines."""
-    document = graph.document
-    assert document is not None
+    document = graph.gfa
     lines, count_lines = marked_lines(document, ALLELE), marked_lines(document, UNPLACED)
     fields = {name: document.field(lines, at) for at, name in enumerate(_FIELDS, 1)}
     k, rounds = (whole_numbers(fields[name]) for name in ("k", "round"))

@@ -33,8 +33,7 @@ def named_graph(work: Work) -> Graph:
 def _free_numbers(work: Work, count: int) -> Int64s:
     # Paths and the IDs of links share the segments' name space.
     graph = work.source.graph
-    document = graph.document
-    assert document is not None
+    document = graph.gfa
     tags = [document.link_tags(work.link_origins[work.link_origins >= 0])]
     if len(work.source.attached.rows):
         tags.append(document.lines(work.source.attached.rows, first_field=6))

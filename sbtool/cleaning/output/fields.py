@@ -5,7 +5,6 @@ from collections.abc import Sequence
 import numpy as np
 
 from sbtool._arrays import Indices, Int64s, Spans
-from sbtool.graph._fields import parse_numbers
 from sbtool.graph.document import Document
 
 # The first fields of the comments that carry alleles to a later graph.
@@ -30,9 +29,3 @@ def which_word(texts: Spans, words: Sequence[str]) -> Int64s:
             rows = rows[texts.data[texts.starts[rows] + at] == letter]
         indices[rows] = index
     return indices
-
-
-def whole_numbers(texts: Spans) -> Int64s:
-    """Per text: its value, or -1 if it is no number of 0 or more."""
-    numbers = parse_numbers(*texts.arrays)
-    return np.where((numbers >= 0) & (numbers < 2**62), numbers, -1).astype(np.int64)

@@ -17,9 +17,8 @@ from sbtool.io.rows import Writable
 
 class _CleanedDocument(Unwritten):
     def __init__(self, work: Work, named: Graph, threads: int) -> None:
-        assert work.source.graph.document is not None
         self._work, self._named, self._threads = work, named, threads
-        self._input = work.source.graph.document
+        self._input = work.source.graph.gfa
         self.kmers = self._input.kmers
         self.segment_tag_types = {"LN": "i", **self._input.segment_tag_types}
         jumps = "J" * bool(work.source.pieces.jump_before.any())

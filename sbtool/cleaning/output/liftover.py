@@ -52,9 +52,8 @@ def lift_over(carried: Carried, graph: Graph) -> tuple[Variants, Unplaced]:
     info, count = carried.variants.info, len(carried.variants)
     if not count or not graph.segment_count:
         return NO_VARIANTS, Unplaced.among(info, info[:0])
-    assert graph.sequences is not None
     stranded = _on_both_strands(carried)
-    found = _matches(stranded, _seed_hits(carried, graph.sequences), graph)
+    found = _matches(stranded, _seed_hits(carried, graph.bases), graph)
     spelled = _both_spelled(_best_of_each(found, count, _NEARLY), info, graph)
     matches = _best_of_each(found, count)
     unplaced = Unplaced.among(info, info[matches["allele"]])
@@ -88,10 +87,9 @@ def _on_both_strands(carried: Carried) -> _Flanked:
 
 def _matches(alleles: _Flanked, hits: _SeedHits, graph: Graph) -> Matches:
     """The places on forward strands where both flanks fit, as far apart as either allele needs."""
-    assert graph.sequences is not None
-    text, left, right = graph.sequences.data, alleles.left, alleles.right
+    text, left, right = graph.bases.data, alleles.left, alleles.right
     rows, segments, edges, is_start = hits
-    lows, highs = graph.sequences.starts[segments], graph.sequences.stops[segments]
+    lows, highs = graph.bases.starts[segments], graph.bases.stops[segments]
     left_sizes, right_sizes, found = left.sizes[rows], right.sizes[rows], []
     for holds, middle in ((_KEPT, alleles.kept), (_DROPPED, alleles.dropped)):
         sizes = middle.sizes[rows]
@@ -163,13 +161,12 @@ def _is_a_copy(matches: Matches, graph: Graph) -> Mask:
 
     An overlap repeats its neighbour's bases, and a short segment may be a piece of the same place.
     """
-    assert graph.sequences is not None
     segments = matches["segment"]
     # The overlaps at the start of each vertex are those of the arcs that leave its other strand.
     overlaps = over_arcs(graph.adjacency, np.maximum, graph.arc_overlaps, 0)
     copy: Mask = graph.lengths[segments] >= ANCHOR_LENGTH
-    copy &= matches["start"] >= graph.sequences.starts[segments] + overlaps[2 * segments + 1]
-    copy &= matches["stop"] <= graph.sequences.stops[segments] - overlaps[2 * segments]
+    copy &= matches["start"] >= graph.bases.starts[segments] + overlaps[2 * segments + 1]
+    copy &= matches["stop"] <= graph.bases.stops[segments] - overlaps[2 * segments]
     return copy
 
 
@@ -182,7 +179,6 @@ def _stands_in(matches: Matches, copies: Mask, graph: Graph) -> Mask:
 
 
 def _as_variants(matches: Matches, alleles: _Flanked, graph: Graph) -> Variants:
-    assert graph.sequences is not None
     rows, segments, swapped = matches["row"], matches["segment"], matches["holds"] == _DROPPED
     info, before = alleles.info[rows], alleles.info[rows[swapped]]
     info["depth"][swapped], info["kept_depth"][swapped] = before["kept_depth"], before["depth"]
@@ -190,5 +186,5 @@ def _as_variants(matches: Matches, alleles: _Flanked, graph: Graph) -> Variants:
     several = np.bincount(matches["allele"])[matches["allele"]] > 1
     info["filter"][several & (info["filter"] != Filter.LOW_DEPTH)] = Filter.REPEAT
     bases = Spans.joined([alleles.dropped, alleles.kept]).take(rows + swapped * len(alleles.info))
-    origins = graph.sequences.starts[segments]
+    origins = graph.bases.starts[segments]
     return Variants(segments, matches["start"] - origins, matches["stop"] - origins, bases, info)

@@ -12,8 +12,8 @@ import numpy as np
 
 from sbtool._arrays import Int64s, Mask, Spans, decode, encode, sum_pieces
 from sbtool.cleaning.work import Work
-from sbtool.gfa.path_writing import Frames, write_path_lines
-from sbtool.gfa.paths import path_name
+from sbtool.gfa.path_writing import write_path_lines
+from sbtool.gfa.paths import Frames, path_name
 from sbtool.graph.flat import Graph
 from sbtool.graph.path_names import PathName
 from sbtool.graph.paths import PathStore
@@ -61,8 +61,7 @@ class PathFates:
         source = self.work.source
         if not len(source.graph.paths) and not source.ignored_paths:
             return []
-        assert source.graph.document is not None
-        listed = source.graph.document.header.get("RS", "").split()
+        listed = source.graph.gfa.header.get("RS", "").split()
         if source.ignored_paths:
             return listed
         names = source.graph.paths.names
@@ -85,10 +84,9 @@ def true_header(line: bytes, fates: PathFates) -> bytes:
 def write_paths(out: Writable, fates: PathFates, graph: Graph, threads: int) -> None:
     """`graph` is the work's graph with its names."""
     source = fates.work.source
-    assert source.graph.document is not None
     if len(source.graph.paths):
         _write_new_jumps(out, fates.work, graph)
-        frames = _true_frames(Frames.of(source.graph.document), fates)
+        frames = _true_frames(Frames.of(source.graph.gfa), fates)
         left = ~fates.dropped
         write_path_lines(out, graph.names, _rejoined(fates.work, left), frames.take(left), threads)
 
@@ -99,8 +97,7 @@ def cleaned_paths(fates: PathFates) -> PathStore:
     paths = _rejoined(fates.work, left)
     if not fates.rerouted.any():
         return paths
-    assert source.document is not None
-    frames = Frames.of(source.document)
+    frames = Frames.of(source.gfa)
     stated, true = (each.take(left).before for each in (frames, _true_frames(frames, fates)))
     names = list(paths.names)
     for row, name in enumerate(names):

@@ -15,6 +15,7 @@ later step drops, the allele becomes a variation of that route, and is placed ag
 
 from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -209,8 +210,7 @@ def _as_variants(place: _Places, bases: Spans, info: NDArray[Any]) -> tuple[Vari
 
 def _compact(variants: Variants) -> Variants:
     """With a buffer of its own, since joining copies each part's whole buffer."""
-    bases = packed(variants.alts)
-    return Variants(variants.contigs, variants.starts, variants.stops, bases, variants.info)
+    return replace(variants, alts=packed(variants.alts))
 
 
 def _mirrored_where(

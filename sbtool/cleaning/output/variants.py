@@ -83,14 +83,13 @@ def _variants_of_contigs(
 ) -> Variants:
     """Every change once, normalized. Warns of the alleles that are left out."""
     graph = contigs.graph
-    assert graph.sequences is not None
     own, unplaced = judged_alleles(history)
     first_number = int(own.info["allele"].max(initial=-1)) + 1
     carried = Carried.joined(earlier, first_number)
     lifted, lost = lift_over(carried, graph)
     assert carried.unplaced is not None
 
-    on_segments = normalized(Variants.joined([own, lifted]), graph.sequences)
+    on_segments = normalized(Variants.joined([own, lifted]), graph.bases)
     variants = around_circles(on_segments, contigs.lengths, contigs.circular)
     variants = normalized(variants.take(contigs.lengths[variants.contigs] > 0), contigs.sequences)
     unplaced += carried.unplaced + lost + Unplaced.among(on_segments.info, variants.info)

@@ -19,8 +19,7 @@ from sbtool.io.rows import TABBED, Cell, Writable
 
 def write_cleaned(out: Writable, work: Work, graph: Graph, threads: int) -> None:
     """`graph` is the work's graph with its names."""
-    document = work.source.graph.document
-    assert document is not None
+    document = work.source.graph.gfa
     warn_of_untranslated(work.source.graph)
     fates = PathFates(work)
     _write_header(out, document, fates)
@@ -40,7 +39,6 @@ def _write_header(out: Writable, document: Document, fates: PathFates) -> None:
 
 
 def _write_segments(out: Writable, work: Work, graph: Graph, text: Document, threads: int) -> None:
-    assert graph.sequences is not None
     written, spelled = text.segment_tags, graph.has_sequence
     columns = {tag: work.column(tag) for tag in work.columns}
     stable_names = Spans.of(work.source.stable_names)
@@ -65,7 +63,7 @@ def _write_segments(out: Writable, work: Work, graph: Graph, text: Document, thr
             row += [rows.decimal(b"\tSO:i:", starts), rows.decimal(b"\tSR:i:", ranks)]
         return [*row, rows.literal(b"\n")]
 
-    write_long_rows(out, np.arange(graph.segment_count), name, graph.sequences, tags, threads)
+    write_long_rows(out, np.arange(graph.segment_count), name, graph.bases, tags, threads)
 
 
 def _write_links(out: Writable, work: Work, graph: Graph, text: Document, threads: int) -> None:

@@ -103,14 +103,13 @@ def _with_copies(work: Work, passages: Int32s) -> Work:
     )
     rows = np.append(np.arange(count), repeat >> 1)
     shares = 1 / np.bincount(rows)[rows]
-    assert graph.sequences is not None
     links = Links(ends, graph.links.overlaps, graph.links.gapped)
     # A copy sorts after every name, so that no tie with its original is left to the lines' order.
     keys = np.append(graph.name_keys, np.full(len(passages), ~np.uint64(0)))
     segments = graph.names, keys, graph.lengths[rows]
     return replace(
         work,
-        graph=Graph(*segments, links, graph.sequences.take(rows), graph.paths),
+        graph=Graph(*segments, links, graph.bases.take(rows), graph.paths),
         origins=work.origins[rows],
         columns={tag: values[rows] * shares for tag, values in work.columns.items()},
         stable=None if work.stable is None else work.stable[rows],

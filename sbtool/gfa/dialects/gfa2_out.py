@@ -18,11 +18,10 @@ _OPERATIONS = bytes.maketrans(b"=XNS", b"MMDI")  # GFA2 has only M, D, I and P
 
 
 def write_gfa2(out: Writable, graph: Graph, threads: int) -> None:
-    assert graph.document is not None
-    if original := graph.document.original:
+    if original := graph.gfa.original:
         out.write(original.text.data)
         return
-    text, lost = graph.document, Counter[str]()
+    text, lost = graph.gfa, Counter[str]()
     lengths = _lengths(graph, lost)
     out.write(b"H\tVN:Z:2.0\n")
     for line in text.lines(text.lines_of("H#")).tolist():

@@ -1,6 +1,5 @@
 """Problems with what J, C, P and W lines say of places and distances."""
 
-import re
 from collections import defaultdict
 from collections.abc import Sequence
 
@@ -8,7 +7,7 @@ import numpy as np
 
 from sbtool._arrays import Indices, Int32s
 from sbtool.errors import excerpt
-from sbtool.gfa.fields import whole_numbers
+from sbtool.gfa.fields import covered_by, whole_numbers
 from sbtool.gfa.validation.problems import Problem, Problems, error, warning
 from sbtool.graph.document import Document, tag_values
 from sbtool.graph.flat import Graph
@@ -37,7 +36,7 @@ def containment_problems(text: Document, rows: Indices, segments: Int32s, graph:
     positions, cigars = whole_numbers(text.field(rows, 5)), text.field(rows, 6)
     for index in np.flatnonzero((segments >= 0).all(axis=1) & (positions >= 0)):
         outer, inner = graph.lengths[segments[index]].tolist()
-        covered, contained = _covered(cigars[index])
+        covered, contained = covered_by(cigars[index])
         if 0 <= outer < (end := int(positions[index]) + covered):
             name = excerpt(graph.names[segments[index, 0]])
             yield error(rows[index], f"it reaches base {end} of {name}, which has {outer}")
@@ -57,7 +56,7 @@ def unjoined_jumps(
 
 def long_path_overlaps(graph: Graph, row: int, steps: Int32s, overlaps: list[bytes]) -> Problems:
     """`overlaps` has one for each step but the first."""
-    covered = {cigar: _covered(cigar) for cigar in set(overlaps)}
+    covered = {cigar: covered_by(cigar) for cigar in set(overlaps)}
     sizes = np.array([covered[cigar] for cigar in overlaps], np.float64).reshape(-1, 2)
     segments = np.column_stack([steps[:-1], steps[1:]]) >> 1
     lengths = graph.lengths[segments]
@@ -80,14 +79,6 @@ def overlapping_walks(walks: Sequence[tuple[int, PathName]]) -> Problems:
                 yield error(later, f"its range overlaps that of the walk on line {earlier + 1}")
             if end > reach:
                 reach, reaching_row = end, row
-
-
-def _covered(cigar: bytes) -> tuple[int, int]:
-    """The bases that it covers on the first segment and on the second."""
-    first, second = (
-        sum(map(int, re.findall(rb"(\d{1,18})[M=X%s]" % own, cigar))) for own in (b"DN", b"IS")
-    )
-    return first, second
 
 
 def overlap_too_long(row: int, bases: int, segment: int, graph: Graph) -> Problem:
