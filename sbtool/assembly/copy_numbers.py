@@ -53,5 +53,4 @@ def possible_alleles(graph: Graph, depths: Floats) -> Mask:
     """Per segment. To join allele to allele would copy what the haplotypes share."""
     like_others = depths >= _ARM_DEPTH * typical_depths(graph, depths)
     long_arms = (graph.lengths >= _LONG_ARM) & like_others
-    alleles: Mask = (find_superbubbles(graph, circles=True).owners >= 0) & ~long_arms
-    return alleles
+    return (find_superbubbles(graph, circles=True).owners >= 0) & ~long_arms

@@ -188,13 +188,11 @@ class Forks:
         order = np.argsort(pair_links.fragments, kind="stable")
         firsts = np.flatnonzero(np.diff(pair_links.fragments[order], prepend=-1))
         worst = np.minimum.reduceat(totals[:, order], firsts, axis=1)
-        surprises: Floats = np.minimum(-np.log(np.maximum(worst, 1e-9)), _MAX_SURPRISE)
-        return surprises
+        return np.minimum(-np.log(np.maximum(worst, 1e-9)), _MAX_SURPRISE)
 
 
 def fits(pair_links: PairLinks, position: float) -> Mask:
-    near: Mask = abs(pair_links.gaps - position) <= SPREADS * pair_links.spreads
-    return near
+    return abs(pair_links.gaps - position) <= SPREADS * pair_links.spreads
 
 
 def fragment_count(pair_links: PairLinks, chosen: Mask) -> int:

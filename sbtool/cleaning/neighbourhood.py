@@ -116,8 +116,7 @@ class Neighbourhood:
 
     def is_short(self, longest: int) -> Mask:
         """Whether a segment adds at most this many bases to a neighbour, and is on no path."""
-        short: Mask = (self.graph.lengths >= 0) & (self.added_bases <= longest) & ~self.on_path
-        return short
+        return (self.graph.lengths >= 0) & (self.added_bases <= longest) & ~self.on_path
 
     def per_segment(self, values: NDArray[Any]) -> NDArray[Any]:
         return values if self.run_of is None else values[self.run_of]

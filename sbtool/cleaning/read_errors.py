@@ -48,8 +48,7 @@ class ReadErrors:
         if self.rate is None:
             return np.full(len(depths), np.inf)
         expected = np.maximum(depths * self.rate / 3, 1e-9)
-        most: Floats = np.maximum(log(_RARITY) / np.log1p(1 / expected), 2.5)
-        return most
+        return np.maximum(log(_RARITY) / np.log1p(1 / expected), 2.5)
 
     def longest(self, chosen: int | None) -> int:
         """The most bases that a tip or a cross link adds, unless the user has `chosen`.

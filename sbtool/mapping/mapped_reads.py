@@ -141,8 +141,7 @@ def _trusted(alignments: Alignments, read_lengths: Int64s) -> Mask:
     sizes, whole = alignments.read_stops - alignments.read_starts, read_lengths[alignments.reads]
     long_enough = sizes >= np.minimum(whole // 2, _LONG_ALIGNMENT)
     fits = alignments.mismatches <= _MAX_MISMATCHED * sizes
-    trusted: Mask = alignments.unique & long_enough & fits & (whole < MAX_READ)
-    return trusted
+    return alignments.unique & long_enough & fits & (whole < MAX_READ)
 
 
 def _as_hits(steps: AlignedSteps, read_lengths: Int64s, pairs: int) -> np.ndarray:

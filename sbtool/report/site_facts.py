@@ -42,5 +42,4 @@ def balances(sites: Sites, support: Support) -> Floats:
     tied = np.add.reduceat(is_strongest, firsts, dtype=int) > 1
     second = np.where(tied, strongest, np.maximum.reduceat(depths * ~is_strongest, firsts))
     known = (second > 0) & ~sites.hairpins & (sites.superbubble_rows >= 0)
-    shares: Floats = second / np.where(known, np.add.reduceat(depths, firsts), np.nan)
-    return shares
+    return second / np.where(known, np.add.reduceat(depths, firsts), np.nan)

@@ -38,8 +38,7 @@ def find_error_routes(
         errors |= _one_error_apart(detours)
         errors &= _within_error_depth(detours, model, ratio)
     own, carriers = np.split(errors, [len(routes.detours)])
-    found: Mask = own | _nested_in(routes, carriers)
-    return found
+    return own | _nested_in(routes, carriers)
 
 
 def _supports(detours: Detours) -> tuple[Floats, Floats]:

@@ -90,8 +90,7 @@ def error_detours(
 
 
 def is_short(pairs: Pairs, options: Options) -> Mask:
-    short: Mask = pairs.longer < options.min_allele_length
-    return short
+    return pairs.longer < options.min_allele_length
 
 
 def _is_rare(work: Work, routes: BestRoutes, least: float) -> Mask:

@@ -145,8 +145,7 @@ class Rerouter:
         condemned = np.zeros(len(arcs.children) + 1, bool)  # the last is for no arc
         condemned[self.routes.own_arcs[chosen]] = True
         condemned[arcs.find(detours["target"] ^ 1, detours["source"] ^ 1)] = True
-        crosses: Mask = sum_pieces(condemned[self._arcs_of(walks)], walks.offsets) > 0
-        return crosses
+        return sum_pieces(condemned[self._arcs_of(walks)], walks.offsets) > 0
 
     def _arcs_of(self, walks: Walks) -> Int32s:
         """Per step: the arc to the next, or -1 at the end of a walk."""

@@ -52,8 +52,7 @@ class PathFates:
 
     @cached_property
     def rerouted(self) -> Mask:
-        rerouted: Mask = (self.total("reroutes") > 0) & ~self.dropped
-        return rerouted
+        return (self.total("reroutes") > 0) & ~self.dropped
 
     @cached_property
     def former_references(self) -> list[str]:

@@ -85,5 +85,4 @@ def _faint_branches(work: Work, errors: ReadErrors, ratio: float) -> Mask:
 def _unused(work: Work, links: Mask) -> Mask:
     """Those of the links that no path crosses."""
     used = (work.traversal.counts > 0) | work.reference_arcs
-    unused: Mask = links & ~used[work.link_arcs]
-    return unused
+    return links & ~used[work.link_arcs]

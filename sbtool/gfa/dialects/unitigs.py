@@ -35,8 +35,7 @@ class _Words(NamedTuple):
         texts, wanted = self.texts, np.zeros(256, bool)
         wanted[list(letters)] = True
         found = texts.data.take((texts.stops if at < 0 else texts.starts) + at, mode="clip")
-        matches: Mask = wanted[found] & (texts.sizes > at)
-        return matches
+        return wanted[found] & (texts.sizes > at)
 
     def inside(self, skipped: int, dropped: int = 0) -> Spans:
         return Spans(self.texts.data, self.texts.starts + skipped, self.texts.stops - dropped)
