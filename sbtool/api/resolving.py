@@ -110,7 +110,7 @@ def resolve(
     with keeping_inputs() as inputs:
         start = _starting_point(graph, earlier_ledger)
         before = start.graph
-        require_sequences(before, "laying reads")
+        require_sequences(before, "mapping reads")
         if cram_reference is not None and os.path.exists(cram_reference):
             note_input(os.stat(cram_reference))
         found = resolution.resolve(

@@ -80,4 +80,4 @@ def _checked_overlap(graph: Graph) -> int:
         fault = f"a segment is no longer than the overlap of {overlap} bases"
     else:
         return overlap
-    raise InputError(f"reads are laid on de Bruijn graphs only, but {fault}", graph.source)
+    raise InputError(f"reads are mapped to de Bruijn graphs only, but {fault}", graph.source)
