@@ -8,9 +8,9 @@ from sbtool.graph.arcs cimport Arcs, arcs_of, find_arc, in_degree, out_degree
 
 import numpy as np
 
-from sbtool.sequence._bases import COMPLEMENT
+from sbtool.sequence import _bases
 
-cdef uint8_t[256] complement = list(COMPLEMENT)
+cdef uint8_t[256] complement = list(_bases.COMPLEMENT)
 
 
 def spell(

@@ -1,7 +1,7 @@
 """A logger plugin, through which Snakemake tells `sbtool run` what happens."""
 
 import sys
-from logging import ERROR, LogRecord
+from logging import ERROR, Handler, LogRecord
 
 from snakemake_interface_logger_plugins.base import LogHandlerBase
 from snakemake_interface_logger_plugins.common import LogEvent
@@ -20,6 +20,10 @@ class LogHandler(LogHandlerBase):
 
     writes_to_stream = True
     writes_to_file = has_filter = has_formatter = needs_rulegraph = False
+
+    def __post_init__(self) -> None:
+        if not hasattr(self, "filters"):  # version 1 of the interface leaves this to the plugin
+            Handler.__init__(self)
 
     def emit(self, record: LogRecord) -> None:
         fields = vars(record)
