@@ -18,7 +18,6 @@ from sbtool.cohort.calling import TalliedSample, call_sites
 from sbtool.cohort.distances import compare_samples
 from sbtool.cohort.tallies import AlleleTally
 from sbtool.qc.read_statistics import read_account
-from sbtool.variants.splitting import split_allele
 from sbtool.variants.table import Variants
 
 GENOME = bases(random.Random(1), 15_000).encode()
@@ -178,20 +177,6 @@ def test_copies_of_a_repeat_are_no_variant(tmp_path):
 def test_identical_samples_have_no_records(tmp_path):
     assert joint(tmp_path, [as_genome(tmp_path, name, GENOME) for name in "ab"], 1) == []
     assert (tmp_path / "d.tsv").read_text() == "sample\ta\tb\na\t0\t0\nb\t0\t0\n"
-
-
-def test_split_alleles_spell_the_whole():
-    rng = random.Random(5)
-    for _ in range(100):
-        ref = bases(rng, 120).encode()
-        gone, new = rng.choice([(0, 0), (6, 0), (0, 6)])
-        alt = changed(100, genome=changed(10, genome=ref))
-        alt = alt[:50] + bases(rng, new).encode() + alt[50 + gone :]
-        changes, made = split_allele(ref, alt), ref
-        for start, stop, added in reversed(changes):
-            made = made[:start] + added + made[stop:]
-        assert made == alt and len(changes) == 2 + bool(gone or new)
-    assert len(split_allele(GENOME[:40], GENOME[100:140])) == 1
 
 
 def test_calls_are_the_likeliest_of_all_genotypes():

@@ -91,9 +91,13 @@ class Superbubbles:
         flank: int | None = None,
         max_alleles: int | None = None,
         coverage_tag: str | None = None,
+        flat: bool = False,
+        min_site_length: int | None = None,
     ) -> str:
         """Write what `sbtool detect` does, by default to standard output; return its summary."""
-        request = Request(out, format, interior, flank, max_alleles, coverage_tag)
+        request = Request(
+            out, format, interior, flank, max_alleles, coverage_tag, flat, min_site_length
+        )
         if not request.is_table:
             flat_of(self._graph, f"the format {request.form}")
         sites = self._sites if request.is_table else self._for_variants()

@@ -10,10 +10,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     _options.add_out(parser)
     parser.add_argument(
         "--format",
-        choices=("tsv", "json", "bed", "vcf", "fasta"),
+        choices=("tsv", "json", "bed", "vcf", "fasta", "haplotypes"),
         help="what to write (default: from the extension of --out, else tsv)",
     )
     for flag, purpose in (
+        ("--flat", "write a VCF of the SNPs, indels and structural variants inside the sites"),
         ("--trivial", "also report superbubbles that are a single link"),
         ("--weak", "allow a link from the exit straight back to the entrance"),
         ("--interior", "add the segments that lie in each site and in no deeper one"),
@@ -23,7 +24,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--snarls",
         action=argparse.BooleanOptionalAction,
         help="add the sites that a cycle, inversion or tip keeps from being superbubbles "
-        "(default: for vcf, bed and fasta)",
+        "(default: for every format but tsv and json)",
     )
     parser.add_argument(
         "--algorithm",
@@ -43,6 +44,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="N",
         help="vcf, fasta: where paths show no variation, take the N best routes (default: 16)",
     )
+    parser.add_argument(
+        "--min-site-length",
+        type=int,
+        metavar="N",
+        help="haplotypes: keep the sites that have an allele of N bases or more (default: all)",
+    )
     _options.add_coverage_tag(parser)
     _options.add_reference(parser)
     _options.add_region(parser)
@@ -55,7 +62,15 @@ def main(args: argparse.Namespace) -> None:
     from sbtool.io.sink import check_outputs
 
     path = _options.input_path(args.graph)
-    names = ("format", "interior", "flank", "max_alleles", "coverage_tag")
+    names = (
+        "format",
+        "interior",
+        "flank",
+        "max_alleles",
+        "coverage_tag",
+        "flat",
+        "min_site_length",
+    )
     options = {name: getattr(args, name) for name in names}
     request = Request(args.out, **options)
     check_outputs((args.out, request.form), chosen=args.format is not None)

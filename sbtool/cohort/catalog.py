@@ -71,7 +71,7 @@ def gather_sites(names: Spans, sequences: Spans, alleles: Variants) -> Catalog:
     """Each change gets a site of its own, since samples combine nearby ones in many ways."""
     from sbtool.variants.splitting import split
 
-    changes = normalized(split(normalized(alleles, sequences), sequences), sequences)
+    changes = normalized(split(alleles, sequences), sequences)
     first_bases = np.append(changes.alts.data, 0)[changes.alts.starts]
     place = changes.stops, changes.is_snp, changes.starts, changes.contigs
     changes = distinct(changes.take(np.lexsort((first_bases, changes.alts.sizes, *place))))

@@ -105,6 +105,19 @@ def nest(const int64_t[::1] places, const int32_t[::1] spans):
     return np.asarray(outers), np.asarray(levels)
 
 
+def outermost(const int64_t[::1] places, const int32_t[::1] spans, const int32_t[::1] loci):
+    """The crossings, in the order of `scan`, that lie in no other which has a locus."""
+    cdef int64_t[::1] kept = np.empty(places.shape[0], np.int64)
+    cdef int64_t crossing, covered = 0, count = 0
+    with nogil:
+        for crossing in range(places.shape[0]):
+            if first_step(places[crossing], spans[crossing]) >= covered:
+                kept[count], count = crossing, count + 1
+                if loci[crossing] >= 0:
+                    covered = last_step(places[crossing], spans[crossing])
+    return np.asarray(kept)[:count]
+
+
 def steps_outside(const int64_t[::1] places, const int32_t[::1] spans, int64_t step_count):
     """The steps that no crossing leads onto from the step before, given in the order of `scan`."""
     cdef int64_t[::1] outside = np.empty(step_count, np.int64)

@@ -238,6 +238,27 @@ cdef class RouteLists:
                 site_offsets[at + 1] = route
         return np.asarray(site_offsets), np.asarray(offsets), np.asarray(out)
 
+    def chosen(self, const int32_t[::1] sites, const int32_t[::1] numbers):
+        """One route of each of these sites: the offsets of steps by route, and the steps."""
+        cdef int64_t[::1] starts = np.empty(sites.shape[0], np.int64)
+        cdef int64_t[::1] offsets = np.zeros(sites.shape[0] + 1, np.int64)
+        cdef int64_t at
+        cdef int32_t entry, _
+        with nogil:
+            for at in range(sites.shape[0]):
+                entry = self.firsts[sites[at]]
+                for _ in range(numbers[at]):
+                    entry = self.entries[entry].next
+                starts[at] = self.entries[entry].start
+                offsets[at + 1] = offsets[at] + self.entries[entry].size
+        cdef int32_t[::1] out = np.empty(offsets[sites.shape[0]], np.int32)
+        with nogil:
+            for at in range(sites.shape[0]):
+                copy_route(
+                    &out[offsets[at]], self.steps + starts[at], offsets[at + 1] - offsets[at] - 1
+                )
+        return np.asarray(offsets), np.asarray(out)
+
 
 def copy_routes(
     const int32_t[::1] steps,

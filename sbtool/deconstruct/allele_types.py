@@ -4,17 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sbtool._arrays import Indices, Int64s, Mask, Spans, ranges
+from sbtool._arrays import Int64s, Mask, Spans, ranges
 from sbtool.deconstruct import _distinct
 from sbtool.deconstruct.routes import Routes
 from sbtool.graph.flat import Graph
-
-TYPES = ("SNP", "MNP", "insertion", "deletion", "inversion", "duplication", "complex")
-
-# Shorter stretches are often each other's reverse complement by chance.
-_SHORTEST_SPELLED_INVERSION = 8
-# An inversion or duplication is at least so many times as long as the changes beside or in it.
-_PREDOMINANCE = 4
+from sbtool.variants.alignment import MIN_INEXACT_INVERSION, MIN_INVERSION
+from sbtool.variants.types import PREDOMINANCE, Type, structural_type
 
 
 class _Exchange(NamedTuple):
@@ -28,11 +23,11 @@ class _Exchange(NamedTuple):
 
 def allele_types(
     graph: Graph, sequences: Spans, routes: Routes, refs: Int64s, alts: Int64s, may_recur: Mask
-) -> Indices:
-    """Per pair of alleles: an index into TYPES. `may_recur` is where a site is not simply acyclic.
+) -> tuple[Int64s, Int64s]:
+    """Per pair of alleles: its Type and SVLEN. `may_recur` is where a site is not simply acyclic.
 
-    Indels and substitutions are told from the bases, once what the two share at their ends is off.
-    Duplications and most inversions are told from the routes.
+    Simple changes are told from the bases, once what the two share at their ends is off, and the
+    duplications and inversions that the graph shows, from the routes. The rest are aligned.
     """
     ref_sizes, alt_sizes, unlike, unlike_inverted = _distinct.differences(
         *sequences.arrays, refs, alts
@@ -44,21 +39,29 @@ def allele_types(
     if len(compared):
         columns[:, compared] = _exchange(graph, routes, refs[compared], alts[compared])
     inverted, repeated, new, lost = _Exchange(*columns)
-    spells_inversion = (unlike_inverted == 0) & (ref_sizes >= _SHORTEST_SPELLED_INVERSION)
+    spells_inversion = (unlike_inverted == 0) & (ref_sizes >= MIN_INVERSION)
     conditions = {  # the first that holds counts
-        "SNP": is_snp,
-        "duplication": (alt_sizes > ref_sizes) & _predominates(repeated, new + inverted, lost),
-        "insertion": ref_sizes == 0,
-        "deletion": alt_sizes == 0,
-        "inversion": _predominates(inverted, new + repeated, lost) | (same_size & spells_inversion),
-        "MNP": same_size & (unlike <= new + inverted),  # else bases were moved, not replaced
+        Type.SNP: is_snp,
+        Type.DUPLICATION: (alt_sizes > ref_sizes) & _predominates(repeated, new + inverted, lost),
+        Type.INSERTION: ref_sizes == 0,
+        Type.DELETION: alt_sizes == 0,
+        Type.INVERSION: _predominates(inverted, new + repeated, lost)
+        | (same_size & spells_inversion),
+        Type.MNP: same_size & (unlike <= new + inverted),  # else bases were moved, not replaced
     }
-    choices = [TYPES.index(name) for name in conditions]
-    return np.select(list(conditions.values()), choices, TYPES.index("complex"))
+    types = np.select(list(conditions.values()), list(conditions), Type.COMPLEX)
+    # Few substitutions leave no room for an inversion.
+    is_open = (types == Type.COMPLEX) | ((types == Type.MNP) & (unlike >= MIN_INVERSION))
+    is_long = np.maximum(ref_sizes, alt_sizes) >= MIN_INEXACT_INVERSION
+    for row in np.flatnonzero(is_open & is_long).tolist():
+        if found := structural_type(sequences[refs[row]], sequences[alts[row]]):
+            types[row], inverted[row] = found
+    inverted = np.where(inverted > 0, inverted, ref_sizes)
+    return types, np.where(types == Type.INVERSION, inverted, alt_sizes - ref_sizes)
 
 
 def _predominates(bases: Int64s, other_gains: Int64s, lost: Int64s) -> Mask:
-    least: Int64s = np.maximum(_PREDOMINANCE * np.maximum(other_gains, lost), 1)
+    least: Int64s = np.maximum(PREDOMINANCE * np.maximum(other_gains, lost), 1)
     return bases >= least
 
 

@@ -1,17 +1,22 @@
 """The reference's coordinates."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 
 import numpy as np
 
-from sbtool._arrays import Bytes, Indices, Int32s, Int64s, Mask, offsets_of
+from sbtool._arrays import Bytes, Indices, Int32s, Int64s, Mask, Spans, decode, encode, offsets_of
 from sbtool.deconstruct.spelling import refuse_any
 from sbtool.errors import InputError, counted, excerpt, warn
 from sbtool.gfa.spacing import jump_distances, with_path_overlaps
 from sbtool.graph.flat import Graph
 from sbtool.graph.path_names import PathName, Role
 from sbtool.graph.paths import Reference
-from sbtool.graph.walks import spell_parts, step_overlaps
+from sbtool.graph.walks import spell_parts, spell_trimmed, step_overlaps
+from sbtool.io.spill import release_pages
+from sbtool.variants.vcf_file import contig_name
+
+BASES_AT_ONCE = 1 << 22
 
 
 def reference_of(graph: Graph) -> Reference | None:
@@ -74,8 +79,10 @@ class Axis:
         self.contigs, self.piece_contigs = list(numbers), np.array(contigs, np.int64)[owners]
         self.contig_starts = np.full(len(numbers), np.iinfo(np.int64).max)
         self.contig_ends = np.zeros(len(numbers), np.int64)
-        np.minimum.at(self.contig_starts, self.piece_contigs, self.piece_offsets[:-1] + self.shifts)
-        np.maximum.at(self.contig_ends, self.piece_contigs, self.piece_offsets[1:] + self.shifts)
+        self.piece_starts = self.piece_offsets[:-1] + self.shifts
+        self.piece_ends = self.piece_offsets[1:] + self.shifts
+        np.minimum.at(self.contig_starts, self.piece_contigs, self.piece_starts)
+        np.maximum.at(self.contig_ends, self.piece_contigs, self.piece_ends)
 
     def pieces_of(self, steps: Indices) -> Int64s:
         return np.searchsorted(self.piece_steps, steps, side="right") - 1
@@ -102,6 +109,26 @@ class Axis:
         bases = np.where(inside, np.uint8(ord("N")), np.uint8(0))
         bases[np.flatnonzero(inside)[spelled.sizes > 0]] = spelled.data
         return bases
+
+    def spell(self, piece: int, start: int, stop: int) -> Iterator[Bytes]:
+        """A piece between two coordinates, some bases at a time. Its segments need sequences."""
+        offsets, shift = self.step_offsets, int(self.shifts[piece])
+        for first in range(start - shift, stop - shift, BASES_AT_ONCE):
+            end = min(first + BASES_AT_ONCE, stop - shift)
+            low, high = offsets.searchsorted(first, "right") - 1, offsets.searchsorted(end)
+            steps, bounds = self.paths.steps[low:high], offsets[low : high + 1]
+            # A step adds the last of its segment's bases.
+            heads = self.graph.lengths[steps >> 1] - (bounds[1:] - np.maximum(bounds[:-1], first))
+            tails = np.maximum(bounds[1:] - end, 0)
+            spelled = spell_trimmed(self.graph, np.array([0, len(steps)]), steps, heads, tails)
+            yield spelled.data[: spelled.stops[0]]
+            release_pages()
+
+    def refuse_unspelled(self, purpose: str) -> None:
+        if not self.graph.has_sequence.all():
+            on_paths = np.bincount(self.paths.steps >> 1, minlength=self.graph.segment_count) > 0
+            cause = f"is on a path and has no sequence, which {purpose} needs"
+            refuse_any(self.graph, on_paths & ~self.graph.has_sequence, cause)
 
     def _bases_added(self) -> Int64s:
         graph, steps = self.graph, self.paths.steps
@@ -135,3 +162,12 @@ def _warn_of_wrong_ranges(graph: Graph, names: list[PathName], lengths: Int64s) 
             cause = f"the range in {excerpt(name.name)} does not fit its path's {length:,} bases"
             warn(f"{cause}; it is taken to count from 0", graph.source)
             return
+
+
+def vcf_contigs(axis: Axis) -> Spans:
+    """The contigs' names in a VCF, with a warning if they are others."""
+    names = [encode(name) for name in axis.contigs]
+    if odd := next((name for name in names if contig_name(name) != name), None):
+        cause = f"VCF allows no contig to be named {excerpt(odd)}"
+        warn(f"{cause}; it is {excerpt(decode(contig_name(odd)))} there", axis.graph.source)
+    return Spans.of(map(contig_name, names))

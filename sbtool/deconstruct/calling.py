@@ -13,7 +13,7 @@ from sbtool.deconstruct.spelling import spell_routes
 from sbtool.graph.flat import Graph
 from sbtool.sequence.bases import translated
 
-_BYTES_PER_STEP = 16  # while a block is worked out
+BYTES_PER_STEP = 16  # while a block is worked out
 _ROUTES_IF_SEARCHED = 4
 
 
@@ -47,7 +47,7 @@ class Caller:
         route_counts, step_counts = self._book.totals(rows)
         searched = route_counts < 2
         step_counts[searched] += _ROUTES_IF_SEARCHED * widths(self._sites, rows[searched])
-        return _BYTES_PER_STEP * step_counts
+        return BYTES_PER_STEP * step_counts
 
     def route_counts(self, rows: Int32s) -> Int64s:
         """How many routes each site has in the book or else in the graph: 0, 1, or more."""

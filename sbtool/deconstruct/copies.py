@@ -30,8 +30,14 @@ _MAX_STEPS_COMPARED = 1000
 
 
 class Match(NamedTuple):
+    rows: Int32s
     loci: Int32s  # per crossing: a locus, NO_LOCUS or UNMATCHED
     crossings: Crossings  # with those of hairpins turned to run as the reference does
+
+    def outermost(self) -> "Match":
+        """Without the crossings that lie in one with a locus."""
+        kept = _crossings.outermost(self.crossings.places, self.crossings.spans, self.loci)
+        return Match(self.rows[kept], self.loci[kept], self.crossings.take(kept))
 
 
 class _Landmarks(NamedTuple):
@@ -104,7 +110,7 @@ class Genome:
         """The crossings are in the order that the paths enter them."""
         loci = self._sole_loci[rows]
         if not len(self._loci) or not (loci == UNMATCHED).any():
-            return Match(loci, crossings)
+            return Match(rows, loci, crossings)
         turned = np.zeros(len(rows), bool)
         bounds = np.searchsorted(crossings.first_steps, paths.offsets).tolist()
         for path, part in enumerate(slice(*pair) for pair in pairwise(bounds)):
@@ -114,7 +120,7 @@ class Genome:
                 copies, directions = self._copies_of(rows[part], own, pending)
                 loci[part][copies >= 0] = self._loci[copies[copies >= 0]]
                 turned[part] = self._tree.hairpins[rows[part]] & (directions < 0)
-        return Match(loci, crossings.turned(turned))
+        return Match(rows, loci, crossings.turned(turned))
 
     def _copies_of(
         self, rows: Int32s, crossings: Crossings, pending: Mask

@@ -18,7 +18,9 @@ from sbtool.deconstruct.site_counts import Strays
 from sbtool.graph import paths as stores
 from sbtool.graph.paths import Paths, PathStore
 from sbtool.io.progress import progress
-from sbtool.io.spill import Spill
+from sbtool.io.spill import SpilledTable
+
+BYTES_PER_CALL = 12  # while a block of records is worked out
 
 
 class Conflicts(NamedTuple):
@@ -33,8 +35,7 @@ class HaplotypeRoutes:
     """For each haplotype and locus: 1 more than its route's number in the book, or 0 for none."""
 
     def __init__(self, locus_count: int) -> None:
-        self._spill = Spill()
-        self._stored: list[tuple[int, np.dtype[np.integer]]] = []  # per haplotype: where and how
+        self.table = SpilledTable()
         self._current = np.zeros(locus_count, np.int32)
         self._conflicts = [np.zeros((3, 0), np.int64)]
         self.unmatched = self.strays = 0
@@ -51,38 +52,30 @@ class HaplotypeRoutes:
         conflicts = np.concatenate(self._conflicts, axis=1)
         self._conflicts = [conflicts[:, np.argsort(conflicts[0], kind="stable")]]
 
-    def read(self, start: int, stop: int) -> Int32s:
-        """A row for each haplotype, and a column for each locus of a range."""
-        table = np.empty((len(self._stored), stop - start), np.int32)
-        for row, (offset, kind) in zip(table, self._stored, strict=True):
-            size = kind.itemsize
-            row[:] = self._spill.read(offset + size * start, offset + size * stop).view(kind)
-        return table
-
     def conflicts(self, start: int, stop: int) -> Conflicts:
         (conflicts,) = self._conflicts
         return Conflicts(*conflicts[:, slice(*np.searchsorted(conflicts[0], (start, stop)))])
 
     def _store_up_to(self, haplotype: int) -> None:
-        while len(self._stored) < haplotype:
-            kind = np.min_scalar_type(self._current.max(initial=0))  # nearly always a byte
-            self._stored.append((self._spill.size, kind))
-            self._spill.write(self._current.astype(kind).data)
+        while len(self.table) < haplotype:
+            self.table.append(self._current)
             self._current[:] = 0
 
 
 class _Followed(NamedTuple):
     haplotype: int
     step_count: int
-    rows: Int32s
     matches: list[Match]  # for each genome of the reference
     strays: int
 
 
 def call_haplotypes(
-    tree: Tree, loci: Loci, samples: Samples, book: RouteBook, threads: int
+    tree: Tree, loci: Loci, samples: Samples, book: RouteBook, threads: int, nested: bool = True
 ) -> HaplotypeRoutes:
-    """Adds the haplotypes' routes through the sites of these loci to the book."""
+    """Adds the haplotypes' routes through the sites of these loci to the book.
+
+    Without `nested`, a path gets no call inside another.
+    """
     calls, store, wanted = HaplotypeRoutes(len(loci)), tree.graph.paths, loci.row_mask(len(tree))
     genomes = genomes_of(tree, loci) if samples.names else []
     strays = Strays(tree.graph, loci.axis.paths)
@@ -91,7 +84,8 @@ def call_haplotypes(
         haplotype, paths = task
         rows, crossings = crossings_along(tree, paths, wanted)
         matches = [genome.match(paths, rows, crossings) for genome in genomes]
-        return _Followed(haplotype, paths.step_count, rows, matches, strays.count(paths, crossings))
+        matches = matches if nested else [match.outermost() for match in matches]
+        return _Followed(haplotype, paths.step_count, matches, strays.count(paths, crossings))
 
     tasks = (
         (haplotype, paths)
@@ -104,7 +98,7 @@ def call_haplotypes(
     ) as advance:
         for done in ordered_map(follow, tasks, threads):
             for match in done.matches:
-                calls.add(done.haplotype, match.loci, book.add(done.rows, match.crossings))
+                calls.add(done.haplotype, match.loci, book.add(match.rows, match.crossings))
                 calls.unmatched += int(np.count_nonzero(match.loci == UNMATCHED))
             calls.strays += done.strays
             advance(done.step_count)

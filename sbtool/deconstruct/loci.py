@@ -32,6 +32,16 @@ class Loci:
         return self.axis.piece_contigs[self.pieces]
 
     @cached_property
+    def stops(self) -> Int64s:
+        """The coordinate at which the end that the reference meets last adds its bases."""
+        stops: Int64s = self.axis.step_offsets[self.crossings.last_steps]
+        return stops + self.axis.shifts[self.pieces]
+
+    @property
+    def lengths(self) -> Int64s:
+        return np.clip(self.stops - self.starts, 0, None)
+
+    @cached_property
     def backwards(self) -> Mask:
         return self.crossings.spans < 0
 
@@ -70,7 +80,7 @@ def _merge_pieces(loci: Loci) -> Loci:
         is_repeat &= np.diff(column[order]) == 0
     kept = np.delete(np.arange(len(loci)), order[1:][is_repeat])
     # A locus with no base before it is padded after it, so of equals it must come last.
-    is_first = loci.starts == (axis.piece_offsets[:-1] + axis.shifts)[loci.pieces]
+    is_first = loci.starts == axis.piece_starts[loci.pieces]
     return loci.take(kept[np.lexsort((is_first[kept], loci.starts[kept], loci.contigs[kept]))])
 
 

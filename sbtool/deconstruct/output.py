@@ -12,7 +12,7 @@ from sbtool.io.formats import format_named, split_extension
 from sbtool.io.sink import Outputs, Sink
 from sbtool.io.source import PathLike
 
-Format = Literal["tsv", "json", "bed", "vcf", "fasta"]
+Format = Literal["tsv", "json", "bed", "vcf", "fasta", "haplotypes"]
 
 MAX_ALLELES = 16
 _HIGHEST_MAX_ALLELES = 10_000
@@ -31,6 +31,8 @@ _TAKEN_BY = {
     "flank": ("fasta",),
     "max_alleles": ("vcf", "fasta"),
     "coverage_tag": ("vcf", "fasta"),
+    "flat": ("vcf",),
+    "min_site_length": ("haplotypes",),
 }
 
 
@@ -44,6 +46,8 @@ class Request:
     flank: int | None
     max_alleles: int | None
     coverage_tag: str | None
+    flat: bool
+    min_site_length: int | None
 
     def __post_init__(self) -> None:
         if self.format is None and (extension := split_extension(self.out)[0]) in _NOT_WRITTEN:
@@ -55,8 +59,9 @@ class Request:
             if self.form not in forms and value is not None and value is not False:
                 flag = "--" + option.replace("_", "-")
                 raise UsageError(f"{flag} goes with --format {' or '.join(forms)}, not {self.form}")
-        if self.flank is not None and self.flank < 0:
-            raise UsageError(f"--flank must be 0 or more, not {self.flank}")
+        for flag, value in (("--flank", self.flank), ("--min-site-length", self.min_site_length)):
+            if value is not None and value < 0:
+                raise UsageError(f"{flag} must be 0 or more, not {value}")
         if self.max_alleles is not None and not 2 <= self.max_alleles <= _HIGHEST_MAX_ALLELES:
             limits = f"2 to {_HIGHEST_MAX_ALLELES}"
             raise UsageError(f"--max-alleles must be from {limits}, not {self.max_alleles}")
@@ -64,7 +69,9 @@ class Request:
     @property
     def form(self) -> str:
         named = format_named(self.out)
-        return self.format or (named if named in _FORMATS else None) or "tsv"
+        return (
+            self.format or (named if named in _FORMATS else None) or ("vcf" if self.flat else "tsv")
+        )
 
     @property
     def is_table(self) -> bool:
@@ -113,8 +120,16 @@ def _write_variants(outputs: Outputs, request: Request, sites: Sites, threads: i
     choice = request.max_alleles or MAX_ALLELES, request.coverage_tag
     if request.form == "vcf":
         with open_vcf(outputs, request.out, threads, request.format is not None) as out:
+            if request.flat:
+                from sbtool.deconstruct.flat_vcf.writing import write_flat_vcf
+
+                return str(write_flat_vcf(out, sites, *choice, threads))
             return str(write_vcf(out, sites, *choice, threads))
     out = request.open(outputs, threads)
     if request.form == "bed":
         return str(write_bed(out, sites, threads))
+    if request.form == "haplotypes":
+        from sbtool.deconstruct.haplotype_table import write_haplotypes
+
+        return str(write_haplotypes(out, sites, request.min_site_length or 0, threads))
     return str(write_alleles(out, sites, *choice, request.flank or 0, threads))

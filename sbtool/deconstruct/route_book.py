@@ -42,7 +42,14 @@ class RouteBook:
         return route_counts, step_counts + self._long_steps[rows]
 
     def routes(self, rows: Int32s) -> Routes:
-        routes = Routes(*self._lists.routes(rows))
+        return self._without_stand_ins(Routes(*self._lists.routes(rows)))
+
+    def pairs(self, rows: Int32s, firsts: Int32s, seconds: Int32s) -> Routes:
+        """Two routes of each of these sites, by their numbers."""
+        steps = self._lists.chosen(rows.repeat(2), np.column_stack([firsts, seconds]).ravel())
+        return self._without_stand_ins(Routes(2 * np.arange(len(rows) + 1), *steps))
+
+    def _without_stand_ins(self, routes: Routes) -> Routes:
         is_long = routes.steps[routes.offsets[:-1]] < 0
         if not is_long.any():
             return routes

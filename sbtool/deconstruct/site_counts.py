@@ -24,9 +24,12 @@ class SiteCounts:
     reference: Reference | None = None  # if records have positions
     off_reference: int = 0
     single_route: int = 0  # snarls with no second route, such as a tip alone makes
+    uniform: int = 0  # outermost loci at which no haplotype differs
+    uncarried: int = 0  # records
     capped: int = 0
     unmatched: int = 0  # crossings that fit no one copy of a repeat
     strays: int = 0  # see `Strays`
+    recurring: int = 0  # crossings of a place that their haplotype has crossed already
 
     def __str__(self) -> str:
         parts = [self.written]
@@ -36,6 +39,10 @@ class SiteCounts:
             parts.append(f"{self.off_reference:,} off the reference")
         if self.single_route:
             parts.append(f"{self.single_route:,} without a second route")
+        if self.uniform:
+            parts.append(f"{self.uniform:,} where no haplotype differs")
+        if self.uncarried:
+            parts.append(f"{counted(self.uncarried, 'record')} without a carrier")
         if self.capped:
             parts.append(f"{self.capped:,} cut short by --max-alleles")
         if self.unmatched:
@@ -43,6 +50,8 @@ class SiteCounts:
         missing = [counted(self.forks, "fork") + " of the graph"] * (self.forks > 0)
         if self.strays:
             missing.append(f"{self.strays:,} stretch{'es' * (self.strays > 1)} of haplotypes")
+        if self.recurring:
+            missing.append(f"{counted(self.recurring, 'further crossing')} by the same haplotype")
         left_out = f"; left out, in no record: {' and '.join(missing)}" if missing else ""
         return ", ".join(parts) + left_out
 

@@ -2,46 +2,52 @@
 
 import numpy as np
 
-from sbtool._arrays import Bytes, Int32s, Int64s, Mask, Spans, decode, encode
+from sbtool._arrays import Bytes, Int32s, Int64s, Mask, Spans, encode
 from sbtool.bubbles.sites import Sites
 from sbtool.deconstruct import _haplotypes
-from sbtool.deconstruct.allele_types import TYPES, allele_types
+from sbtool.deconstruct.allele_types import allele_types
+from sbtool.deconstruct.axis import vcf_contigs
 from sbtool.deconstruct.calling import Caller, SpelledRoutes, support_for
 from sbtool.deconstruct.crossings import writable_rows
-from sbtool.deconstruct.haplotypes import HaplotypeRoutes, call_haplotypes
+from sbtool.deconstruct.haplotypes import BYTES_PER_CALL, HaplotypeRoutes, call_haplotypes
 from sbtool.deconstruct.loci import Loci, locate
 from sbtool.deconstruct.route_book import RouteBook
 from sbtool.deconstruct.samples import Samples
 from sbtool.deconstruct.site_counts import SiteCounts, forks_outside
 from sbtool.deconstruct.spelling import refuse_unspelled, warn_of_unknown_overlaps
-from sbtool.errors import counted, excerpt, warn
+from sbtool.errors import counted
 from sbtool.io import rows
 from sbtool.io.nested_cells import joined, rendered
 from sbtool.io.rows import ARROWED, Cell, Writable
 from sbtool.variants.genotypes import Genotypes
 from sbtool.variants.normalizing import padded
-from sbtool.variants.table import Variants, alt_rows
-from sbtool.variants.vcf_file import VCF_BASES, contig_name, vcf_name, vcf_names
-from sbtool.variants.vcf_records import Field, number_lists, record_cells, write_header
+from sbtool.variants.table import Filter, Variants, alt_rows
+from sbtool.variants.types import TYPE_NAMES
+from sbtool.variants.vcf_file import VCF_BASES, vcf_name, vcf_names
+from sbtool.variants.vcf_records import (
+    COUNT_FIELDS,
+    GT_FIELD,
+    Field,
+    number_lists,
+    record_cells,
+    write_header,
+)
 
-_BYTES_PER_CALL = 12  # while a block is worked out
-_TYPE_WORDS = Spans.of(map(encode, TYPES))
+_TYPE_WORDS = Spans.of(map(encode, TYPE_NAMES))
 
 
 def _fields(max_alleles: int) -> list[Field]:
     info = (
-        ("AC", "Haplotypes that carry each ALT allele", "A", "Integer"),
-        ("AF", "AC divided by AN", "A", "Float"),
-        ("AN", "Haplotypes that have an allele here", "1", "Integer"),
         ("AT", "A route that spells each allele, along the reference", "R", "String"),
         ("LV", "Level of nesting among the records; 0 at the top", "1", "Integer"),
         ("PS", "ID of the enclosing record", "1", "String"),
-        ("TYPE", f"Type of each ALT allele: {', '.join(TYPES)}", "A", "String"),
-        ("SVLEN", "Change in length: that of each ALT allele less that of REF", "A", "Integer"),
+        ("TYPE", f"Type of each ALT allele: {', '.join(TYPE_NAMES)}", "A", "String"),
+        ("SVLEN", "Length of each ALT allele less that of REF; or of an inversion", "A", "Integer"),
         ("CONFLICT", "Samples with a haplotype that recurs with another allele", ".", "String"),
         ("CAPPED", f"Only the {max_alleles} best-supported routes were taken", "0", "Flag"),
     )
-    return [*(Field("INFO", *x) for x in info), Field("FORMAT", "GT", "Genotype", "1", "String")]
+    no_carrier = Field("FILTER", "NoCarrier", "No haplotype is known to have an ALT allele here")
+    return [no_carrier, *COUNT_FIELDS, *(Field("INFO", *x) for x in info), GT_FIELD]
 
 
 def write_vcf(
@@ -62,13 +68,11 @@ def write_vcf(
     varying = _varying_sites(sites, loci, book, caller)
     chosen = np.flatnonzero(varying[loci.rows])
 
-    contigs = _contig_names(loci)
+    contigs = vcf_contigs(loci.axis)
     write_header(out, "", contigs, loci.axis.contig_ends, _fields(max_alleles), samples.names)
     records = _Records(sites, loci, chosen, contigs, reference_routes, caller, samples, calls)
-    bases = loci.axis.step_offsets[loci.crossings.last_steps] - loci.starts
-    bases += loci.axis.shifts[loci.pieces]
-    sizes = caller.effort(loci.rows) + np.maximum(bases, 0) * book.totals(loci.rows)[0]
-    sizes += _BYTES_PER_CALL * len(samples.paths)
+    sizes = caller.effort(loci.rows) + loci.lengths * book.totals(loci.rows)[0]
+    sizes += BYTES_PER_CALL * len(samples.paths)
     rows.write_rows(out, len(chosen), records.cells, threads, sizes[chosen])
     return SiteCounts(
         counted(len(chosen), "record"),
@@ -77,6 +81,7 @@ def write_vcf(
         off_reference=int(np.count_nonzero(wanted & ~crossed)),
         single_route=int(np.count_nonzero(crossed & ~varying)),
         capped=sum(records.capped),
+        uncarried=sum(records.uncarried),
         unmatched=calls.unmatched,
         strays=calls.strays,
     )
@@ -94,14 +99,6 @@ def _varying_sites(sites: Sites, loci: Loci, book: RouteBook, caller: Caller) ->
         while len(needed := outer_rows[varying[rows] & ~varying[outer_rows]]):
             varying[needed] = True
     return varying
-
-
-def _contig_names(loci: Loci) -> Spans:
-    names = [encode(name) for name in loci.axis.contigs]
-    if odd := next((name for name in names if contig_name(name) != name), None):
-        cause = f"VCF allows no contig to be named {excerpt(odd)}"
-        warn(f"{cause}; it is {excerpt(decode(contig_name(odd)))} there", loci.axis.graph.source)
-    return Spans.of(map(contig_name, names))
 
 
 class _Records:
@@ -128,6 +125,7 @@ class _Records:
         self._shares_start[:-1] = np.diff(loci.starts[chosen]) == 0
         self._shares_start[:-1] &= np.diff(loci.contigs[chosen]) == 0
         self.capped: list[int] = []
+        self.uncarried: list[int] = []
 
     def cells(self, block: slice) -> list[Cell]:
         sites, names, chosen = self._sites, self._names, self._chosen[block]
@@ -140,12 +138,14 @@ class _Records:
             [rows.steps(b"", names, routes.offsets, routes.steps, ARROWED, b"")], count
         )
         genotypes = self._genotypes(alleles, chosen)
+        filters = self._filters(genotypes) if genotypes else None
         parents = sites.ends_of(loci.outer_rows)
         return record_cells(
             variants,
             refs,
             self._contigs,
             ids=[rows.vertex(b"", names, end, ARROWED) for end in sites.ends_of(loci.rows)],
+            filters=filters,
             info=[
                 joined(b"AT=", walks, routes.sites, np.arange(count)),
                 rows.integer(b";LV=", loci.levels),
@@ -159,23 +159,28 @@ class _Records:
             frequencies=True,
         )
 
+    def _filters(self, genotypes: Genotypes) -> Int64s:
+        uncarried = genotypes.alleles.max(axis=1) <= 0
+        self.uncarried.append(int(uncarried.sum()))
+        return np.where(uncarried, Filter.NO_CARRIER, Filter.PASS)
+
     def _change_cells(self, alleles: SpelledRoutes, loci: Loci, alt_offsets: Int64s) -> list[Cell]:
         sites, alt_counts = self._sites, np.diff(alt_offsets)
-        refs, sizes = np.repeat(alleles.routes.sites[:-1], alt_counts), alleles.sequences.sizes
+        refs = np.repeat(alleles.routes.sites[:-1], alt_counts)
         alts = alt_rows(alleles.routes.sites)
         may_recur = (sites.superbubble_rows[loci.rows] < 0) | sites.hairpins[loci.rows]
-        types = allele_types(
+        types, lengths = allele_types(
             sites.graph, alleles.sequences, alleles.routes, refs, alts, may_recur.repeat(alt_counts)
         )
         return [
             joined(b";TYPE=", _TYPE_WORDS, alt_offsets, types),
-            number_lists(b";SVLEN=", sizes[alts] - sizes[refs], alt_offsets),
+            number_lists(b";SVLEN=", lengths, alt_offsets),
         ]
 
     def _genotypes(self, alleles: SpelledRoutes, chosen: Int64s) -> Genotypes | None:
         if not len(self._samples.sample_of):
             return None
-        calls = self._calls.read(chosen[0], chosen[-1] + 1)
+        calls = self._calls.table.columns(chosen[0], chosen[-1] + 1)
         if calls.shape[1] > len(chosen):
             calls = calls.take(chosen - chosen[0], axis=1)
         called = _haplotypes.alleles_of(calls, alleles.first_routes, alleles.route_alleles)

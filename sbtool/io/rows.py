@@ -51,18 +51,22 @@ def write_rows(
 
     Give the rows' rough `sizes` in bytes where they can be long, to keep blocks small.
     """
+    blocks = blocks_of(count, sizes)
+    rendered = ordered_map(lambda b: render(cells(b), b.stop - b.start), blocks, threads)
+    with progress("writing", count, " rows") as advance:
+        for lines, block in zip(rendered, blocks, strict=True):
+            out.write(lines)
+            release_pages()
+            advance(block.stop - block.start)
+
+
+def blocks_of(count: int, sizes: Indices | None = None) -> list[slice]:
+    """Ranges of rows that are few enough to work on at once, by their `sizes` too."""
     cuts = set(range(0, count, _ROWS_PER_BLOCK))
     if sizes is not None:
         ends = offsets_of(sizes)
         cuts.update(np.searchsorted(ends, range(0, ends[-1], _BYTES_PER_BLOCK)).tolist())
-    bounds = sorted(cuts | {count})
-    blocks = map(slice, bounds, bounds[1:])
-    rendered = ordered_map(lambda b: render(cells(b), b.stop - b.start), blocks, threads)
-    with progress("writing", count, " rows") as advance:
-        for block, (start, stop) in zip(rendered, pairwise(bounds), strict=True):
-            out.write(block)
-            release_pages()
-            advance(stop - start)
+    return [slice(*pair) for pair in pairwise(sorted(cuts | {count}))]
 
 
 def write_lines(out: Writable, lines: Spans, threads: int = 1) -> None:

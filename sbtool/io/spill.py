@@ -138,3 +138,34 @@ class Spill:
         except OSError as error:
             cause = f"cannot write a temporary file: {error.strerror}; give another --tmp-dir"
             raise OutputError(cause, self._folder) from error
+
+
+class SpilledTable:
+    """Whole numbers of 0 or more, written by rows and read by rows or by columns."""
+
+    def __init__(self) -> None:
+        self._spill, self._width = Spill(), 0
+        self._rows: list[tuple[int, np.dtype[np.integer]]] = []  # where and how each is stored
+
+    def __len__(self) -> int:
+        return len(self._rows)
+
+    def append(self, row: NDArray[np.integer[Any]]) -> None:
+        kind = np.min_scalar_type(row.max(initial=0))  # nearly always a byte
+        self._rows.append((self._spill.size, kind))
+        self._spill.write(row.astype(kind, copy=False).data)
+        self._width = len(row)
+
+    def row(self, row: int) -> NDArray[np.int32]:
+        return self._read(row, 0, self._width).astype(np.int32)
+
+    def columns(self, start: int, stop: int) -> NDArray[np.int32]:
+        table = np.empty((len(self), stop - start), np.int32)
+        for row, values in enumerate(table):
+            values[:] = self._read(row, start, stop)
+        return table
+
+    def _read(self, row: int, start: int, stop: int) -> NDArray[np.integer[Any]]:
+        offset, kind = self._rows[row]
+        size = kind.itemsize
+        return self._spill.read(offset + size * start, offset + size * stop).view(kind)

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from sbtool._arrays import Bytes, Int64s, Mask, Spans
+from sbtool._arrays import Bytes, Indices, Int64s, Mask, Spans
 from sbtool.sequence._bases import matching
 from sbtool.sequence.bases import end_to_end, packed, parts_of, single_letters, translated
 from sbtool.variants.table import Variants
@@ -23,41 +23,47 @@ def in_vcf_letters(sequences: Spans) -> Spans:
 def normalized(variants: Variants, sequences: Spans) -> Variants:
     """As short and as far left as can be, and without those that change nothing.
 
-    Each variant must have one ALT.
+    Here and in its two steps, each variant must have one ALT.
     """
-    variants = _trimmed(variants, sequences)
-    variants = variants.take((variants.stops > variants.starts) | (variants.alts.sizes > 0))
-    return _insertions_moved_left(_deletions_moved_left(variants, sequences), sequences)
+    variants = trimmed(variants, sequences)
+    return moved(variants, -room_to_the_left(variants, sequences))
 
 
-def _trimmed(variants: Variants, sequences: Spans) -> Variants:
+def trimmed(variants: Variants, sequences: Spans) -> Variants:
     old, new = variants.refs(sequences), variants.alts
     shorter = np.minimum(old.sizes, new.sizes)
     right = matching(old.data, old.stops, new.data, new.stops, shorter, backwards=True)
     left = matching(old.data, old.starts, new.data, new.starts, shorter - right)
     starts = old.starts - sequences.starts[variants.contigs]
     bases = parts_of(new, left, new.sizes - right)
-    return replace(variants, starts=starts + left, stops=starts + old.sizes - right, alts=bases)
+    variants = replace(variants, starts=starts + left, stops=starts + old.sizes - right, alts=bases)
+    changes = (variants.stops > variants.starts) | (bases.sizes > 0)
+    return variants if changes.all() else variants.take(changes)
 
 
-def _deletions_moved_left(variants: Variants, sequences: Spans) -> Variants:
-    """A deletion moves one base left wherever its last base is also the one before it."""
-    old, room = variants.refs(sequences), np.where(variants.alts.sizes == 0, variants.starts, 0)
-    shifts = matching(old.data, old.starts, old.data, old.stops, room, backwards=True)
-    return replace(variants, starts=variants.starts - shifts, stops=variants.stops - shifts)
+def room_to_the_left(variants: Variants, sequences: Spans) -> Int64s:
+    """How far each trimmed indel could move: over its own bases, then over each further copy."""
+    rows = np.flatnonzero(variants.is_indel)
+    indels = variants.take(rows)
+    old, new, text = indels.refs(sequences), indels.alts, sequences.data
+    over_own = matching(
+        text, old.starts, new.data, new.stops, np.minimum(indels.starts, new.sizes), backwards=True
+    )
+    rest = np.where(over_own == new.sizes, indels.starts - new.sizes, 0)
+    room = np.zeros(len(variants), np.int64)
+    room[rows] = over_own + matching(
+        text, old.starts - new.sizes, text, old.stops, rest, backwards=True
+    )
+    return room
 
 
-def _insertions_moved_left(variants: Variants, sequences: Spans) -> Variants:
-    """An insertion moves over its own bases, then over each further copy of them."""
-    text, at, new = sequences.data, variants.refs(sequences).starts, variants.alts
-    room, sizes = np.where(variants.starts == variants.stops, variants.starts, 0), new.sizes
-    shifts = matching(text, at, new.data, new.stops, np.minimum(room, sizes), backwards=True)
-    room = np.where(shifts == sizes, room - sizes, 0)
-    shifts += matching(text, at - sizes, text, at, room, backwards=True)
-    turn = sizes - shifts % np.maximum(sizes, 1)
+def moved(variants: Variants, shifts: Indices) -> Variants:
+    """With indels so far to the right, within their repeats. An insertion's bases go round."""
+    new, sizes = variants.alts, variants.alts.sizes
+    turn = shifts % np.maximum(sizes, 1)
     bases = end_to_end(parts_of(new, turn, sizes), parts_of(new, 0, turn))
     return replace(
-        variants, starts=variants.starts - shifts, stops=variants.stops - shifts, alts=bases
+        variants, starts=variants.starts + shifts, stops=variants.stops + shifts, alts=bases
     )
 
 

@@ -20,9 +20,10 @@ class Filter(IntEnum):
     UNJUDGED = 1
     LOW_DEPTH = 2  # a sequencing error
     REPEAT = 3
+    NO_CARRIER = 4
 
 
-FILTER_NAMES = ("PASS", ".", "LowDepth", "Repeat")
+FILTER_NAMES = ("PASS", ".", "LowDepth", "Repeat", "NoCarrier")
 
 
 class Change(NamedTuple):
@@ -100,6 +101,12 @@ class Variants:
     def is_snp(self) -> Mask:
         one_base: Mask = self.stops - self.starts == 1
         return one_base & ~self.with_any(self.alts.sizes != 1)
+
+    @property
+    def is_indel(self) -> Mask:
+        """Of trimmed variants with one ALT."""
+        has_empty: Mask = (self.stops == self.starts) | (self.alts.sizes == 0)
+        return has_empty
 
     def with_any(self, alts: Mask) -> Mask:
         """Per variant: whether it has one of these ALTs."""

@@ -29,6 +29,14 @@ class Field(NamedTuple):
         return f'##{self.section}=<ID={self.key}{typed},Description="{self.description}">'
 
 
+COUNT_FIELDS = (
+    Field("INFO", "AC", "Haplotypes that carry each ALT allele", "A", "Integer"),
+    Field("INFO", "AF", "AC divided by AN", "A", "Float"),
+    Field("INFO", "AN", "Haplotypes that have an allele here", "1", "Integer"),
+)
+GT_FIELD = Field("FORMAT", "GT", "Genotype", "1", "String")
+
+
 def write_header(
     out: Writable,
     command: str,

@@ -1,0 +1,9 @@
+from sbtool._arrays import Bytes, Int32s, Int64s
+
+def carried(
+    calls: Int32s, bounds: Int64s, first_routes: Int64s, offsets: Int64s, entries: Int32s
+) -> tuple[Int32s, Int32s, Int64s, int]: ...
+def move_left(variants: Int32s, shifts: Int32s, starts: Int64s, ends: Int64s) -> None: ...
+def calls_of(
+    own: Int64s, reach: Int64s, starts: Int64s, stops: Int64s, origins: Int32s, is_snp: Bytes
+) -> Bytes: ...

@@ -1,0 +1,180 @@
+"""Writes the flat VCF."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from sbtool._arrays import Indices, Int32s, Int64s, Mask, Spans, offsets_of
+from sbtool.bubbles.sites import Sites
+from sbtool.deconstruct.axis import vcf_contigs
+from sbtool.deconstruct.calling import Caller, support_for
+from sbtool.deconstruct.crossings import writable_rows
+from sbtool.deconstruct.flat_vcf.differences import of_best_routes, of_called_routes
+from sbtool.deconstruct.flat_vcf.records import Call, FlatRecords, called_records, uncalled_records
+from sbtool.deconstruct.haplotypes import BYTES_PER_CALL, call_haplotypes
+from sbtool.deconstruct.loci import Loci, locate
+from sbtool.deconstruct.reference_text import ReferenceText
+from sbtool.deconstruct.route_book import RouteBook
+from sbtool.deconstruct.samples import Samples
+from sbtool.deconstruct.site_counts import SiteCounts, forks_outside
+from sbtool.deconstruct.spelling import refuse_unspelled, warn_of_unknown_overlaps
+from sbtool.errors import counted
+from sbtool.io import rows
+from sbtool.io.rows import ARROWED, Cell, Writable
+from sbtool.variants.genotypes import Genotypes
+from sbtool.variants.normalizing import moved, padded_on
+from sbtool.variants.table import Variants
+from sbtool.variants.types import TYPE_NAMES, Type, types_of
+from sbtool.variants.vcf_file import vcf_names
+from sbtool.variants.vcf_records import COUNT_FIELDS, GT_FIELD, Field, record_cells, write_header
+
+_FIELDS = (
+    *COUNT_FIELDS,
+    Field("INFO", "TYPE", f"Type of the variant: {', '.join(TYPE_NAMES)}", "1", "String"),
+    Field("INFO", "SVLEN", "Length of ALT less that of REF; or of an inversion", "1", "Integer"),
+    Field("INFO", "SITE", "ID of the site whose alignment showed the variant", "1", "String"),
+    GT_FIELD,
+)
+
+
+def write_flat_vcf(
+    out: Writable, sites: Sites, max_alleles: int, coverage_tag: str | None, threads: int
+) -> SiteCounts:
+    samples = Samples.of(sites.graph)
+    # Haplotypes are aligned in their outermost sites only, so any depth of nesting will do.
+    wanted = np.ones(len(sites), bool) if samples.names else writable_rows(sites)
+    loci = locate(sites, wanted, "VCF")
+    graph, crossed = loci.axis.graph, loci.row_mask(len(sites))
+    refuse_unspelled(sites, crossed, "VCF")
+    warn_of_unknown_overlaps(graph)
+    text, book = ReferenceText(loci.axis, "--flat"), RouteBook(len(sites))
+    counts = SiteCounts(
+        "",
+        forks=forks_outside(sites, crossed),
+        reference=loci.axis.reference,
+        off_reference=int(np.count_nonzero(wanted & ~crossed)),
+    )
+    if samples.names:
+        routes = call_haplotypes(sites, loci, samples, book, threads, nested=False)
+        differences = of_called_routes(loci, book, text, threads)
+        records = called_records(differences, routes.table, loci, text, threads)
+        counts = replace(
+            counts,
+            uniform=_uniform_loci(loci, differences.offsets[differences.first_routes]),
+            unmatched=routes.unmatched,
+            strays=routes.strays,
+            recurring=len(routes.conflicts(0, len(loci)).loci) + records.passed_over,
+        )
+    else:
+        leading = book.add(loci.rows, loci.crossings)
+        support = support_for(graph, coverage_tag, book, loci.rows)
+        caller = Caller(sites, graph, book, support, max_alleles)
+        differences = of_best_routes(loci, leading, caller, text, threads)
+        records, counts = uncalled_records(differences), replace(counts, capped=differences.capped)
+
+    writer = _Writer(sites, loci, text, differences.variants, records, samples)
+    write_header(out, "", writer.contigs, loci.axis.contig_ends, _FIELDS, samples.names)
+    rows.write_rows(out, len(writer), writer.cells, threads, writer.sizes())
+    return replace(counts, written=counted(len(writer), "record"))
+
+
+def _uniform_loci(loci: Loci, entry_offsets: Int64s) -> int:
+    """How many outermost loci have no variant, in themselves or in one that they enclose."""
+    outermost = np.append(np.flatnonzero(loci.levels == 0), len(loci))
+    return int(np.count_nonzero(np.diff(entry_offsets[outermost]) == 0))
+
+
+class _Writer:
+    """Makes the cells of any block of the records that have a carrier."""
+
+    def __init__(
+        self,
+        sites: Sites,
+        loci: Loci,
+        text: ReferenceText,
+        variants: Variants,
+        records: FlatRecords,
+        samples: Samples,
+    ) -> None:
+        self._sites, self._text, self._variants, self._records = sites, text, variants, records
+        self._ploidies = np.bincount(samples.sample_of)
+        self._chosen = np.flatnonzero(records.has_carrier)
+        self._rows = loci.rows[variants.info["locus"][records.variants[self._chosen]]]
+        self._numbers = _numbers_within(self._rows)
+        self._names, self.contigs = vcf_names(sites.graph.names), vcf_contigs(loci.axis)
+
+    def __len__(self) -> int:
+        return len(self._chosen)
+
+    def sizes(self) -> Int64s:
+        bases = self._variants.stops - self._variants.starts + self._variants.alts.sizes
+        calls = BYTES_PER_CALL * len(self._records.calls)
+        return bases[self._records.variants[self._chosen]] + calls
+
+    def cells(self, block: slice) -> list[Cell]:
+        text, chosen = self._text, self._chosen[block]
+        found = self._variants.take(self._records.variants[chosen])
+        runs = text.runs_at(found.starts)
+        variants = _counted_from(
+            moved(found, self._records.shifts[chosen]), runs, -text.runs.starts
+        )
+        types, ref_sizes = types_of(variants, text.runs), variants.stops - variants.starts
+        lengths = np.where(types == Type.INVERSION, ref_sizes, variants.alts.sizes - ref_sizes)
+        variants, refs = padded_on(variants, text.runs)
+        variants = replace(
+            _counted_from(variants, runs, text.coordinates), contigs=text.contigs[runs]
+        )
+        genotypes = None
+        if len(self._ploidies):
+            calls = self._calls(chosen)
+            variants = _with_stars(variants, calls.max(axis=0) == Call.OVERLAPPED)
+            genotypes = Genotypes(self._ploidies, np.subtract(calls.T, 1, order="C"), phased=True)
+        entrances, exits = self._sites.ends_of(self._rows[block])
+        exit_cell = rows.vertex(b"", self._names, exits, ARROWED)
+        return record_cells(
+            variants,
+            refs,
+            self.contigs,
+            ids=[
+                rows.vertex(b"", self._names, entrances, ARROWED),
+                exit_cell,
+                rows.count(b"_", self._numbers[block]),
+            ],
+            info=[
+                rows.choice(b"TYPE=", TYPE_NAMES, types),
+                rows.integer(b";SVLEN=", lengths),
+                rows.vertex(b";SITE=", self._names, entrances, ARROWED),
+                exit_cell,
+            ],
+            genotypes=genotypes,
+            frequencies=True,
+        )
+
+    def _calls(self, chosen: Int64s) -> Int32s:
+        calls = self._records.calls.columns(chosen[0], chosen[-1] + 1)
+        return calls if calls.shape[1] == len(chosen) else calls.take(chosen - chosen[0], axis=1)
+
+
+def _counted_from(variants: Variants, runs: Int64s, origins: Int64s) -> Variants:
+    """On these runs, with each run's origin added to the positions."""
+    starts, stops = variants.starts + origins[runs], variants.stops + origins[runs]
+    return replace(variants, contigs=runs, starts=starts, stops=stops)
+
+
+def _with_stars(variants: Variants, starred: Mask) -> Variants:
+    """With `*` as a second ALT of some."""
+    counts = 1 + starred
+    offsets = offsets_of(counts)
+    items = np.full(offsets[-1], len(variants))
+    items[offsets[:-1]] = np.arange(len(variants))
+    alts = Spans.joined([variants.alts, Spans.of([b"*"])]).take(items)
+    return replace(variants, alts=alts, alt_counts=counts)
+
+
+def _numbers_within(sites: Indices) -> Int64s:
+    """Per record: its number from 1 among those of its site, or -1 if it is the only one."""
+    numbers, counts = np.full(len(sites), -1), np.bincount(sites)
+    several = np.flatnonzero(counts[sites] > 1)
+    several = several[np.argsort(sites[several], kind="stable")]
+    numbers[several] = np.arange(1, len(several) + 1) - sites[several].searchsorted(sites[several])
+    return numbers

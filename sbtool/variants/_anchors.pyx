@@ -1,0 +1,236 @@
+"""Finds what two sequences share exactly, and the best chain of it. Letters are ACGT and N."""
+
+from libc.stdint cimport int64_t, uint8_t, uint64_t
+
+import numpy as np
+
+cdef enum:
+    NO_BASE = 4
+    MAX_OCCURRENCES = 32  # of one seed; of more, those nearest to the diagonal count
+    MAX_DIAGONALS = 1 << 18  # that are remembered apart; others cost time, not matches
+    MAX_LOOKBACK = 1024  # matches that are tried before each one, besides the best so far
+    # In matched bases. As in the alignment of bases, but a gap grows with its length's logarithm.
+    MISMATCH_COST = 4
+    GAP_COST = 5
+    # A gap that a later one must make up for also costs one base in so many. Without that, a chance
+    # match far from the diagonal would beat a diverged stretch on it.
+    DETOUR_BASES = 32
+
+cdef uint8_t[256] code = [b"ACGT".index(x) if x in b"ACGT" else NO_BASE for x in bytes(range(256))]
+
+
+cdef struct Seeds:  # reads the k-mers of a text, one base at a time
+    uint64_t kmer
+    int64_t bases  # since the last N
+
+
+cdef inline int64_t bucket_after(Seeds* seeds, uint8_t letter, int k, int bits) noexcept nogil:
+    """The hash of the k-mer that ends in this letter, or -1 if there is none."""
+    seeds.kmer = seeds.kmer << 2 | code[letter] & 3
+    seeds.bases = 0 if code[letter] == NO_BASE else seeds.bases + 1
+    if seeds.bases < k:
+        return -1
+    return (seeds.kmer & (1ULL << 2 * k) - 1) * 0x9E3779B97F4A7C15ULL >> 64 - bits
+
+
+def shared_ends(const uint8_t[::1] a, const uint8_t[::1] b):
+    """How many first letters they share and how many last ones, which go first."""
+    cdef int64_t head = 0, tail = 0, most = min(a.shape[0], b.shape[0])
+    while tail < most and a[a.shape[0] - 1 - tail] == b[b.shape[0] - 1 - tail]:
+        tail += 1
+    while head < most - tail and a[head] == b[head]:
+        head += 1
+    return head, tail
+
+
+cdef tuple index_of(const uint8_t[::1] text, int k, int stride, int bits):
+    """The starts of every `stride`th k-mer, by bucket and then ascending; and their offsets."""
+    cdef int64_t[::1] offsets = np.zeros((1 << bits) + 2, np.int64)
+    cdef int64_t[::1] starts = np.empty(text.shape[0] // stride + 1, np.int64)
+    cdef int64_t at, bucket, until_next
+    cdef int filling
+    cdef Seeds seeds
+    with nogil:
+        for filling in range(2):
+            seeds, until_next = Seeds(0, 0), 0
+            for at in range(text.shape[0]):
+                bucket = bucket_after(&seeds, text[at], k, bits)
+                until_next -= 1
+                if bucket < 0 or until_next > 0:
+                    continue
+                until_next = stride
+                if filling:
+                    starts[offsets[bucket + 1]] = at + 1 - k
+                offsets[bucket + 2 - filling] += 1
+            for bucket in range(0 if filling else 1 << bits):
+                offsets[bucket + 2] += offsets[bucket + 1]
+    return starts, offsets
+
+
+cdef inline int64_t nearest(
+    const int64_t* starts, int64_t low, int64_t high, int64_t place
+) noexcept nogil:
+    """The first of the MAX_OCCURRENCES of these that lie around a place."""
+    cdef int64_t middle
+    high -= MAX_OCCURRENCES
+    while low < high:
+        middle = (low + high) // 2
+        if starts[middle + MAX_OCCURRENCES // 2] < place:
+            low = middle + 1
+        else:
+            high = middle
+    return low
+
+
+def exact_matches(const uint8_t[::1] a, const uint8_t[::1] b, int k, int stride):
+    """Matches of k or more bases that cannot be extended: rows of start in a, start in b and size.
+
+    One of under `k + stride - 1` bases may be missed. `k` is at most 31.
+    """
+    cdef int64_t n = a.shape[0], m = b.shape[0]
+    cdef int bits = int(2 * n // stride + 1).bit_length()
+    cdef int64_t[::1] starts, offsets
+    starts, offsets = index_of(a, k, stride, bits)
+    cdef int64_t slots = min(1 << int(n + m).bit_length(), MAX_DIAGONALS)
+    cdef int64_t[:, ::1] reached = np.zeros((slots, 2), np.int64)  # a diagonal, and how far in b
+    cdef int64_t[:, ::1] found = np.empty((64, 3), np.int64)
+    cdef int64_t at, bucket, first, entry, diagonal, start, stop, count = 0
+    cdef int64_t* known
+    cdef Seeds seeds = Seeds(0, 0)
+    with nogil:
+        for at in range(m):
+            bucket = bucket_after(&seeds, b[at], k, bits)
+            if bucket < 0 or offsets[bucket] == offsets[bucket + 1]:
+                continue
+            first = offsets[bucket]
+            if offsets[bucket + 1] - first > MAX_OCCURRENCES:
+                first = nearest(&starts[0], first, offsets[bucket + 1], at * n // m)
+            for entry in range(first, min(first + MAX_OCCURRENCES, offsets[bucket + 1])):
+                start = stop = at + 1 - k
+                diagonal = starts[entry] - start
+                known = &reached[diagonal & slots - 1, 0]
+                if known[0] == diagonal and known[1] > at:
+                    continue
+                while stop < m and stop + diagonal < n and a[stop + diagonal] == b[stop]:
+                    stop += 1
+                if stop <= at:  # another k-mer of that bucket
+                    continue
+                while start and start + diagonal and a[start + diagonal - 1] == b[start - 1]:
+                    start -= 1
+                known[0], known[1] = diagonal, stop
+                if count == found.shape[0]:
+                    with gil:
+                        found = np.concatenate([found, found])
+                found[count, 0], found[count, 1] = start + diagonal, start
+                found[count, 2] = stop - start
+                count += 1
+    return np.asarray(found)[:count]
+
+
+cdef inline int64_t junction_cost(int64_t shift) noexcept nogil:
+    """Of going on along the diagonal `shift` further into the longer sequence."""
+    cdef int64_t cost = GAP_COST + max(-shift, 0) // DETOUR_BASES, size = max(shift, -shift)
+    if not size:
+        return MISMATCH_COST
+    while size:
+        cost, size = cost + 2, size >> 1
+    return cost
+
+
+cdef inline int64_t usable(const int64_t* match, const int64_t* later) noexcept nogil:
+    """How much of a match lies before a later one, in both sequences."""
+    return min(match[2], later[0] - match[0], later[1] - match[1])
+
+
+cdef inline int64_t gain(const int64_t* match, const int64_t* later) noexcept nogil:
+    return usable(match, later) - junction_cost(later[0] - later[1] - match[0] + match[1])
+
+
+def best_chain(const int64_t[:, ::1] matches):
+    """The chain from the first match to the last that has most bases, less its junctions' costs.
+
+    Matches are in order along b, the shorter sequence. The first and the last are empty, and mark
+    the ends. Returns the score, and the chain's other matches, cut so that they do not overlap.
+    """
+    cdef int64_t count = matches.shape[0]
+    cdef int64_t[::1] scores = np.zeros(count, np.int64)  # at the start of each
+    cdef int64_t[::1] befores = np.zeros(count, np.int64)
+    cdef int64_t[::1] bests = np.zeros(count, np.int64)  # of those up to each: the best at its end
+    cdef int64_t[:, ::1] chain = np.empty((count, 3), np.int64)
+    cdef int64_t row, other, best, score, first = count
+    cdef const int64_t* match
+    with nogil:
+        for row in range(1, count):
+            match = &matches[row, 0]
+            scores[row], other = gain(&matches[0, 0], match), row - 1
+            while other > 0:
+                best = bests[other]
+                if scores[best] + matches[best, 2] - MISMATCH_COST < scores[row]:
+                    break
+                if row - other > MAX_LOOKBACK and row < count - 1:
+                    other = best
+                if usable(&matches[other, 0], match) > 0:
+                    score = scores[other] + gain(&matches[other, 0], match)
+                    if score > scores[row]:
+                        scores[row], befores[row] = score, other
+                other = 0 if row - other > MAX_LOOKBACK and row < count - 1 else other - 1
+            best = bests[row - 1]
+            bests[row] = row if scores[row] + match[2] > scores[best] + matches[best, 2] else best
+        row = count - 1
+        while befores[row]:
+            first, other = first - 1, befores[row]
+            chain[first, 0], chain[first, 1] = matches[other, 0], matches[other, 1]
+            chain[first, 2] = usable(&matches[other, 0], &matches[row, 0])
+            row = other
+    return scores[count - 1], np.asarray(chain)[first:]
+
+
+def copied_bases(
+    const uint8_t[::1] sources,
+    const int64_t[:] source_starts,
+    const int64_t[:] source_stops,
+    const uint8_t[::1] texts,
+    const int64_t[:] starts,
+    const int64_t[:] stops,
+    int k,
+):
+    """Per text: how many of its bases lie in a k-mer that its source has too."""
+    cdef int64_t longest = np.max(np.subtract(source_stops, source_starts), initial=0)
+    cdef uint64_t[::1] table = np.empty(1 << int(2 * longest + 1).bit_length(), np.uint64)
+    cdef int64_t[::1] counts = np.zeros(starts.shape[0], np.int64)
+    cdef int64_t row, at, slot, covered
+    cdef int bits
+    cdef Seeds seeds
+    with nogil:
+        for row in range(starts.shape[0]):
+            bits = 1
+            while 1LL << bits <= 2 * (source_stops[row] - source_starts[row]):
+                bits += 1
+            table[: 1LL << bits] = 0
+            seeds = Seeds(0, 0)
+            for at in range(source_starts[row], source_stops[row]):
+                slot = slot_after(&seeds, sources[at], k, bits, &table[0])
+                if slot >= 0:
+                    table[slot] = marked(seeds, k)
+            seeds, covered = Seeds(0, 0), starts[row]
+            for at in range(starts[row], stops[row]):
+                slot = slot_after(&seeds, texts[at], k, bits, &table[0])
+                if slot >= 0 and table[slot]:
+                    counts[row] += min(k, at + 1 - covered)
+                    covered = at + 1
+    return np.asarray(counts)
+
+
+cdef inline uint64_t marked(Seeds seeds, int k) noexcept nogil:
+    """The k-mer as a number that is never 0."""
+    return (seeds.kmer & (1ULL << 2 * k) - 1) + 1
+
+
+cdef inline int64_t slot_after(
+    Seeds* seeds, uint8_t letter, int k, int bits, const uint64_t* table
+) noexcept nogil:
+    """Where the table has the k-mer that ends in this letter, or room for it; or -1."""
+    cdef int64_t slot = bucket_after(seeds, letter, k, bits)
+    while slot >= 0 and table[slot] and table[slot] != marked(seeds[0], k):
+        slot = slot + 1 & (1LL << bits) - 1
+    return slot

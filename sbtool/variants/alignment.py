@@ -1,0 +1,241 @@
+"""Aligns the sequences of two routes, and gives their differences one by one.
+
+Long sequences are cut at a chain of exact matches, and what lies between those is cut again, until
+it is short enough to be aligned base by base. So the work beyond one scan follows the differences.
+"""
+
+import re
+from collections.abc import Iterator
+from functools import cache, lru_cache
+from itertools import accumulate, pairwise
+from operator import ne
+from typing import Any, NamedTuple
+
+from sbtool.sequence.bases import reverse_complement
+from sbtool.variants._anchors import shared_ends
+from sbtool.variants.anchors import MIN_SEED, Anchor, chained_anchors
+
+MIN_INVERSION = 8  # shorter stretches are often each other's reverse complement by chance
+MIN_INEXACT_INVERSION = 2 * MIN_SEED
+# Cells of an alignment base by base: so few cost about what anchoring does; so many, 50 ms.
+_FEW_CELLS, _MAX_CELLS = 1 << 14, 1 << 22
+# Stretches that differ this often, and once for every four bases that they share, are unrelated.
+_UNRELATED_CHANGES, _UNRELATED_SHARE = 6, 0.25
+_MATCH, _MISMATCH, _GAP_OPENING, _GAP_EXTENSION = 1, -4, -7, -1
+
+
+class Difference(NamedTuple):
+    start: int
+    stop: int
+    alt: bytes
+    is_inversion: bool
+
+
+class _Pair(NamedTuple):
+    """A stretch of each sequence."""
+
+    start: int
+    stop: int
+    alt_start: int
+    alt_stop: int
+    is_inversion: bool = False
+
+    @property
+    def sizes(self) -> tuple[int, int]:
+        return self.stop - self.start, self.alt_stop - self.alt_start
+
+    def texts(self, ref: bytes, alt: bytes) -> tuple[bytes, bytes]:
+        return ref[self.start : self.stop], alt[self.alt_start : self.alt_stop]
+
+    def within(self, outer: "_Pair") -> "_Pair":
+        """This one counts from the start of `outer`; the result, as `outer` does."""
+        at, alt_at = outer.start, outer.alt_start
+        places = at + self.start, at + self.stop, alt_at + self.alt_start, alt_at + self.alt_stop
+        return _Pair(*places, self.is_inversion)
+
+    def through(self, later: "_Pair") -> "_Pair":
+        return _Pair(self.start, later.stop, self.alt_start, later.alt_stop)
+
+
+def align(ref: bytes, alt: bytes) -> list[Difference]:
+    """The changes that turn `ref` into `alt`, in order. Both have the letters of a VCF.
+
+    Each is a SNP, an indel, an inversion with all that differs in it, or a stretch that is replaced
+    by an unrelated one.
+    """
+    differences: list[_Pair] = []
+    waiting = [_Pair(0, len(ref), 0, len(alt))]
+    while waiting:
+        pair = waiting.pop()
+        if pair.is_inversion or pair.sizes == (1, 1):
+            differences.append(pair)
+            continue
+        head, tail = shared_ends(*pair.texts(ref, alt))
+        pair = _Pair(
+            pair.start + head, pair.stop - tail, pair.alt_start + head, pair.alt_stop - tail
+        )
+        old, new = pair.texts(ref, alt)
+        if parts := _cut(old, new):
+            waiting += (part.within(pair) for part in reversed(parts))
+        elif old or new:
+            differences += (part.within(pair) for part in _base_by_base(old, new))
+    return [
+        Difference(x.start, x.stop, alt[x.alt_start : x.alt_stop], x.is_inversion)
+        for x in _joined(differences)
+    ]
+
+
+def _cut(ref: bytes, alt: bytes) -> list[_Pair]:
+    """The inversions, and the gaps between anchors; nothing where bases are to be aligned."""
+    if _is_exact_inversion(ref, alt):
+        return [_Pair(0, len(ref), 0, len(alt), is_inversion=True)]
+    is_small = len(ref) * len(alt) <= _FEW_CELLS
+    if min(len(ref), len(alt)) < (MIN_INEXACT_INVERSION if is_small else MIN_SEED):
+        return []
+    anchors = chained_anchors(ref, alt)
+    gaps = _gaps_between(anchors, len(ref), len(alt))
+    parts = _with_inversions(ref, alt, gaps, anchors)
+    if any(part.is_inversion for part in parts):
+        return parts
+    return parts if anchors and not is_small else []
+
+
+def _is_exact_inversion(ref: bytes, alt: bytes) -> bool:
+    """A palindrome with a few SNPs is none, though it may read so."""
+    if not len(ref) == len(alt) >= MIN_INVERSION or ref != reverse_complement(alt):
+        return False
+    return sum(map(ne, ref, alt)) > _UNRELATED_SHARE * len(ref)
+
+
+def _gaps_between(anchors: list[Anchor], size: int, alt_size: int) -> list[_Pair]:
+    """One before each anchor, and one after the last."""
+    return [
+        _Pair(one.start + one.size, other.start, one.alt_start + one.size, other.alt_start)
+        for one, other in pairwise([Anchor(0, 0, 0), *anchors, Anchor(size, alt_size, 0)])
+    ]
+
+
+def _with_inversions(
+    ref: bytes, alt: bytes, gaps: list[_Pair], anchors: list[Anchor]
+) -> list[_Pair]:
+    parts, matched = list(gaps), [0, *accumulate(anchor.size for anchor in anchors)]
+    for first, last in reversed(_holes(gaps, matched)):
+        hole = gaps[first].through(gaps[last])
+        if found := _inversion_in(*hole.texts(ref, alt), matched[last] - matched[first]):
+            inner = found.within(hole)
+            before = _Pair(hole.start, inner.start, hole.alt_start, inner.alt_start)
+            after = _Pair(inner.stop, hole.stop, inner.alt_stop, hole.alt_stop)
+            parts[first : last + 1] = before, inner, after
+    return parts
+
+
+def _holes(gaps: list[_Pair], matched: list[int]) -> list[tuple[int, int]]:
+    """The first and last gap of each stretch that may be inverted. `matched` is summed up to each.
+
+    A repeat in an inversion can match forwards, so a stretch goes on over anchors that are shorter
+    than the unmatched bases on both sides of them.
+    """
+    holes: list[tuple[int, int, int]] = []
+    for last, gap in enumerate(gaps):
+        if (unmatched := max(gap.sizes)) < MIN_SEED:
+            continue
+        first = last
+        while holes and matched[first] - matched[holes[-1][1]] < min(unmatched, holes[-1][2]):
+            first, _, more = holes.pop()
+            unmatched += more
+        holes.append((first, last, unmatched))
+    return [(first, last) for first, last, _ in holes]
+
+
+def _inversion_in(ref: bytes, alt: bytes, matched_forwards: int) -> _Pair | None:
+    if min(len(ref), len(alt)) < MIN_INEXACT_INVERSION:
+        return None
+    turned = reverse_complement(alt)
+    run = _densest_run(chained_anchors(ref, turned))
+    if sum(anchor.size for anchor in run) < matched_forwards + MIN_INEXACT_INVERSION:
+        return None
+    start, turned_start, _ = run[0]
+    stop, turned_stop = run[-1].start + run[-1].size, run[-1].alt_start + run[-1].size
+    back = _extension(ref[:start][::-1], turned[:turned_start][::-1])
+    on = _extension(ref[stop:], turned[turned_stop:])
+    alt_start, alt_stop = len(alt) - turned_stop - on, len(alt) - turned_start + back
+    return _Pair(start - back, stop + on, alt_start, alt_stop, is_inversion=True)
+
+
+def _densest_run(anchors: list[Anchor]) -> list[Anchor]:
+    """The anchors in a row whose bases most outnumber those between them."""
+    best, best_score, first, score = slice(0), 0, 0, 0
+    for at, (anchor, gap) in enumerate(zip(anchors, _gaps_between(anchors, 0, 0), strict=False)):
+        score -= max(gap.sizes)
+        if score <= 0:
+            first, score = at, 0
+        score += anchor.size
+        if score > best_score:
+            best, best_score = slice(first, at + 1), score
+    return anchors[best]
+
+
+def _extension(a: bytes, b: bytes) -> int:
+    """How far they go on alike, past SNPs that lie too near the end to have an anchor beyond."""
+    pairs = zip(a[: 2 * MIN_INEXACT_INVERSION], b, strict=False)
+    scores = [0, *accumulate(_MATCH if x == y else _MISMATCH / 2 for x, y in pairs)]
+    return scores.index(max(scores))
+
+
+def _base_by_base(ref: bytes, alt: bytes) -> tuple[_Pair, ...]:
+    cells = len(ref) * len(alt)
+    if cells <= 1 or cells > _MAX_CELLS:
+        return (_Pair(0, len(ref), 0, len(alt)),)
+    return _aligned(ref, alt)
+
+
+@lru_cache(maxsize=1 << 12)  # the routes of a site share most of their differences
+def _aligned(ref: bytes, alt: bytes) -> tuple[_Pair, ...]:
+    found = _substitutions(ref, alt) if len(ref) == len(alt) else []
+    if not found or len(found) * (_MISMATCH - _MATCH) < 2 * _GAP_OPENING - _MATCH:
+        found = list(_aligned_with_gaps(ref, alt))
+    shared = len(ref) - sum(pair.sizes[0] for pair in found)
+    if len(found) >= max(_UNRELATED_CHANGES, _UNRELATED_SHARE * shared):
+        return (_Pair(0, len(ref), 0, len(alt)),)
+    return tuple(found)
+
+
+def _substitutions(ref: bytes, alt: bytes) -> list[_Pair]:
+    differences = (int.from_bytes(ref) ^ int.from_bytes(alt)).to_bytes(len(ref))
+    return [_Pair(*found.span(), *found.span()) for found in re.finditer(rb"[^\0]", differences)]
+
+
+def _aligned_with_gaps(ref: bytes, alt: bytes) -> Iterator[_Pair]:
+    corners = _aligner().align(ref.decode(), alt.decode())[0].coordinates.T.tolist()
+    for (start, alt_start), (stop, alt_stop) in pairwise(corners):
+        pair = _Pair(start, stop, alt_start, alt_stop)
+        if min(pair.sizes):
+            yield from (snp.within(pair) for snp in _substitutions(*pair.texts(ref, alt)))
+        else:
+            yield pair
+
+
+@cache
+def _aligner() -> Any:
+    from Bio.Align import PairwiseAligner
+
+    return PairwiseAligner(
+        match_score=_MATCH,
+        mismatch_score=_MISMATCH,
+        open_gap_score=_GAP_OPENING,
+        extend_gap_score=_GAP_EXTENSION,
+    )
+
+
+def _joined(differences: list[_Pair]) -> list[_Pair]:
+    """Indels and replacements that touch are one replacement."""
+    joined = differences[:1]
+    for pair in differences[1:]:
+        both = joined[-1], pair
+        if pair.start == joined[-1].stop and not any(
+            x.is_inversion or x.sizes == (1, 1) for x in both
+        ):
+            joined[-1] = joined[-1].through(pair)
+        else:
+            joined.append(pair)
+    return joined

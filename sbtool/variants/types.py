@@ -1,0 +1,83 @@
+"""What kind of change an allele is, by its alignment."""
+
+from enum import IntEnum
+
+import numpy as np
+
+from sbtool._arrays import Int64s, Mask, Spans
+from sbtool.sequence.bases import parts_of
+from sbtool.variants._anchors import copied_bases
+from sbtool.variants.alignment import MIN_INVERSION, align
+from sbtool.variants.table import Variants
+
+MIN_STRUCTURAL = 50  # bases; the field's convention
+# A structural variant is at least so many times as long as the changes beside or in it.
+PREDOMINANCE = 4
+_COPY_SEED = 16  # covers three quarters of a copy that is 95% alike, and little by chance
+
+
+class Type(IntEnum):
+    SNP = 0
+    MNP = 1
+    INSERTION = 2
+    DELETION = 3
+    INVERSION = 4
+    DUPLICATION = 5
+    COMPLEX = 6
+
+
+TYPE_NAMES = ("SNP", "MNP", "insertion", "deletion", "inversion", "duplication", "complex")
+
+
+def types_of(variants: Variants, sequences: Spans) -> Int64s:
+    """Of variants as `split` gives them."""
+    refs, alts = variants.refs(sequences), variants.alts
+    old, new = refs.sizes, alts.sizes
+    conditions = {  # the first that holds counts
+        Type.INSERTION: old == 0,
+        Type.DELETION: new == 0,
+        Type.COMPLEX: old != new,
+        Type.MNP: old > 1,
+    }
+    types: Int64s = np.select(list(conditions.values()), list(conditions), Type.SNP)
+    for row in np.flatnonzero(np.minimum(old, new) >= MIN_INVERSION).tolist():
+        if (found := structural_type(refs[row], alts[row])) and found[0] is Type.INVERSION:
+            types[row] = Type.INVERSION
+    rows = np.flatnonzero((old == 0) & (new >= MIN_STRUCTURAL))
+    starts, contigs = variants.starts[rows], sequences.take(variants.contigs[rows])
+    around = parts_of(contigs, starts - new[rows], starts + new[rows])
+    copied = copied_bases(*around.arrays, *alts.take(rows).arrays, _COPY_SEED)
+    types[rows[_is_mostly(copied, new[rows])]] = Type.DUPLICATION
+    return types
+
+
+def structural_type(ref: bytes, alt: bytes) -> tuple[Type, int] | None:
+    """The one that accounts for most of what differs, if one does; and its bases.
+
+    Copies of a repeat that are gained in one place make up for those lost in another.
+    """
+    changes = align(ref, alt)
+    inverted = sum(x.stop - x.start for x in changes if x.is_inversion)
+    plain = [(x.stop - x.start, x.alt) for x in changes if not x.is_inversion]
+    replaced = sum(min(size, len(bases)) for size, bases in plain)
+    lost = sum(size for size, _ in plain) - replaced
+    gained = sum(len(bases) for _, bases in plain) - replaced
+    if inverted and inverted >= PREDOMINANCE * (replaced + max(lost, gained)):
+        return Type.INVERSION, inverted
+    insertions = b"N".join(bases for size, bases in plain if len(bases) - size >= MIN_STRUCTURAL)
+    sides = *Spans.of([ref]).arrays, *Spans.of([insertions]).arrays
+    copied = min(int(copied_bases(*sides, _COPY_SEED)[0]), gained)
+    copied = gained if _is_mostly(copied, gained) else copied
+    others = replaced + inverted
+    for kind, bases, beside in (
+        (Type.DELETION, lost - copied, others + gained - copied),
+        (Type.DUPLICATION, copied - lost, others + gained - copied),
+        (Type.INSERTION, gained, others + lost),
+    ):
+        if bases >= max(MIN_STRUCTURAL, PREDOMINANCE * beside):
+            return kind, bases
+    return None
+
+
+def _is_mostly(part: Int64s | int, whole: Int64s | int) -> Mask:
+    return np.less_equal(PREDOMINANCE * (whole - part), whole)
