@@ -9,7 +9,7 @@ import pytest
 from support.makers import bases, gfa, needs
 from support.plain import Gfa
 
-from sbtool.deconstruct import path_fasta
+from sbtool.deconstruct import axis, path_fasta
 
 FLIPPED = str.maketrans("ACGT", "TGCA")
 
@@ -117,7 +117,8 @@ def test_detect_keeps_the_samples_and_their_ploidy(sbtool):
 
 @pytest.mark.parametrize("kind", "WP")
 def test_paths_as_fasta(sbtool, monkeypatch, kind):
-    monkeypatch.setattr(path_fasta, "_BASES_AT_ONCE", 3)
+    monkeypatch.setattr(axis, "BASES_AT_ONCE", 3)
+    monkeypatch.setattr(path_fasta, "BASES_AT_ONCE", 3)
     text, spelled = genomes(random.Random(1), kind)
     expected = {f"{name}:11-{len(whole)}": whole[10:] for name, whole in spelled.items()}
     assert fasta(sbtool("convert", "--paths", stdin=text).out) == expected

@@ -38,6 +38,16 @@ class Nesting(Tree):
         cuts = {start + int(self.depths[start:].argmin()) for start in wanted}
         return list(pairwise([0, *sorted(cut for cut in cuts if not self.depths[cut]), len(self)]))
 
+    def mirrored(self, outermost: Int32s) -> "Nesting":
+        """With these rows, and all that are nested in them, on their other strand."""
+        families = np.maximum.accumulate(np.where(self.depths == 0, np.arange(len(self)), 0))
+        turned = np.isin(families, outermost)
+        firsts = np.where(turned, self.order.positions.take(self.exits ^ 1), self.firsts)
+        rows = np.argsort(firsts)
+        firsts, lasts = firsts[rows], (firsts + self.lasts - self.firsts)[rows]
+        ends = self.order.vertices_at(firsts), self.order.vertices_at(lasts)
+        return Nesting(self.graph, *ends, *_nesting.nest(firsts, lasts), self.order, firsts, lasts)
+
     @cached_property
     def _owned(self) -> tuple[Int32s, Int32s]:
         count = self.graph.segment_count

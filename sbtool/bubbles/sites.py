@@ -58,9 +58,7 @@ class Sites(Tree):
     def chains(self) -> Int32s:
         if not self.placed:
             return self.superbubbles.chains
-        starts, ends, turned = self.entrances.copy(), self.exits.copy(), self.placed.against_chain
-        starts[turned], ends[turned] = self.exits[turned] ^ 1, self.entrances[turned] ^ 1
-        return _nesting.chains(starts, ends, 2 * self.graph.segment_count)
+        return _nesting.chains(self.entrances, self.exits, 2 * self.graph.segment_count)
 
     @cached_property
     def interiors(self) -> tuple[Int64s, Int32s]:
@@ -105,6 +103,6 @@ def find_sites(
     )
     if not snarls:
         return Sites.of(nesting, threads)
-    tree, placed = add_snarls(nesting)
+    tree, nesting, placed = add_snarls(nesting)
     columns = tree.entrances, tree.exits, tree.parents, tree.depths
     return Sites(graph, *columns, nesting, placed, weak, threads)

@@ -19,7 +19,6 @@ class Placed:
     outermost: Indices  # the rows of those that lie in no other superbubble
     snarl_rows: Int32s  # all the other rows, ascending
     owners: Int32s  # per segment outside all superbubbles: the deepest snarl around it, or -1
-    against_chain: Indices  # the rows of superbubbles that are on the other strand than their chain
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,9 +32,13 @@ class _Outer:
     holders: Int32s  # per segment: the deepest site around its forward side, or -1
 
 
-def add_snarls(nesting: Nesting) -> tuple[Tree, Placed]:
+def add_snarls(nesting: Nesting) -> tuple[Tree, Nesting, Placed]:
+    """Also gives the superbubbles again, each on the strand of its chain of sites."""
     outer = _find_outer(nesting)
     codes = nesting.opens.take(outer.entrances)
+    if (against_chain := (codes >= 0) & (codes & 1 == 1) & (outer.entrances != outer.exits)).any():
+        nesting = nesting.mirrored(codes[against_chain] >> 1)
+        codes = nesting.opens.take(outer.entrances)
     is_snarl, outermost = codes < 0, np.flatnonzero(nesting.depths == 0)
     # An outermost superbubble brings the rows up to the next one with it.
     family_sizes = np.diff(outermost, append=len(nesting))
@@ -63,10 +66,11 @@ def add_snarls(nesting: Nesting) -> tuple[Tree, Placed]:
     owners = row_or_none.take(outer.holders)
     for ends in (outer.entrances, outer.exits):
         owners[np.right_shift(ends, 1, dtype=np.intp)] = outer_parents
-    against_chain = outer_rows[~is_snarl & (codes & 1 == 1)]
     tree = Tree(nesting.graph, entrances, exits, parents, depths)
-    return tree, Placed(
-        rows, rows[outermost], np.sort(snarl_rows).astype(np.int32), owners, against_chain
+    return (
+        tree,
+        nesting,
+        Placed(rows, rows[outermost], np.sort(snarl_rows).astype(np.int32), owners),
     )
 
 

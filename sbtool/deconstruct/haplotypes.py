@@ -90,7 +90,7 @@ def call_haplotypes(
     tasks = (
         (haplotype, paths)
         for haplotype, rows in enumerate(samples.paths)
-        for paths in _batches_of(store, rows)
+        for _, paths in batches_of(store, rows)
     )
     sizes = np.diff(store.offsets)
     with progress(
@@ -109,22 +109,22 @@ def call_haplotypes(
 def note_routes(tree: Tree, wanted: Mask, samples: Samples, book: RouteBook, threads: int) -> None:
     """Adds the haplotypes' routes through the wanted sites to the book, and makes no calls."""
     rows = [row for haplotype in samples.paths for row in haplotype]
-    batches = _batches_of(tree.graph.paths, rows)
+    batches = (paths for _, paths in batches_of(tree.graph.paths, rows))
     with progress("following paths"):
         for found in ordered_map(lambda x: crossings_along(tree, x, wanted), batches, threads):
             book.add(*found)
 
 
-def _batches_of(store: PathStore, rows: Sequence[int]) -> Iterator[Paths]:
+def batches_of(store: PathStore, rows: Sequence[int]) -> Iterator[tuple[list[int], Paths]]:
     """These paths in this order: a few small ones at a time, or one large one."""
     batch: list[int] = []
     steps = 0
     for row in rows:
         size = int(store.offsets[row + 1] - store.offsets[row])
         if batch and (steps + size > stores.BATCH_STEPS or row < batch[-1]):
-            yield store.take(batch)
+            yield batch, store.take(batch)
             batch, steps = [], 0
         batch.append(row)
         steps += size
     if batch:
-        yield store.take(batch)
+        yield batch, store.take(batch)

@@ -34,12 +34,12 @@ class Loci:
     @cached_property
     def stops(self) -> Int64s:
         """The coordinate at which the end that the reference meets last adds its bases."""
-        stops: Int64s = self.axis.step_offsets[self.crossings.last_steps]
-        return stops + self.axis.shifts[self.pieces]
+        return self.axis.coordinates(self.crossings.last_steps)
 
     @property
     def lengths(self) -> Int64s:
-        return np.clip(self.stops - self.starts, 0, None)
+        lengths: Int64s = np.maximum(self.stops - self.starts, 0)
+        return lengths
 
     @cached_property
     def backwards(self) -> Mask:

@@ -74,11 +74,17 @@ class Request:
         )
 
     @property
+    def file_form(self) -> str:
+        return "tsv" if self.form == "haplotypes" else self.form
+
+    @property
     def is_table(self) -> bool:
         return self.form in _TABLES
 
     def open(self, outputs: Outputs, threads: int) -> Sink:
-        return outputs.open(self.out, self.form, chosen=self.format is not None, threads=threads)
+        return outputs.open(
+            self.out, self.file_form, chosen=self.format is not None, threads=threads
+        )
 
 
 def write_superbubbles(request: Request, sites: Sites, threads: int) -> str:

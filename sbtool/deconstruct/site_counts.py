@@ -24,10 +24,13 @@ class SiteCounts:
     reference: Reference | None = None  # if records have positions
     off_reference: int = 0
     single_route: int = 0  # snarls with no second route, such as a tip alone makes
+    uncrossed: int = 0  # by any path
+    short: int = 0
     uniform: int = 0  # outermost loci at which no haplotype differs
     uncarried: int = 0  # records
     capped: int = 0
     unmatched: int = 0  # crossings that fit no one copy of a repeat
+    uncounted: int = 0  # arrays of a tandem repeat
     strays: int = 0  # see `Strays`
     recurring: int = 0  # crossings of a place that their haplotype has crossed already
 
@@ -39,6 +42,10 @@ class SiteCounts:
             parts.append(f"{self.off_reference:,} off the reference")
         if self.single_route:
             parts.append(f"{self.single_route:,} without a second route")
+        if self.uncrossed:
+            parts.append(f"{self.uncrossed:,} that no path crosses")
+        if self.short:
+            parts.append(f"{self.short:,} under --min-site-length")
         if self.uniform:
             parts.append(f"{self.uniform:,} where no haplotype differs")
         if self.uncarried:
@@ -47,6 +54,8 @@ class SiteCounts:
             parts.append(f"{self.capped:,} cut short by --max-alleles")
         if self.unmatched:
             parts.append(f"{counted(self.unmatched, 'crossing')} matched to no copy of a repeat")
+        if self.uncounted:
+            parts.append(f"{counted(self.uncounted, 'tandem array')} too long to count")
         missing = [counted(self.forks, "fork") + " of the graph"] * (self.forks > 0)
         if self.strays:
             missing.append(f"{self.strays:,} stretch{'es' * (self.strays > 1)} of haplotypes")

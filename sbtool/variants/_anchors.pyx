@@ -1,11 +1,20 @@
 """Finds what two sequences share exactly, and the best chain of it. Letters are ACGT and N."""
 
-from libc.stdint cimport int64_t, uint8_t, uint64_t
+from libc.stdint cimport int64_t, uint8_t
+
+from sbtool.variants.seeds cimport (
+    Seeds,
+    Slot,
+    bit_length,
+    cleared,
+    hash_after,
+    slot_after,
+    slots_for,
+)
 
 import numpy as np
 
 cdef enum:
-    NO_BASE = 4
     MAX_OCCURRENCES = 32  # of one seed; of more, those nearest to the diagonal count
     MAX_DIAGONALS = 1 << 18  # that are remembered apart; others cost time, not matches
     MAX_LOOKBACK = 1024  # matches that are tried before each one, besides the best so far
@@ -15,22 +24,6 @@ cdef enum:
     # A gap that a later one must make up for also costs one base in so many. Without that, a chance
     # match far from the diagonal would beat a diverged stretch on it.
     DETOUR_BASES = 32
-
-cdef uint8_t[256] code = [b"ACGT".index(x) if x in b"ACGT" else NO_BASE for x in bytes(range(256))]
-
-
-cdef struct Seeds:  # reads the k-mers of a text, one base at a time
-    uint64_t kmer
-    int64_t bases  # since the last N
-
-
-cdef inline int64_t bucket_after(Seeds* seeds, uint8_t letter, int k, int bits) noexcept nogil:
-    """The hash of the k-mer that ends in this letter, or -1 if there is none."""
-    seeds.kmer = seeds.kmer << 2 | code[letter] & 3
-    seeds.bases = 0 if code[letter] == NO_BASE else seeds.bases + 1
-    if seeds.bases < k:
-        return -1
-    return (seeds.kmer & (1ULL << 2 * k) - 1) * 0x9E3779B97F4A7C15ULL >> 64 - bits
 
 
 def shared_ends(const uint8_t[::1] a, const uint8_t[::1] b):
@@ -52,9 +45,9 @@ cdef tuple index_of(const uint8_t[::1] text, int k, int stride, int bits):
     cdef Seeds seeds
     with nogil:
         for filling in range(2):
-            seeds, until_next = Seeds(0, 0), 0
+            seeds, until_next = Seeds(k, bits, 0, 0), 0
             for at in range(text.shape[0]):
-                bucket = bucket_after(&seeds, text[at], k, bits)
+                bucket = hash_after(&seeds, text[at])
                 until_next -= 1
                 if bucket < 0 or until_next > 0:
                     continue
@@ -88,18 +81,18 @@ def exact_matches(const uint8_t[::1] a, const uint8_t[::1] b, int k, int stride)
     One of under `k + stride - 1` bases may be missed. `k` is at most 31.
     """
     cdef int64_t n = a.shape[0], m = b.shape[0]
-    cdef int bits = int(2 * n // stride + 1).bit_length()
+    cdef int bits = bit_length(2 * n // stride + 1)
     cdef int64_t[::1] starts, offsets
     starts, offsets = index_of(a, k, stride, bits)
-    cdef int64_t slots = min(1 << int(n + m).bit_length(), MAX_DIAGONALS)
+    cdef int64_t slots = min(1LL << bit_length(n + m), MAX_DIAGONALS)
     cdef int64_t[:, ::1] reached = np.zeros((slots, 2), np.int64)  # a diagonal, and how far in b
     cdef int64_t[:, ::1] found = np.empty((64, 3), np.int64)
     cdef int64_t at, bucket, first, entry, diagonal, start, stop, count = 0
     cdef int64_t* known
-    cdef Seeds seeds = Seeds(0, 0)
+    cdef Seeds seeds = Seeds(k, bits, 0, 0)
     with nogil:
         for at in range(m):
-            bucket = bucket_after(&seeds, b[at], k, bits)
+            bucket = hash_after(&seeds, b[at])
             if bucket < 0 or offsets[bucket] == offsets[bucket + 1]:
                 continue
             first = offsets[bucket]
@@ -129,12 +122,9 @@ def exact_matches(const uint8_t[::1] a, const uint8_t[::1] b, int k, int stride)
 
 cdef inline int64_t junction_cost(int64_t shift) noexcept nogil:
     """Of going on along the diagonal `shift` further into the longer sequence."""
-    cdef int64_t cost = GAP_COST + max(-shift, 0) // DETOUR_BASES, size = max(shift, -shift)
-    if not size:
+    if not shift:
         return MISMATCH_COST
-    while size:
-        cost, size = cost + 2, size >> 1
-    return cost
+    return GAP_COST + 2 * bit_length(max(shift, -shift)) + max(-shift, 0) // DETOUR_BASES
 
 
 cdef inline int64_t usable(const int64_t* match, const int64_t* later) noexcept nogil:
@@ -157,23 +147,22 @@ def best_chain(const int64_t[:, ::1] matches):
     cdef int64_t[::1] befores = np.zeros(count, np.int64)
     cdef int64_t[::1] bests = np.zeros(count, np.int64)  # of those up to each: the best at its end
     cdef int64_t[:, ::1] chain = np.empty((count, 3), np.int64)
-    cdef int64_t row, other, best, score, first = count
+    cdef int64_t row, oldest, tried, other, best, score, first = count
     cdef const int64_t* match
     with nogil:
         for row in range(1, count):
             match = &matches[row, 0]
-            scores[row], other = gain(&matches[0, 0], match), row - 1
-            while other > 0:
-                best = bests[other]
+            scores[row] = gain(&matches[0, 0], match)
+            oldest = max(row - MAX_LOOKBACK, 1) if row < count - 1 else 1
+            for tried in range(row - 1, oldest - 2, -1):
+                best = bests[tried]
                 if scores[best] + matches[best, 2] - MISMATCH_COST < scores[row]:
                     break
-                if row - other > MAX_LOOKBACK and row < count - 1:
-                    other = best
+                other = tried if tried >= oldest else best
                 if usable(&matches[other, 0], match) > 0:
                     score = scores[other] + gain(&matches[other, 0], match)
                     if score > scores[row]:
                         scores[row], befores[row] = score, other
-                other = 0 if row - other > MAX_LOOKBACK and row < count - 1 else other - 1
             best = bests[row - 1]
             bests[row] = row if scores[row] + match[2] > scores[best] + matches[best, 2] else best
         row = count - 1
@@ -196,41 +185,23 @@ def copied_bases(
 ):
     """Per text: how many of its bases lie in a k-mer that its source has too."""
     cdef int64_t longest = np.max(np.subtract(source_stops, source_starts), initial=0)
-    cdef uint64_t[::1] table = np.empty(1 << int(2 * longest + 1).bit_length(), np.uint64)
+    cdef uint8_t[::1] memory = np.empty(slots_for(longest) * sizeof(Slot), np.uint8)
+    cdef Slot* table = <Slot*>&memory[0]
+    cdef Slot* slot
     cdef int64_t[::1] counts = np.zeros(starts.shape[0], np.int64)
-    cdef int64_t row, at, slot, covered
-    cdef int bits
+    cdef int64_t row, at, covered
     cdef Seeds seeds
     with nogil:
         for row in range(starts.shape[0]):
-            bits = 1
-            while 1LL << bits <= 2 * (source_stops[row] - source_starts[row]):
-                bits += 1
-            table[: 1LL << bits] = 0
-            seeds = Seeds(0, 0)
+            seeds = cleared(table, source_stops[row] - source_starts[row], k)
             for at in range(source_starts[row], source_stops[row]):
-                slot = slot_after(&seeds, sources[at], k, bits, &table[0])
-                if slot >= 0:
-                    table[slot] = marked(seeds, k)
-            seeds, covered = Seeds(0, 0), starts[row]
+                slot = slot_after(&seeds, sources[at], table)
+                if slot:
+                    slot.value = 1
+            seeds.bases, covered = 0, starts[row]
             for at in range(starts[row], stops[row]):
-                slot = slot_after(&seeds, texts[at], k, bits, &table[0])
-                if slot >= 0 and table[slot]:
+                slot = slot_after(&seeds, texts[at], table)
+                if slot and slot.value:
                     counts[row] += min(k, at + 1 - covered)
                     covered = at + 1
     return np.asarray(counts)
-
-
-cdef inline uint64_t marked(Seeds seeds, int k) noexcept nogil:
-    """The k-mer as a number that is never 0."""
-    return (seeds.kmer & (1ULL << 2 * k) - 1) + 1
-
-
-cdef inline int64_t slot_after(
-    Seeds* seeds, uint8_t letter, int k, int bits, const uint64_t* table
-) noexcept nogil:
-    """Where the table has the k-mer that ends in this letter, or room for it; or -1."""
-    cdef int64_t slot = bucket_after(seeds, letter, k, bits)
-    while slot >= 0 and table[slot] and table[slot] != marked(seeds[0], k):
-        slot = slot + 1 & (1LL << bits) - 1
-    return slot

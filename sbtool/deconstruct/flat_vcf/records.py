@@ -54,12 +54,14 @@ def called_records(
 ) -> FlatRecords:
     """`routes` has each haplotype's call at each locus."""
     haplotypes = _Haplotypes(differences, routes, _bounds(loci, text))
-    held_back, passed_over = np.zeros(0, np.int64), 0
+    held_back: set[int] = set()
+    passed_over = 0
     with progress("placing indels", 2 * len(routes), " haplotypes") as advance:
         for keys, count in ordered_map(haplotypes.held_back, range(len(routes)), threads):
-            held_back, passed_over = np.union1d(held_back, keys), passed_over + count
+            held_back.update(keys.tolist())
+            passed_over += count
             advance(1)
-        layout, calls = _Layout(haplotypes, held_back), SpilledTable()
+        layout, calls = _Layout(haplotypes, np.array(sorted(held_back), np.int64)), SpilledTable()
         has_carrier = np.zeros(len(layout.variants), bool)
         for row in ordered_map(layout.calls_of, range(len(routes)), threads):
             calls.append(row)

@@ -1,0 +1,60 @@
+"""Tandem repeats: the unit that a site's alleles may repeat, and its copies in a haplotype."""
+
+import numpy as np
+
+from sbtool._arrays import Bytes, Int64s, Spans
+from sbtool.sequence.bases import end_to_end, packed, parts_of
+from sbtool.variants import _tandem
+from sbtool.variants.splitting import split
+from sbtool.variants.table import Variants
+from sbtool.variants.types import MIN_STRUCTURAL
+
+UNCOUNTED = -1
+# An array's ends are blurred by the variants there. So its last copy may lack this many bases, if
+# they are no more than a quarter of it, and this share.
+_MAX_LACKING_BASES, _MAX_LACKING_SHARE = 4, 0.02
+
+
+def candidate_units(shortest: Spans, longest: Spans) -> Spans:
+    """Per site: the unit of its longest allele, else of the most that this adds to the shortest.
+
+    Where that has none, it is the unit itself: the other copies may lie outside the site.
+    """
+    own = _units_of(longest)
+    rows = np.flatnonzero((own.sizes == 0) & (longest.sizes > shortest.sizes))
+    gains = _largest_gains(shortest, longest, rows)
+    of_gains = _units_of(gains)
+    return end_to_end(own, of_gains, parts_of(gains, 0, gains.sizes * (of_gains.sizes == 0)))
+
+
+def _units_of(texts: Spans) -> Spans:
+    starts, sizes = _tandem.periods(*texts.arrays)
+    return parts_of(texts, starts, starts + sizes)
+
+
+def _largest_gains(shortest: Spans, longest: Spans, rows: Int64s) -> Spans:
+    """Empty but for these rows."""
+    wholes = Variants.of(rows, 0 * rows, shortest.sizes[rows], longest.take(rows))
+    changes = split(wholes, shortest)
+    gains = changes.alts.sizes - (changes.stops - changes.starts)
+    order = np.lexsort((-gains, changes.contigs))
+    largest = changes.take(order[np.diff(changes.contigs[order], prepend=-1) > 0])
+    bounds = np.zeros((2, len(longest)), np.int64)
+    bounds[:, largest.contigs] = largest.alts.starts, largest.alts.stops
+    return Spans(largest.alts.data, bounds[0], bounds[1])
+
+
+def count_copies(texts: Bytes, places: Int64s, units: Spans) -> Int64s:
+    """The whole copies in the array that touches each site, or UNCOUNTED where it is too long.
+
+    `places` are as for `_tandem.array_lengths`. A long unit may be on either strand.
+    """
+    lengths = _tandem.array_lengths(texts, places, *units.arrays)
+    rows = np.flatnonzero(
+        (lengths >= 0) & (lengths < units.sizes) & (units.sizes >= MIN_STRUCTURAL)
+    )
+    turned = _tandem.array_lengths(texts, places[rows], *packed(units.take(rows), True).arrays)
+    lengths[rows] = np.maximum(lengths[rows], turned)
+    lacking = np.minimum(units.sizes // 4, _MAX_LACKING_BASES) + _MAX_LACKING_SHARE * units.sizes
+    copies = (lengths + lacking.astype(np.int64)) // units.sizes
+    return np.where(lengths < 0, UNCOUNTED, copies)
