@@ -42,8 +42,12 @@ def test_top_level_records_rebuild_the_haplotypes(sbtool, seed):
             info, alts = info_of(record), record["ALT"].split(",")
             assert made.spell(made.walks["ref"]).startswith(record["REF"], int(record["POS"]) - 1)
             if alts != ["."]:
-                changes = [str(len(alt) - len(record["REF"])) for alt in alts]
-                assert info["SVLEN"].split(",") == changes
+                columns = alts, info["TYPE"].split(","), map(int, info["SVLEN"].split(","))
+                for alt, kind, length in zip(*columns, strict=True):
+                    if kind == "inversion":
+                        assert 0 < length <= len(alt)
+                    else:
+                        assert length == len(alt) - len(record["REF"])
                 types.update(info["TYPE"].split(","))
     assert checked > 500 and {"inversion", "duplication", "deletion", "complex"} <= set(types)
 

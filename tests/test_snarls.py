@@ -149,6 +149,8 @@ def check_graph(links, rows):
                 check_snarl(arcs, pair, row, rows)
         around = [p for p, other in rows.items() if names_of(pair) <= other["inside"]]
         assert row["parent"] == min(around, key=lambda p: rows[p]["segments"], default=None)
+    ends = [end for pair in rows if pair[0] != flip(pair[1]) for end in pair]
+    assert not set(ends) & set(map(flip, ends)), "a chain is on both strands"
     sites = [(pair, row["inside"]) for pair, row in rows.items()]
     assert all(itertools.starmap(fit_together, itertools.combinations(sites, 2)))
     check_none_is_missing(arcs, {p: held for p, held in snarls.items() if p not in listed}, sites)

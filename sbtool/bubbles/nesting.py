@@ -42,9 +42,10 @@ class Nesting(Tree):
         """With these rows, and all that are nested in them, on their other strand."""
         families = np.maximum.accumulate(np.where(self.depths == 0, np.arange(len(self)), 0))
         turned = np.isin(families, outermost)
-        firsts = np.where(turned, self.order.positions.take(self.exits ^ 1), self.firsts)
+        lasts = np.where(turned, self.order.positions.take(self.entrances ^ 1), self.lasts)
+        firsts = lasts - (self.lasts - self.firsts)
         rows = np.argsort(firsts)
-        firsts, lasts = firsts[rows], (firsts + self.lasts - self.firsts)[rows]
+        firsts, lasts = firsts[rows], lasts[rows]
         ends = self.order.vertices_at(firsts), self.order.vertices_at(lasts)
         return Nesting(self.graph, *ends, *_nesting.nest(firsts, lasts), self.order, firsts, lasts)
 

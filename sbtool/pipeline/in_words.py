@@ -17,6 +17,7 @@ def in_words(row: Summary, folder: Path) -> str:
     lines = {
         "reads": _reads(account) if account else [],
         "graph": _graph(row),
+        "VCF": _vcfs(folder),
         "cleaned": [f"{_size(row, 'clean_')}, {_variants(row)}", *_paths(folder)],
         "contigs": _contigs(account) if account else [],
         "samples": _members(folder),
@@ -53,6 +54,15 @@ def _graph(row: Summary) -> list[str]:
     if earlier:
         lines.append(f"it builds on the cleaned graphs of k = {', '.join(earlier)}")
     return lines
+
+
+def _vcfs(folder: Path) -> list[str]:
+    """The summary of each, less the count of sites that it opens with."""
+    return [
+        f"{name}.vcf.gz: {summary}"
+        for name in ("sites", "flat")
+        for summary in logged_lines(logs_of(folder, [f"deconstruct-{name}"]), r"\d[^:\n]*: (.*)")
+    ]
 
 
 def _size(row: Summary, prefix: str) -> str:

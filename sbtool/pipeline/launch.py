@@ -15,7 +15,13 @@ from sbtool.errors import OutputError, SbtoolError, warn
 from sbtool.pipeline import SNAKEFILE, path_with_sbtool
 from sbtool.pipeline.events import LOGGER, Event, events_in
 from sbtool.pipeline.messages import failure
-from sbtool.pipeline.results import ACCOUNT, JOINT, STATE_FOLDER
+from sbtool.pipeline.results import (
+    ACCOUNT,
+    JOINT,
+    REFERENCE_NAME,
+    STATE_FOLDER,
+    remove_on_reference,
+)
 
 _SNAKEMAKE = Path(__file__).with_name("_snakemake.py")
 _SECONDS_TO_STOP = 20
@@ -83,6 +89,9 @@ def _remove_leftovers(outdir: Path, config: Mapping[str, Any]) -> None:
     for row in config["samples"]:
         if "gfa" in row:  # it may have been a sample of reads before
             (outdir / row["sample"] / ACCOUNT).unlink(missing_ok=True)
+        elif not config["joint"] and (outdir / row["sample"] / REFERENCE_NAME).exists():
+            remove_on_reference(outdir / row["sample"])
+            (outdir / row["sample"] / REFERENCE_NAME).unlink()
     # Jobs that were killed outright could not remove their half-written outputs.
     for name in [JOINT] if config["joint"] else [row["sample"] for row in config["samples"]]:
         for partial in (outdir / name).rglob(".sbtool-*.tmp"):

@@ -1,5 +1,7 @@
 """The names of the workflow's results."""
 
+from pathlib import Path
+
 RESULTS = (
     "graph.gfa",
     "bubbles.tsv",
@@ -13,6 +15,9 @@ RESULTS = (
 )
 # Those that `simplify` makes, and that `resolve` makes again for a sample with reads.
 CLEANED = ("clean.gfa", "contigs.fa", "ledger.tsv", "variants.vcf")
+# Those of a graph with a reference and all its sequences. REFERENCE_NAME is empty for any other.
+ON_REFERENCE = ("sites.vcf.gz", "flat.vcf.gz", "reference.fa")
+REFERENCE_NAME = "reference.txt"
 ACCOUNT = "reads.json"
 # The results from which a sample's row of the summary is made.
 SUMMARIZED = ("graph.gfa", "bubbles.tsv", "snarls.tsv", "clean.gfa", "variants.vcf")
@@ -35,5 +40,16 @@ def steps_of(*, has_reads: bool, sharded: bool, joint: bool) -> tuple[str, ...]:
     """The steps that a sample goes through, as their logs are named."""
     building = ("survey", "partition", "count", "join") if sharded else ("build",)
     with_reads = ("sites", "genotype") if joint else ("resolve",)
-    first, last = (building, with_reads) if has_reads else (("load",), ())
+    first, last = (
+        (building, with_reads) if has_reads else (("load",), ("deconstruct", "spell_reference"))
+    )
     return (*first, "detect", "annotate", "simplify", *last, "report", "summarize")
+
+
+def remove_on_reference(folder: Path) -> None:
+    """An earlier graph's results, with their indexes and logs."""
+    logs = ("logs/deconstruct-*.log", "logs/spell_reference.log")
+    indexes = (name + ending for name in ON_REFERENCE for ending in (".tbi", ".csi", ".fai"))
+    for pattern in (*ON_REFERENCE, *indexes, *logs):
+        for path in folder.glob(pattern):
+            path.unlink()

@@ -3,6 +3,7 @@
 import mmap
 import os
 import re
+import sys
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from shlex import quote
@@ -94,8 +95,18 @@ def k_word(sample: Sample, label: str, survey_file: str) -> str:
 def sequence_flags(sample: Sample, graph: str, contigs: str, variants: str) -> list[str]:
     """The flags for the outputs that need sequences, unless a segment of the graph lacks one."""
     # Until the graph is there this raises, and Snakemake asks again when it is.
-    if sample.gfa and os.path.getsize(graph):
-        with open(graph, "rb") as file, mmap.mmap(file.fileno(), 0, prot=mmap.PROT_READ) as text:
-            if re.search(rb"\nS\t[^\t]*\t\*", text) or re.match(rb"S\t[^\t]*\t\*", text):
-                return []
+    if sample.gfa and not has_all_sequences(graph):
+        return []
     return [f"--contigs={contigs}", f"--variants={variants}"]
+
+
+def has_all_sequences(graph: str) -> bool:
+    if not os.path.getsize(graph):
+        return True
+    with open(graph, "rb") as file, mmap.mmap(file.fileno(), 0, prot=mmap.PROT_READ) as text:
+        return not (re.search(rb"\nS\t[^\t]*\t\*", text) or re.match(rb"S\t[^\t]*\t\*", text))
+
+
+def python(wildcards: object, threads: int) -> str:
+    """The one that has sbtool. It takes `threads`, so that another path reruns no job."""
+    return sys.executable

@@ -7,7 +7,8 @@ from sbtool.pipeline import path_with_sbtool
 from sbtool.pipeline import rule_support as support
 from sbtool.pipeline.joint import joint_sample, member_file, member_flags
 from sbtool.pipeline.results import ACCOUNT, CLEANED, DISTANCES, JOINT, MEMBERS_FOLDER
-from sbtool.pipeline.results import MULTIQC_TABLE, RESULTS, SUMMARIZED, SUMMARY
+from sbtool.pipeline.results import MULTIQC_TABLE, ON_REFERENCE, REFERENCE_NAME, RESULTS
+from sbtool.pipeline.results import SUMMARIZED, SUMMARY
 from sbtool.pipeline.sample import configured_recipe
 from sbtool.pipeline.samples import configured_samples
 
@@ -50,6 +51,15 @@ def simplified(name):
 
 def account_if_any(wildcards):
     return [result(ACCOUNT)] if SAMPLES[wildcards.sample].reads else []
+
+
+def on_reference_of(sample):
+    def results_if_any(wildcards):
+        found = checkpoints.find_reference.get(sample=sample).output[0]
+        names = ON_REFERENCE if os.path.getsize(found) else []
+        return expand(result("{name}"), sample=sample, name=names)
+
+    return results_if_any
 
 
 def samples_where(condition):
