@@ -11,7 +11,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from support import plain, plain_snarls
-from support.makers import CASES, SHARED, needs_shared
+from support.makers import CASES, ROOT, SHARED, needs_shared
 from support.plain import canonical, flip
 
 import sbtool as api
@@ -183,11 +183,10 @@ def check_side_by_side(cases, size):
     graph = graph_of(links, walks)
     rows = rows_of(find_sites(graph))
     assert rows == rows_of(find_sites(graph_of(links, walks[::-1], random.Random(1))))
-    alone, arcs = find_superbubbles(graph), plain_snarls.both_strands(links)
+    alone = find_superbubbles(graph)
     for ends in zip(alone.entrances.tolist(), alone.exits.tolist(), strict=True):
         a, b = map(graph.vertex_name, ends)
-        # On the same strand too, unless a weak superbubble from b to a has joined in the vote.
-        assert (a, b) in rows or (a, b) in arcs
+        assert (a, b) in rows or (flip(b), flip(a)) in rows
     by_case = defaultdict(dict)
     for pair, row in rows.items():
         by_case[int(pair[0][:-1]) // size][pair] = row
@@ -224,6 +223,13 @@ def test_random_graphs_with_circles_self_links_and_tips(seed, count):
     rng = random.Random(seed)
     rows = check_side_by_side((plain_snarls.random_case(rng) for _ in range(count)), 40)
     assert {row["kind"] for row in rows.values()} == set(KINDS) - {"trivial"}
+
+
+def test_a_chain_through_a_snarl_is_on_one_strand(sbtool):
+    rows = sbtool("detect", ROOT / "test_data" / "faults" / "chain-strand.gfa", "--snarls").rows
+    assert [(row["id"], row["chain"]) for row in rows] == [
+        (x, "1") for x in (">a>d", ">d<e", "<e<h")
+    ]
 
 
 def ids(sites):

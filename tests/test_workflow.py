@@ -19,7 +19,7 @@ import sbtool as api
 from sbtool import pipeline
 from sbtool.cli import main
 from sbtool.pipeline import WORKFLOW, launch
-from sbtool.pipeline.results import RESULTS
+from sbtool.pipeline.results import ON_REFERENCE, RESULTS
 from sbtool.pipeline.summary import read_summary
 
 DATA = ROOT / "test_data"
@@ -110,6 +110,8 @@ def test_a_sheet_of_reads_and_graphs(run, tmp_path, by_hand):
     assert float(diploid["explained"]) > 0.98 and "contigs  explain 9" in said
     assert (diploid["reads"], diploid["warnings"], paths["explained"]) == ("10294", "none", ".")
     assert (paths["superbubbles"], paths["other_sites"]) == ("1", "4") and "4 other sites" in said
+    on_reference = {path.parent.name for name in ON_REFERENCE for path in out.glob(f"*/{name}")}
+    assert on_reference == {"paths"} and "flat.vcf.gz: " in said
     assert "\tinversion\t" in (out / "paths" / "snarls.tsv").read_text()
     assert "5,147 pairs" in said and "4 paths taken as haplotypes" in said
     assert "warning" not in said
@@ -201,6 +203,23 @@ def test_a_killed_run_resumes(run, tmp_path, by_hand):
     assert results_in(sample) == by_hand
     assert (sample / "graph.gfa").stat().st_mtime_ns == built
     assert not list(sample.glob(".*"))
+
+
+def test_a_graph_with_a_reference_gets_both_vcfs_until_it_has_none(run, sbtool, tmp_path):
+    graph, out = tmp_path / "pan.gfa", tmp_path / "out" / "pan"
+    shutil.copy(DATA / "haplotypes.gfa", graph)
+    run(graph, "--reference", "A#2")
+    for name, *words in (
+        ("sites.vcf.gz", "detect"),
+        ("flat.vcf.gz", "detect", "--flat"),
+        ("reference.fa", "convert", "--paths=reference"),
+    ):
+        sbtool(*words, graph, "--reference", "A#2", "-o", tmp_path / name)
+        assert (out / name).read_bytes() == (tmp_path / name).read_bytes()
+    assert (out / "flat.vcf.gz.tbi").exists()
+    shutil.copy(FIGURE, graph)
+    assert "VCF" not in run(graph)
+    assert not [path for name in ON_REFERENCE for path in out.glob(f"{name}*")]
 
 
 def test_a_failure_gives_the_message_of_its_step(run, tmp_path):

@@ -2,6 +2,7 @@
 
 import gc
 import threading
+import warnings
 
 if __name__ == "__main__":
     gc.disable()
@@ -10,6 +11,8 @@ if __name__ == "__main__":
     from sbtool.pipeline import logger_plugin
 
     logger_plugin.register()
+    # Snakemake's own slip, where an input is still to be made. It would pass for a failure's cause.
+    warnings.filterwarnings("ignore", "coroutine .* was never awaited")
     gc.freeze()
     gc.set_threshold(100_000)
     gc.enable()

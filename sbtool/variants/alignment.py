@@ -57,6 +57,14 @@ class _Pair(NamedTuple):
         return _Pair(self.start, later.stop, self.alt_start, later.alt_stop)
 
 
+class _Hole(NamedTuple):
+    """Some gaps in a row, and the bases in them."""
+
+    first: int
+    last: int
+    size: int
+
+
 def align(ref: bytes, alt: bytes) -> list[Difference]:
     """The changes that turn `ref` into `alt`, in order. Both have the letters of a VCF.
 
@@ -119,7 +127,7 @@ def _with_inversions(
     ref: bytes, alt: bytes, gaps: list[_Pair], anchors: list[Anchor]
 ) -> list[_Pair]:
     parts, matched = list(gaps), [0, *accumulate(anchor.size for anchor in anchors)]
-    for first, last in reversed(_holes(gaps, matched)):
+    for first, last, _ in reversed(_holes(gaps, matched)):
         hole = gaps[first].through(gaps[last])
         if found := _inversion_in(*hole.texts(ref, alt), matched[last] - matched[first]):
             inner = found.within(hole)
@@ -129,22 +137,26 @@ def _with_inversions(
     return parts
 
 
-def _holes(gaps: list[_Pair], matched: list[int]) -> list[tuple[int, int]]:
-    """The first and last gap of each stretch that may be inverted. `matched` is summed up to each.
+def _holes(gaps: list[_Pair], matched: list[int]) -> list[_Hole]:
+    """The stretches that may be inverted. `matched` are the anchors' bases before each gap.
 
     A repeat in an inversion can match forwards, so a stretch goes on over anchors that are shorter
     than the unmatched bases on both sides of them.
     """
-    holes: list[tuple[int, int, int]] = []
+    holes: list[_Hole] = []
     for last, gap in enumerate(gaps):
-        if (unmatched := max(gap.sizes)) < MIN_SEED:
+        if max(gap.sizes) < MIN_SEED:
             continue
-        first = last
-        while holes and matched[first] - matched[holes[-1][1]] < min(unmatched, holes[-1][2]):
-            first, _, more = holes.pop()
-            unmatched += more
-        holes.append((first, last, unmatched))
-    return [(first, last) for first, last, _ in holes]
+        hole, back = _Hole(last, last, max(gap.sizes)), len(holes) - 1
+        while (
+            back >= 0 and (between := matched[hole.first] - matched[holes[back].last]) < hole.size
+        ):
+            if between < holes[back].size:
+                hole = _Hole(holes[back].first, last, sum(x.size for x in (*holes[back:], hole)))
+                del holes[back:]
+            back -= 1
+        holes.append(hole)
+    return holes
 
 
 def _inversion_in(ref: bytes, alt: bytes, matched_forwards: int) -> _Pair | None:

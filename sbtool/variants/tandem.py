@@ -7,12 +7,9 @@ from sbtool.sequence.bases import end_to_end, packed, parts_of
 from sbtool.variants import _tandem
 from sbtool.variants.splitting import split
 from sbtool.variants.table import Variants
-from sbtool.variants.types import MIN_STRUCTURAL
+from sbtool.variants.types import MIN_STRUCTURAL, PREDOMINANCE
 
 UNCOUNTED = -1
-# An array's ends are blurred by the variants there. So its last copy may lack this many bases, if
-# they are no more than a quarter of it, and this share.
-_MAX_LACKING_BASES, _MAX_LACKING_SHARE = 4, 0.02
 
 
 def candidate_units(shortest: Spans, longest: Spans) -> Spans:
@@ -45,9 +42,10 @@ def _largest_gains(shortest: Spans, longest: Spans, rows: Int64s) -> Spans:
 
 
 def count_copies(texts: Bytes, places: Int64s, units: Spans) -> Int64s:
-    """The whole copies in the array that touches each site, or UNCOUNTED where it is too long.
+    """The copies in the array that touches each site, or UNCOUNTED where it is too long.
 
-    `places` are as for `_tandem.array_lengths`. A long unit may be on either strand.
+    Variants blur an array's ends, so the last copy may lack a quarter. A long unit may be on either
+    strand. `places` are as for `_tandem.array_lengths`.
     """
     lengths = _tandem.array_lengths(texts, places, *units.arrays)
     rows = np.flatnonzero(
@@ -55,6 +53,5 @@ def count_copies(texts: Bytes, places: Int64s, units: Spans) -> Int64s:
     )
     turned = _tandem.array_lengths(texts, places[rows], *packed(units.take(rows), True).arrays)
     lengths[rows] = np.maximum(lengths[rows], turned)
-    lacking = np.minimum(units.sizes // 4, _MAX_LACKING_BASES) + _MAX_LACKING_SHARE * units.sizes
-    copies = (lengths + lacking.astype(np.int64)) // units.sizes
+    copies = (lengths + units.sizes // PREDOMINANCE) // units.sizes
     return np.where(lengths < 0, UNCOUNTED, copies)

@@ -70,6 +70,7 @@ def calls_of(
     It reaches a record if it reaches the place, `origins` further on, where that was found.
     """
     cdef uint8_t[::1] calls = np.zeros(starts.shape[0], np.uint8)
+    cdef bint is_rival  # another ALT of the same bases
     cdef int64_t at, record, later, start, near = 0, ranges = reach.shape[0]
     with nogil:
         for record in range(starts.shape[0] if ranges else 0):
@@ -85,7 +86,8 @@ def calls_of(
             later = starts.shape[0] if is_snp[record] else record + 1
             # A padded record sorts by the base before its start.
             while later < starts.shape[0] and starts[later] <= stops[record]:
-                if starts[later] < stops[record] and stops[later] > starts[record]:
+                is_rival = starts[later] == starts[record] and stops[later] == stops[record]
+                if starts[later] < stops[record] and stops[later] > starts[record] and not is_rival:
                     calls[later] = OVERLAPPED
                 later += 1
         for at in range(own.shape[0]):

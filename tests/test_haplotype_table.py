@@ -1,0 +1,140 @@
+"""`detect --format haplotypes`: each haplotype's allele, place and copies at each site."""
+
+import random
+import subprocess
+from collections import Counter
+
+import pytest
+from support.flat_checks import mutated, repetitive, turned
+from support.makers import HAPLOTYPES, ROOT, SHARED, bases, needs, needs_shared
+from support.plain_alleles import backwards, vcf_records
+from support.rearranging import Pangenome, info_of, rearranged
+
+import sbtool as api
+
+FAULTS = ROOT / "test_data" / "faults"
+COLUMNS = "id contig start end haplotype path path_start path_end allele length copies"
+
+
+def table(sbtool, *words, stdin=b""):
+    return sbtool("detect", "--format", "haplotypes", *words, stdin=stdin).rows
+
+
+def copies(sbtool, made):
+    rows = table(sbtool, "--reference", "ref", stdin=made.text())
+    return {row["haplotype"]: row["copies"] for row in rows if row["id"] == rows[0]["id"]}
+
+
+@pytest.mark.parametrize("maker", [rearranged, repetitive])
+def test_a_row_gives_the_place_of_its_allele_on_the_path(sbtool, maker):
+    rng, checked = random.Random(1), 0
+    for _ in range(30):
+        made = maker(rng)
+        text = made.text(rng)
+        rows = table(sbtool, "--reference", "ref", stdin=text)
+        lines = sbtool("detect", "--format", "fasta", "--reference", "ref", stdin=text).out.split(
+            "\n"
+        )
+        alleles = {
+            (header.split()[1][3:], header.split()[0].rpartition("_")[2]): sequence
+            for header, sequence in zip(lines[::2], lines[1::2], strict=False)
+        }
+        on_reference = {
+            (r["id"], r["path_start"], r["path_end"]) for r in rows if r["path"] == "ref"
+        }
+        for row in rows:
+            own = made.spell(made.walks[row["path"]])[int(row["path_start"]) : int(row["path_end"])]
+            assert alleles[row["id"], row["allele"]] in (own, turned(own))
+            assert len(own) == int(row["length"])
+            assert row["contig"] == "." or (row["id"], row["start"], row["end"]) in on_reference
+        checked += len(rows)
+    assert checked > 150
+
+
+def test_a_snp_in_an_insertion_has_its_place_on_the_carriers(sbtool):
+    rows = table(sbtool, FAULTS / "snp-in-insertion.gfa")
+    assert list(rows[0]) == COLUMNS.split()
+    assert [" ".join(row.values()) for row in rows if row["id"] == ">2>5"] == [
+        ">2>5 . . . A#1 A#1#chr1 50 51 0 1 .",
+        ">2>5 . . . A#2 A#2#chr1 50 51 1 1 .",
+        ">2>5 . . . B#2 B#2#chr1 50 51 1 1 .",
+    ]
+    assert {row["copies"] for row in rows} == {"."}
+
+
+@pytest.mark.parametrize("unit_size", [1, 2, 3, 6, 17, 60, 400, 6_000])
+@pytest.mark.parametrize("shape", ["cycle", "arms", "insertion"])
+def test_copies_whatever_the_shape_of_the_graph(sbtool, shape, unit_size):
+    for seed in range(5):
+        rng, made = random.Random(seed), Pangenome(None)
+        unit = (
+            ("A", "CA", "CAG")[unit_size - 1]
+            if unit_size < 4
+            else f"C{bases(rng, unit_size - 3)}GA"
+        )
+        truth = (
+            {"ref": 5, "a": 3, "b": 11, "c": 4} if unit_size < 400 else {"ref": 2, "a": 1, "b": 3}
+        )
+        in_flank = shape == "insertion"
+        left = made.new(bases(rng, 80) + "TTT" + unit * in_flank)
+        right, loop = made.new("TTT" + bases(rng, 80)), made.new(unit)
+        for name, count in truth.items():
+            own = mutated(rng, unit * (count - in_flank), 0.01 * (unit_size >= 60))
+            middle = [loop] * count if shape == "cycle" else [made.new(own)] if own else []
+            made.walks[name] = [left, *middle, right]
+        made.walks["b"] = backwards(made.walks["b"])
+        assert copies(sbtool, made) == {name: str(count) for name, count in truth.items()}
+
+
+def test_a_copy_counts_with_or_without_an_element_in_it(sbtool):
+    rng, made = random.Random(1), Pangenome(None)
+    left, head, element, tail, right = (made.new(bases(rng, n)) for n in (90, 900, 640, 1700, 90))
+    kinds = {"L": [head, element, tail], "S": [head, tail]}
+    truth = {"ref": "LL", "a": "S", "b": "SSS", "c": "LSL", "d": "L"}
+    for name, units in truth.items():
+        made.walks[name] = [left, *(step for unit in units for step in kinds[unit]), right]
+    assert copies(sbtool, made) == {name: str(len(units)) for name, units in truth.items()}
+
+
+def test_an_array_that_is_too_long_to_follow_is_told_of(sbtool):
+    made = Pangenome(None)
+    left, unit, right = made.new("GGAAT" * 30_000), made.new("GGAAT"), made.new("TTGC")
+    made.walks = {"ref": [left, right], "x": [left, unit, right]}
+    outcome = sbtool("detect", "--format", "haplotypes", stdin=made.text())
+    assert [row["copies"] for row in outcome.rows] == [".", "."]
+    assert "2 tandem arrays too long to count" in outcome.err
+
+
+def test_min_site_length_and_python(sbtool, tmp_path):
+    rows = table(sbtool, HAPLOTYPES, "--min-site-length", 3)
+    assert Counter(row["id"] for row in rows) == {">4>6": 5, ">6>11": 4}
+    found = api.detect(api.read(HAPLOTYPES))
+    summary = found.write(tmp_path / "x.tsv", format="haplotypes", min_site_length=3)
+    assert (tmp_path / "x.tsv").read_text().splitlines()[1:] == [
+        "\t".join(r.values()) for r in rows
+    ]
+    assert "2 under --min-site-length" in summary
+    assert "goes with" in sbtool("detect", HAPLOTYPES, "--min-site-length", 3, code=2).err
+
+
+@needs_shared
+@needs("minimap2")
+def test_lpa_has_the_copies_that_minimap2_counts(sbtool, tmp_path):
+    graph, unit_size = SHARED / "pggb" / "LPA.gfa", 5547  # of the KIV-2 repeat
+    rows = table(sbtool, graph, "--min-site-length", 5000)
+    sbtool("convert", graph, "--paths", "-o", tmp_path / "all.fa")
+    lines = (tmp_path / "all.fa").read_text().split()
+    start = int(rows[0]["start"]) + 2000
+    (tmp_path / "unit.fa").write_text(f">unit\n{lines[1][start : start + unit_size]}\n")
+    counts = {}
+    for name, sequence in zip(lines[::2], lines[1::2], strict=True):
+        (tmp_path / "one.fa").write_text(f"{name}\n{sequence}\n")
+        command = ["minimap2", "-cxasm20", "-N100", "-p0.1", "one.fa", "unit.fa"]
+        hits = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=True)
+        spans = (line.split("\t")[2:4] for line in hits.stdout.splitlines())
+        counts[name[1:]] = sum(int(stop) - int(first) > 0.9 * unit_size for first, stop in spans)
+    assert {row["path"]: int(row["copies"]) for row in rows} == counts and len(counts) == 13
+
+    records = vcf_records(sbtool("detect", graph, "--format", "vcf").out)
+    (main,) = [info_of(record) for record in records if record["ID"] == rows[0]["id"]]
+    assert Counter(main["TYPE"].split(",")) == {"deletion": 9, "duplication": 3}
