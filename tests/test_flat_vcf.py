@@ -219,6 +219,6 @@ def test_real_pangenomes(sbtool, tmp_path, name):
 @needs_shared
 def test_a_gbz_gives_what_its_gfa_does(sbtool):
     gbz = SHARED.parent / "pangenomes" / "micb-kir3dl1.gbz"
-    found = of_file(sbtool, gbz, "--flat")
-    assert found == of_file(sbtool, SHARED / "minigraph-cactus" / "micb-kir3dl1.vg.gfa", "--flat")
-    assert len(found) > 1000
+    paths = gbz, SHARED / "minigraph-cactus" / "micb-kir3dl1.vg.gfa"
+    found, expected = (sorted(sbtool("detect", x, "--flat").out.splitlines()) for x in paths)
+    assert found == expected and len(found) > 1000

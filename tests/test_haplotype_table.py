@@ -70,7 +70,7 @@ def test_copies_whatever_the_shape_of_the_graph(sbtool, shape, unit_size):
         unit = (
             ("A", "CA", "CAG")[unit_size - 1]
             if unit_size < 4
-            else f"C{bases(rng, unit_size - 3)}GA"
+            else f"CC{bases(rng, unit_size - 5)}GGA"
         )
         truth = (
             {"ref": 5, "a": 3, "b": 11, "c": 4} if unit_size < 400 else {"ref": 2, "a": 1, "b": 3}
@@ -79,7 +79,9 @@ def test_copies_whatever_the_shape_of_the_graph(sbtool, shape, unit_size):
         left = made.new(bases(rng, 80) + "TTT" + unit * in_flank)
         right, loop = made.new("TTT" + bases(rng, 80)), made.new(unit)
         for name, count in truth.items():
-            own = mutated(rng, unit * (count - in_flank), 0.01 * (unit_size >= 60))
+            own = mutated(
+                rng, unit * (count - in_flank), 0.01 * (unit_size >= 60), unit_size / 10_000
+            )
             middle = [loop] * count if shape == "cycle" else [made.new(own)] if own else []
             made.walks[name] = [left, *middle, right]
         made.walks["b"] = backwards(made.walks["b"])
@@ -131,8 +133,8 @@ def test_lpa_has_the_copies_that_minimap2_counts(sbtool, tmp_path):
         (tmp_path / "one.fa").write_text(f"{name}\n{sequence}\n")
         command = ["minimap2", "-cxasm20", "-N100", "-p0.1", "one.fa", "unit.fa"]
         hits = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=True)
-        spans = (line.split("\t")[2:4] for line in hits.stdout.splitlines())
-        counts[name[1:]] = sum(int(stop) - int(first) > 0.9 * unit_size for first, stop in spans)
+        matches = (line.split("\t")[9] for line in hits.stdout.splitlines())
+        counts[name[1:]] = sum(int(count) > 0.95 * unit_size for count in matches)
     assert {row["path"]: int(row["copies"]) for row in rows} == counts and len(counts) == 13
 
     records = vcf_records(sbtool("detect", graph, "--format", "vcf").out)

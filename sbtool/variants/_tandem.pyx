@@ -9,6 +9,7 @@ import numpy as np
 
 cdef enum:
     AMBIGUOUS = -1
+    GAP_OPENING = 4  # a chance seed rarely goes on for so many more bases
     MIN_SEED = 5
     MAX_SEED = 20  # seeds of this length cover half of a copy that is 92% alike
     SURE_SEED = 8  # so many bases rarely match by chance; shorter seeds must leave fewer gaps
@@ -201,7 +202,7 @@ cdef Array best_array(
         step = end - array.stop
         ahead = advance(slot.value - phase, step, unit.size)
         # An indel costs more than a seed gains, so that none by chance ends an array.
-        array.score -= gap_cost(unit) * max(step - k, 0) + 2 * k * (ahead != step)
+        array.score -= gap_cost(unit) * max(step - k, 0) + (k + GAP_OPENING) * (ahead != step)
         if array.score <= 0:
             array = Array(end - k, end, k, slot.value - k, k)
         else:
