@@ -76,6 +76,15 @@ def test_an_inversion_with_variants_in_and_around_it_is_one_change(size, holds_r
         assert len(found) < 25
 
 
+def test_snps_beside_a_long_indel_do_not_cut_it():
+    rng = random.Random(6)
+    for _ in range(30):
+        ref = bases(rng, 3_100)
+        snps = [(at, at + 1, rng.choice("ACGT".replace(ref[at], ""))) for at in (3_052, 3_055)]
+        found = sizes(ref, applied(ref, [(50, 3_050, ""), *snps]))
+        assert len(found) <= 3 and max(found)[0] >= 2_990
+
+
 def test_unrelated_stretches_are_one_replacement():
     rng = random.Random(2)
     left, right = bases(rng, 200), bases(rng, 200)

@@ -120,11 +120,15 @@ def exact_matches(const uint8_t[::1] a, const uint8_t[::1] b, int k, int stride)
     return np.asarray(found)[:count]
 
 
+cpdef int64_t gap_cost(int64_t size) noexcept nogil:
+    return GAP_COST + 2 * bit_length(size)
+
+
 cdef inline int64_t junction_cost(int64_t shift) noexcept nogil:
     """Of going on along the diagonal `shift` further into the longer sequence."""
     if not shift:
         return MISMATCH_COST
-    return GAP_COST + 2 * bit_length(max(shift, -shift)) + max(-shift, 0) // DETOUR_BASES
+    return gap_cost(max(shift, -shift)) + max(-shift, 0) // DETOUR_BASES
 
 
 cdef inline int64_t usable(const int64_t* match, const int64_t* later) noexcept nogil:

@@ -12,7 +12,7 @@ from operator import ne
 from typing import Any, NamedTuple
 
 from sbtool.sequence.bases import reverse_complement
-from sbtool.variants._anchors import shared_ends
+from sbtool.variants._anchors import gap_cost, shared_ends
 from sbtool.variants.anchors import MIN_SEED, Anchor, chained_anchors
 
 MIN_INVERSION = 8  # shorter stretches are often each other's reverse complement by chance
@@ -205,11 +205,23 @@ def _base_by_base(ref: bytes, alt: bytes) -> tuple[_Pair, ...]:
 def _aligned(ref: bytes, alt: bytes) -> tuple[_Pair, ...]:
     found = _substitutions(ref, alt) if len(ref) == len(alt) else []
     if not found or len(found) * (_MISMATCH - _MATCH) < 2 * _GAP_OPENING - _MATCH:
-        found = list(_aligned_with_gaps(ref, alt))
+        found = list(_aligned_with_gaps(ref, alt, _GAP_OPENING))
+    # Within a long gap a few bases match by chance, which must not be enough to cut it in two.
+    opening = -gap_cost(abs(len(ref) - len(alt)))
+    if opening < 2 * _GAP_OPENING and sum(not min(pair.sizes) for pair in found) > 1:
+        found = min(found, list(_aligned_with_gaps(ref, alt, opening)), key=_cost)
     shared = len(ref) - sum(pair.sizes[0] for pair in found)
     if len(found) >= max(_UNRELATED_CHANGES, _UNRELATED_SHARE * shared):
         return (_Pair(0, len(ref), 0, len(alt)),)
     return tuple(found)
+
+
+def _cost(differences: list[_Pair]) -> int:
+    """With gaps that cost as those between anchors do, and the matches that each one takes."""
+    return sum(
+        _MATCH - _MISMATCH if min(x.sizes) else gap_cost(max(x.sizes)) + _MATCH * x.sizes[0]
+        for x in differences
+    )
 
 
 def _substitutions(ref: bytes, alt: bytes) -> list[_Pair]:
@@ -217,8 +229,8 @@ def _substitutions(ref: bytes, alt: bytes) -> list[_Pair]:
     return [_Pair(*found.span(), *found.span()) for found in re.finditer(rb"[^\0]", differences)]
 
 
-def _aligned_with_gaps(ref: bytes, alt: bytes) -> Iterator[_Pair]:
-    corners = _aligner().align(ref.decode(), alt.decode())[0].coordinates.T.tolist()
+def _aligned_with_gaps(ref: bytes, alt: bytes, opening: int) -> Iterator[_Pair]:
+    corners = _aligner(opening).align(ref.decode(), alt.decode())[0].coordinates.T.tolist()
     for (start, alt_start), (stop, alt_stop) in pairwise(corners):
         pair = _Pair(start, stop, alt_start, alt_stop)
         if min(pair.sizes):
@@ -228,13 +240,13 @@ def _aligned_with_gaps(ref: bytes, alt: bytes) -> Iterator[_Pair]:
 
 
 @cache
-def _aligner() -> Any:
+def _aligner(opening: int) -> Any:
     from Bio.Align import PairwiseAligner
 
     return PairwiseAligner(
         match_score=_MATCH,
         mismatch_score=_MISMATCH,
-        open_gap_score=_GAP_OPENING,
+        open_gap_score=opening,
         extend_gap_score=_GAP_EXTENSION,
     )
 

@@ -18,12 +18,13 @@ def carried(
     """From its call at each locus: its entries, the ranges that it reaches, and a count.
 
     `bounds` has a row per locus: where its first end starts and stops, and then its last one.
+    `entries` has a spare row at its end.
     The count is of the calls that are passed over, since they lie in an earlier one.
     """
     cdef int64_t room = entries.shape[0]
     cdef int32_t[:, ::1] own = np.empty((2, room), np.int32)  # untouched pages cost nothing
     cdef int64_t[:, ::1] reach = np.empty((calls.shape[0], 2), np.int64)
-    cdef int64_t locus, route, entry, covered = 0, count = 0, ranges = 0, passed_over = 0
+    cdef int64_t locus, route, first, size, entry, covered = 0, count = 0, ranges = 0, passed_over = 0
     with nogil:
         for locus in range(calls.shape[0]):
             if not calls[locus]:
@@ -36,9 +37,13 @@ def carried(
                 reach[ranges, 0], ranges = bounds[locus, 0], ranges + 1
             reach[ranges - 1, 1] = bounds[locus, 3]
             route = first_routes[locus] + calls[locus] - 1
-            for entry in range(offsets[route], offsets[route + 1]):
-                own[0, count], own[1, count] = entries[entry, 0], entries[entry, 1]
-                count += 1
+            # Most routes have one entry or none, at random, so the first is copied without a branch.
+            first, size = offsets[route], offsets[route + 1] - offsets[route]
+            own[0, count], own[1, count] = entries[first, 0], entries[first, 1]
+            for entry in range(1, size):
+                own[0, count + entry] = entries[first + entry, 0]
+                own[1, count + entry] = entries[first + entry, 1]
+            count += size
     variants, shifts = np.asarray(own)[:, :count]
     return variants, shifts, np.asarray(reach)[:ranges], passed_over
 

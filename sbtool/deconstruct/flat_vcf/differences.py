@@ -143,5 +143,6 @@ def _gathered(blocks: Iterator[Variants], first_routes: Int64s, text: ReferenceT
     variants = Variants(
         contigs, starts, stops, Spans.from_offsets(bases, offsets), np.concatenate(origins)
     )
+    entries.write(np.zeros(2, np.int32).data)  # see `_carriers.carried`
     listed = entries.mapped().view(np.int32).reshape(-1, 2)
     return Differences(variants, first_routes, offsets_of(counts), listed)
