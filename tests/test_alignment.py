@@ -56,8 +56,14 @@ def test_a_lost_or_gained_copy_is_one_indel(unit_size, copies):
     assert [x for x in sizes(long, short) if x != (1, 1)] == [(unit_size, 0)]
     assert [x for x in sizes(short, long) if x != (1, 1)] == [(0, unit_size)]
     if unit_size >= 50:
-        assert structural_type(long.encode(), short.encode()) == (Type.DELETION, unit_size)
-        assert structural_type(short.encode(), long.encode()) == (Type.DUPLICATION, unit_size)
+        assert structural_type(long.encode(), differences(long, short)) == (
+            Type.DELETION,
+            unit_size,
+        )
+        assert structural_type(short.encode(), differences(short, long)) == (
+            Type.DUPLICATION,
+            unit_size,
+        )
 
 
 @pytest.mark.parametrize("size", [60, 500, 40_000])
@@ -126,7 +132,9 @@ def test_matches_and_their_chain_are_those_of_the_definitions():
         a = bases(rng, 30)
         a += mutated(rng, a, 0.1) + bases(rng, 20)
         b = mutated(rng, a, 0.06)[:75]
-        found = sorted(map(tuple, _anchors.exact_matches(a.encode(), b.encode(), 6, 1).tolist()))
+        found = sorted(
+            map(tuple, _anchors.exact_matches(a.encode(), b.encode(), 6, 1, 999).tolist())
+        )
         assert found == sorted(plain_matches(a, b, 6))
         few = sorted(found[:9], key=lambda match: match[1::-1])
         ends = (0, 0, 0), (len(a), len(b), 0)

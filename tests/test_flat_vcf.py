@@ -4,14 +4,16 @@ import json
 import random
 import subprocess
 import sys
+from itertools import pairwise
 
 import pytest
-from support.flat_checks import check_records, check_spelling, edit_of, repetitive
+from support.flat_checks import check_records, check_spelling, edit_of, repetitive, turned
 from support.makers import HAPLOTYPES, ROOT, SHARED, bases, gfa, link, needs, needs_shared
 from support.plain_alleles import vcf_records
 from support.rearranging import Pangenome, info_of, rearranged
 
 import sbtool as api
+from sbtool.deconstruct import shared_segments
 from sbtool.io import rows, spill
 
 SEEDS = [0, *(pytest.param(seed, marks=pytest.mark.thorough) for seed in range(1, 6))]
@@ -40,7 +42,9 @@ def pangenome(sequences, **walks):
 
 @pytest.mark.parametrize("seed", SEEDS)
 @pytest.mark.parametrize("maker", [rearranged, repetitive])
-def test_records_are_normal_and_spell_the_haplotypes(sbtool, maker, seed):
+@pytest.mark.parametrize("cut_from", [shared_segments.MAX_WHOLE, 0])
+def test_records_are_normal_and_spell_the_haplotypes(sbtool, monkeypatch, cut_from, maker, seed):
+    monkeypatch.setattr(shared_segments, "MAX_WHOLE", cut_from)
     rng, checked, types = random.Random(seed), 0, set()
     for _ in range(60):
         made = maker(rng)
@@ -144,6 +148,48 @@ def test_any_depth_of_nesting(sbtool):
     made.walks = {"ref": chain} | {f"d{n}": chain[:n] + chain[-n:] for n in range(1, 150)}
     records = flat(sbtool, made.text())
     assert sorted(int(info_of(r)["SVLEN"]) for r in records) == list(range(-24 * 149, 0, 24))
+
+
+def test_a_site_around_a_whole_chromosome_changes_no_variant_in_it(sbtool):
+    rng, made = random.Random(1), Pangenome(None)
+    walks = made.walks = {name: [] for name in ("ref", "a", "b")}
+    for _ in range(400):
+        joint, arms = made.new(f"T{bases(rng, 300)}T"), [made.new(x) for x in ("A", "C", "GGG")]
+        for walk in walks.values():
+            walk += [joint, rng.choice(arms)]
+    ends = made.new("GATTACAT"), made.new("TTACA")
+    made.walks = {name: [ends[0], *walk, ends[1]] for name, walk in walks.items()}
+    text = made.text()
+    within = flat(sbtool, text + gfa(link(*ends)))
+    assert {info_of(record)["SITE"] for record in within} == {">" + ">".join(x[:-1] for x in ends)}
+    assert brief(within, "a", "b") == brief(flat(sbtool, text), "a", "b")
+
+
+@pytest.mark.parametrize("cut_from", [shared_segments.MAX_WHOLE, 0])
+def test_long_overlaps_are_no_part_of_a_variant(sbtool, monkeypatch, cut_from):
+    """In a de Bruijn graph, with a link past all else that makes one site of it."""
+    monkeypatch.setattr(shared_segments, "MAX_WHOLE", cut_from)
+    rng = random.Random(2)
+    genome, lines = bases(rng, 1_000), []
+    for n in range(5):
+        at, snp = 200 * n, turned(genome[200 * n + 150])
+        lines += [
+            f"S j{n} {genome[max(at - 10, 0) : at + 140]}",
+            f"S r{n} {genome[at + 130 : at + 200]}",
+        ]
+        lines += [f"S a{n} {genome[at + 130 : at + 150]}{snp}{genome[at + 151 : at + 200]}"]
+        lines += [
+            link(*x, "10M")
+            for arm in "ra"
+            for x in pairwise([f"j{n}+", f"{arm}{n}+", f"j{n + 1}+"])
+        ]
+    lines += [f"S j5 {genome[-10:]}ACGT", link("j0+", "j5+", "0M")]
+    lines += [
+        f"P {name} {','.join(f'j{n}+,{name[0]}{n}+' for n in range(5))},j5+ *"
+        for name in ("ref", "alt")
+    ]
+    edits = [(at, at + 1, turned(genome[at])) for at in range(150, 1_000, 200)]
+    assert list(map(edit_of, flat(sbtool, gfa(*lines)))) == edits
 
 
 def test_overlapping_segments(sbtool):

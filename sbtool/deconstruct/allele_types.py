@@ -7,8 +7,9 @@ import numpy as np
 from sbtool._arrays import Int64s, Mask, Spans, ranges
 from sbtool.deconstruct import _distinct
 from sbtool.deconstruct.routes import Routes
+from sbtool.deconstruct.shared_segments import MAX_WHOLE, unshared_stretches
 from sbtool.graph.flat import Graph
-from sbtool.variants.alignment import MIN_INEXACT_INVERSION, MIN_INVERSION
+from sbtool.variants.alignment import MIN_INEXACT_INVERSION, MIN_INVERSION, align
 from sbtool.variants.types import PREDOMINANCE, Type, structural_type
 
 
@@ -54,10 +55,31 @@ def allele_types(
     is_open = (types == Type.COMPLEX) | ((types == Type.MNP) & (unlike >= MIN_INVERSION))
     is_long = np.maximum(ref_sizes, alt_sizes) >= MIN_INEXACT_INVERSION
     for row in np.flatnonzero(is_open & is_long).tolist():
-        if found := structural_type(sequences[refs[row]], sequences[alts[row]]):
+        if found := _aligned_type(graph, sequences, routes, np.array([refs[row], alts[row]])):
             types[row], inverted[row] = found
     inverted = np.where(inverted > 0, inverted, ref_sizes)
     return types, np.where(types == Type.INVERSION, inverted, alt_sizes - ref_sizes)
+
+
+def _aligned_type(
+    graph: Graph, sequences: Spans, routes: Routes, pair: Int64s
+) -> tuple[Type, int] | None:
+    ref, alt = sequences.take(pair).tolist()
+    stretches = [(0, len(ref), 0, len(alt))]
+    if min(len(ref), len(alt)) > MAX_WHOLE:
+        cut = unshared_stretches(
+            graph, routes.take(np.array([0, 2]), pair), sequences.take(pair).sizes
+        )
+        widths = np.maximum(cut.stops - cut.starts, cut.alt_stops - cut.alt_starts)
+        if max(abs(len(ref) - len(alt)), widths.max()) < np.count_nonzero(widths):
+            return None  # as around a whole chromosome: no one change can outweigh the others
+        stretches = np.array(cut[1:]).T[widths > 0].tolist()
+    changes = [
+        change
+        for start, stop, alt_start, alt_stop in stretches
+        for change in align(ref[start:stop], alt[alt_start:alt_stop])
+    ]
+    return structural_type(ref, changes)
 
 
 def _predominates(bases: Int64s, other_gains: Int64s, lost: Int64s) -> Mask:

@@ -75,10 +75,21 @@ cdef inline int64_t nearest(
     return low
 
 
-def exact_matches(const uint8_t[::1] a, const uint8_t[::1] b, int k, int stride):
+cdef tuple with_room(matches, int64_t most, int64_t too_short):
+    """Doubles a full list, or keeps its longest. Also gives their number, and the size left out."""
+    if len(matches) < 2 * most:
+        return np.concatenate([matches, matches]), len(matches), too_short
+    sizes = matches[:, 2].copy()
+    longest = np.argsort(-sizes, kind="stable")[:most]
+    matches[:most] = matches[longest]
+    return matches, most, sizes[longest[most - 1]]
+
+
+def exact_matches(const uint8_t[::1] a, const uint8_t[::1] b, int k, int stride, int64_t most):
     """Matches of k or more bases that cannot be extended: rows of start in a, start in b and size.
 
-    One of under `k + stride - 1` bases may be missed. `k` is at most 31.
+    One of under `k + stride - 1` bases may be missed. `k` is at most 31. If there are over
+    twice `most`, the shortest are left out.
     """
     cdef int64_t n = a.shape[0], m = b.shape[0]
     cdef int bits = bit_length(2 * n // stride + 1)
@@ -87,7 +98,7 @@ def exact_matches(const uint8_t[::1] a, const uint8_t[::1] b, int k, int stride)
     cdef int64_t slots = min(1LL << bit_length(n + m), MAX_DIAGONALS)
     cdef int64_t[:, ::1] reached = np.zeros((slots, 2), np.int64)  # a diagonal, and how far in b
     cdef int64_t[:, ::1] found = np.empty((64, 3), np.int64)
-    cdef int64_t at, bucket, first, entry, diagonal, start, stop, count = 0
+    cdef int64_t at, bucket, first, entry, diagonal, start, stop, count = 0, too_short = 0
     cdef int64_t* known
     cdef Seeds seeds = Seeds(k, bits, 0, 0)
     with nogil:
@@ -111,9 +122,11 @@ def exact_matches(const uint8_t[::1] a, const uint8_t[::1] b, int k, int stride)
                 while start and start + diagonal and a[start + diagonal - 1] == b[start - 1]:
                     start -= 1
                 known[0], known[1] = diagonal, stop
+                if stop - start <= too_short:
+                    continue
                 if count == found.shape[0]:
                     with gil:
-                        found = np.concatenate([found, found])
+                        found, count, too_short = with_room(np.asarray(found), most, too_short)
                 found[count, 0], found[count, 1] = start + diagonal, start
                 found[count, 2] = stop - start
                 count += 1

@@ -9,6 +9,8 @@ from sbtool.variants import _anchors
 
 MIN_SEED = 10  # shorter matches are mostly chance
 _MAX_SEED = 31  # fills a word
+# In a satellite, matches are many times as dense as this. Then the longest are chained first.
+_FEW_MATCHES, _BASES_PER_MATCH = 1 << 15, 128
 _FIRST_SLACK = 512  # diagonals; enough unless the two have long indels in both directions
 
 
@@ -20,25 +22,28 @@ class Anchor(NamedTuple):
 
 def chained_anchors(ref: bytes, alt: bytes) -> list[Anchor]:
     """In order along both, and without overlap."""
-    if len(ref) >= len(alt):
-        return list(map(Anchor._make, _chain(ref, alt).tolist()))
-    return list(map(Anchor._make, _chain(alt, ref)[:, (1, 0, 2)].tolist()))
-
-
-def _chain(longer: bytes, shorter: bytes) -> Int64s:
     # Longer sequences have longer matches by chance, and can do with fewer seeds.
-    k = min(max(len(longer).bit_length() + 2, MIN_SEED), _MAX_SEED)
-    matches = _anchors.exact_matches(longer, shorter, k, max(k - 12, 1))
+    size = max(len(ref), len(alt))
+    k = min(max(size.bit_length() + 2, MIN_SEED), _MAX_SEED)
+    most = max(_FEW_MATCHES, size // _BASES_PER_MATCH)
+    matches = _anchors.exact_matches(ref, alt, k, max(k - 12, 1), most)
+    return list(map(Anchor._make, best_chain(matches, len(ref), len(alt)).tolist()))
+
+
+def best_chain(matches: Int64s, size: int, alt_size: int) -> Int64s:
+    """Of matches between two sequences of these sizes. Each is a row, as an Anchor."""
     if not len(matches):
         return matches
+    if size < alt_size:
+        return best_chain(matches.take((1, 0, 2), axis=1), alt_size, size).take((1, 0, 2), axis=1)
     matches = matches[np.lexsort((matches[:, 0], matches[:, 1]))]
 
     # A chain that strays n diagonals beyond those of the two ends loses n bases by it.
     diagonals = matches[:, 0] - matches[:, 1]
-    strays = np.maximum(-diagonals, diagonals - (len(longer) - len(shorter)))
-    start, end = [(0, 0, 0)], [(len(longer), len(shorter), 0)]
+    strays = np.maximum(-diagonals, diagonals - (size - alt_size))
+    start, end = [(0, 0, 0)], [(size, alt_size, 0)]
     tried = strays <= _FIRST_SLACK
     score, chain = _anchors.best_chain(np.concatenate([start, matches[tried], end]))
-    if ((hopeful := strays <= len(shorter) - score) & ~tried).any():
+    if ((hopeful := strays <= alt_size - score) & ~tried).any():
         _, chain = _anchors.best_chain(np.concatenate([start, matches[hopeful], end]))
     return chain

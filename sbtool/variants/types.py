@@ -7,7 +7,7 @@ import numpy as np
 from sbtool._arrays import Int64s, Mask, Spans
 from sbtool.sequence.bases import parts_of
 from sbtool.variants._anchors import copied_bases
-from sbtool.variants.alignment import MIN_INVERSION, align
+from sbtool.variants.alignment import MIN_INVERSION, Difference, align
 from sbtool.variants.table import Variants
 
 MIN_STRUCTURAL = 50  # bases; the field's convention
@@ -41,7 +41,8 @@ def types_of(variants: Variants, sequences: Spans) -> Int64s:
     }
     types: Int64s = np.select(list(conditions.values()), list(conditions), Type.SNP)
     for row in np.flatnonzero(np.minimum(old, new) >= MIN_INVERSION).tolist():
-        if (found := structural_type(refs[row], alts[row])) and found[0] is Type.INVERSION:
+        found = structural_type(refs[row], align(refs[row], alts[row]))
+        if found and found[0] is Type.INVERSION:
             types[row] = Type.INVERSION
     rows = np.flatnonzero((old == 0) & (new >= MIN_STRUCTURAL))
     starts, contigs = variants.starts[rows], sequences.take(variants.contigs[rows])
@@ -51,12 +52,11 @@ def types_of(variants: Variants, sequences: Spans) -> Int64s:
     return types
 
 
-def structural_type(ref: bytes, alt: bytes) -> tuple[Type, int] | None:
+def structural_type(ref: bytes, changes: list[Difference]) -> tuple[Type, int] | None:
     """The one that accounts for most of what differs, if one does; and its bases.
 
     Copies of a repeat that are gained in one place make up for those lost in another.
     """
-    changes = align(ref, alt)
     inverted = sum(x.stop - x.start for x in changes if x.is_inversion)
     plain = [(x.stop - x.start, x.alt) for x in changes if not x.is_inversion]
     replaced = sum(min(size, len(bases)) for size, bases in plain)

@@ -12,11 +12,12 @@ from sbtool.deconstruct.calling import BYTES_PER_STEP, Caller
 from sbtool.deconstruct.loci import Loci
 from sbtool.deconstruct.reference_text import ReferenceText
 from sbtool.deconstruct.route_book import RouteBook
+from sbtool.deconstruct.shared_segments import unshared_stretches
 from sbtool.deconstruct.spelling import spell_routes
 from sbtool.io.progress import progress
 from sbtool.io.rows import blocks_of
 from sbtool.io.spill import Spill, release_pages
-from sbtool.sequence.bases import translated
+from sbtool.sequence.bases import parts_of, translated
 from sbtool.variants._variant_set import VariantSet
 from sbtool.variants.normalizing import moved, room_to_the_left
 from sbtool.variants.splitting import split
@@ -29,11 +30,12 @@ _FOUND = np.dtype([*_ORIGIN.descr, ("allele", np.int64)])
 
 
 class _Alleles(NamedTuple):
-    """A block of them, each to be aligned to the reference's at its locus."""
+    """A block of them, or of their stretches, each to be aligned to the reference."""
 
     loci: Indices
     numbers: Int64s
-    ref_sizes: Int64s
+    starts: Int64s | int  # from the start of the locus
+    stops: Int64s
     sequences: Spans
 
 
@@ -53,7 +55,7 @@ class Differences:
 
 def of_called_routes(loci: Loci, book: RouteBook, text: ReferenceText, threads: int) -> Differences:
     """Of each route in the book, at each locus of its site."""
-    called = np.flatnonzero(book.totals(loci.rows)[0])
+    graph, called = loci.axis.graph, np.flatnonzero(book.totals(loci.rows)[0])
     leading = np.zeros(len(loci), np.int32)
     leading[called] = book.add(loci.rows[called], loci.crossings.take(called))
     counts, step_counts = book.totals(loci.rows)
@@ -66,9 +68,12 @@ def of_called_routes(loci: Loci, book: RouteBook, text: ReferenceText, threads: 
     def alleles(block: slice) -> _Alleles:
         own = owners[block]
         pairs = book.pairs(loci.rows[own], leading[own], routes[block])
-        spelled = spell_routes(loci.axis.graph, pairs.flipped(loci.backwards[own]))
-        sequences = translated(spelled, VCF_BASES).take(slice(1, None, 2))
-        return _Alleles(own, first_routes[own] + routes[block], spelled.sizes[::2], sequences)
+        pairs = pairs.flipped(loci.backwards[own])
+        spelled = translated(spell_routes(graph, pairs), VCF_BASES)
+        rows, starts, stops, *alt_bounds = unshared_stretches(graph, pairs, spelled.sizes)
+        sequences = parts_of(spelled.take(2 * rows + 1), *alt_bounds)
+        numbers = first_routes[own] + routes[block]
+        return _Alleles(own[rows], numbers[rows], starts, stops, sequences)
 
     sizes = BYTES_PER_STEP * step_counts // np.maximum(counts, 1) + loci.lengths
     blocks = blocks_of(len(owners), 2 * sizes[owners])
@@ -90,7 +95,7 @@ def of_best_routes(
         offsets = found.routes.sites
         own = np.arange(block.start, block.stop).repeat(np.diff(offsets) - 1)
         ref_sizes = found.sequences.sizes[offsets[own - block.start]]
-        return _Alleles(own, own, ref_sizes, found.sequences.take(alt_rows(offsets)))
+        return _Alleles(own, own, 0, ref_sizes, found.sequences.take(alt_rows(offsets)))
 
     blocks = blocks_of(len(loci), caller.effort(loci.rows) + loci.lengths)
     found = _aligned(alleles, blocks, loci, text, threads)
@@ -115,9 +120,10 @@ def _aligned(
 def _variants_in(alleles: _Alleles, loci: Loci, text: ReferenceText) -> Variants:
     """In normal form, by place, with _FOUND as their info."""
     runs = text.runs_of(loci.pieces[alleles.loci])
-    starts = loci.starts[alleles.loci] - text.coordinates[runs]
-    rows = np.arange(len(runs))
-    wholes = Variants(runs, starts, starts + alleles.ref_sizes, alleles.sequences, rows)
+    origins, rows = loci.starts[alleles.loci] - text.coordinates[runs], np.arange(len(runs))
+    wholes = Variants(
+        runs, origins + alleles.starts, origins + alleles.stops, alleles.sequences, rows
+    )
     variants = split(wholes, text.runs)
     # On a run's first base an indel has the same record as on its second, where it has a pad.
     shifts = np.minimum(room_to_the_left(variants, text.runs), np.maximum(variants.starts - 1, 0))
