@@ -108,6 +108,8 @@ def check_graph(rng: Random) -> None:
 def check_variants(rng: Random) -> None:
     flags = some(rng, "--trivial", "--weak", "--reference A")
     succeeds(f"detect input -o out.vcf {flags} {some(rng, '--max-alleles 2')}")
+    succeeds(f"detect input -o flat.vcf --flat {flags}")
+    succeeds(f"detect input -o out.tsv --format haplotypes {flags}")
     succeeds(f"detect input -o out.bed {flags}")
     succeeds(f"detect input -o out.fa {flags} {some(rng, '--flank 3')}")
     if succeeds(f"detect input -o out.json --interior {flags}"):

@@ -82,13 +82,17 @@ def test_an_inversion_with_variants_in_and_around_it_is_one_change(size, holds_r
         assert len(found) < 25
 
 
-def test_snps_beside_a_long_indel_do_not_cut_it():
+@pytest.mark.parametrize("size", [3_000, 1_000_000])
+def test_snps_beside_a_long_indel_do_not_cut_it(size):
     rng = random.Random(6)
-    for _ in range(30):
-        ref = bases(rng, 3_100)
-        snps = [(at, at + 1, rng.choice("ACGT".replace(ref[at], ""))) for at in (3_052, 3_055)]
-        found = sizes(ref, applied(ref, [(50, 3_050, ""), *snps]))
-        assert len(found) <= 3 and max(found)[0] >= 2_990
+    for _ in range(30 if size < 10_000 else 1):
+        ref = bases(rng, size + 100)
+        snps = [
+            (at, at + 1, rng.choice("ACGT".replace(ref[at], ""))) for at in (size + 52, size + 58)
+        ]
+        alt = applied(ref, [(50, size + 50, ""), *snps])
+        for found in (sizes(ref, alt), [pair[::-1] for pair in sizes(alt, ref)]):
+            assert len(found) <= 3 and max(found)[0] >= size - 10 and not max(found)[1]
 
 
 def test_unrelated_stretches_are_one_replacement():

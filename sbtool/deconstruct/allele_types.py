@@ -10,7 +10,7 @@ from sbtool.deconstruct.routes import Routes
 from sbtool.deconstruct.shared_segments import MAX_WHOLE, unshared_stretches
 from sbtool.graph.flat import Graph
 from sbtool.variants.alignment import MIN_INEXACT_INVERSION, MIN_INVERSION, align
-from sbtool.variants.types import PREDOMINANCE, Type, structural_type
+from sbtool.variants.types import PREDOMINANCE, Type, may_be_structural, structural_type
 
 
 class _Exchange(NamedTuple):
@@ -54,7 +54,8 @@ def allele_types(
     # Few substitutions leave no room for an inversion.
     is_open = (types == Type.COMPLEX) | ((types == Type.MNP) & (unlike >= MIN_INVERSION))
     is_long = np.maximum(ref_sizes, alt_sizes) >= MIN_INEXACT_INVERSION
-    for row in np.flatnonzero(is_open & is_long).tolist():
+    rows = np.flatnonzero(is_open & is_long)
+    for row in rows[may_be_structural(sequences.take(refs[rows]), sequences.take(alts[rows]))]:
         if found := _aligned_type(graph, sequences, routes, np.array([refs[row], alts[row]])):
             types[row], inverted[row] = found
     inverted = np.where(inverted > 0, inverted, ref_sizes)

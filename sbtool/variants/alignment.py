@@ -5,7 +5,7 @@ it is short enough to be aligned base by base. So the work beyond one scan follo
 """
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cache, lru_cache
 from itertools import accumulate, pairwise
 from operator import ne
@@ -17,8 +17,8 @@ from sbtool.variants.anchors import MIN_SEED, Anchor, chained_anchors
 
 MIN_INVERSION = 8  # shorter stretches are often each other's reverse complement by chance
 MIN_INEXACT_INVERSION = 2 * MIN_SEED
-# Cells of an alignment base by base: so few cost about what anchoring does; so many, 50 ms.
-_FEW_CELLS, _MAX_CELLS = 1 << 14, 1 << 22
+_FEW_CELLS = 1 << 14  # aligning so many pairs of bases costs about what anchoring does
+_MAX_UNANCHORED = 200  # bases; longer stretches that are four fifths alike have an anchor
 # Stretches that differ this often, and once for every four bases that they share, are unrelated.
 _UNRELATED_CHANGES, _UNRELATED_SHARE = 6, 0.25
 _MATCH, _MISMATCH, _GAP_OPENING, _GAP_EXTENSION = 1, -4, -7, -1
@@ -194,11 +194,23 @@ def _extension(a: bytes, b: bytes) -> int:
     return scores.index(max(scores))
 
 
-def _base_by_base(ref: bytes, alt: bytes) -> tuple[_Pair, ...]:
-    cells = len(ref) * len(alt)
-    if cells <= 1 or cells > _MAX_CELLS:
-        return (_Pair(0, len(ref), 0, len(alt)),)
-    return _aligned(ref, alt)
+def _base_by_base(ref: bytes, alt: bytes) -> Sequence[_Pair]:
+    whole, shorter = [_Pair(0, len(ref), 0, len(alt))], min(len(ref), len(alt))
+    if len(ref) * len(alt) <= 1 or shorter > _MAX_UNANCHORED:
+        return whole
+    end = shorter + MIN_SEED
+    if len(ref) * len(alt) <= _FEW_CELLS or max(len(ref), len(alt)) <= 3 * end:
+        return _aligned(ref, alt)
+
+    # Beside one long gap only the longer one's ends can match, so its middle is stood in for.
+    old, new = (x if len(x) == shorter else x[:end] + b"-" * end + x[-end:] for x in (ref, alt))
+    found = list(_aligned(old, new))
+    for at, pair in enumerate(found):
+        if b"-" * end in b"".join(pair.texts(old, new)):
+            hidden = _Pair(len(ref) - len(old), 0, len(alt) - len(new), 0)
+            gap = pair.through(pair.within(hidden))
+            return [*found[:at], gap, *(later.within(hidden) for later in found[at + 1 :])]
+    return whole
 
 
 @lru_cache(maxsize=1 << 12)  # the routes of a site share most of their differences
@@ -206,13 +218,13 @@ def _aligned(ref: bytes, alt: bytes) -> tuple[_Pair, ...]:
     found = _substitutions(ref, alt) if len(ref) == len(alt) else []
     if not found or len(found) * (_MISMATCH - _MATCH) < 2 * _GAP_OPENING - _MATCH:
         found = list(_aligned_with_gaps(ref, alt, _GAP_OPENING))
+    shared = len(ref) - sum(pair.sizes[0] for pair in found)
+    if len(found) >= max(_UNRELATED_CHANGES, _UNRELATED_SHARE * shared):
+        return (_Pair(0, len(ref), 0, len(alt)),)
     # Within a long gap a few bases match by chance, which must not be enough to cut it in two.
     opening = -gap_cost(abs(len(ref) - len(alt)))
     if opening < 2 * _GAP_OPENING and sum(not min(pair.sizes) for pair in found) > 1:
         found = min(found, list(_aligned_with_gaps(ref, alt, opening)), key=_cost)
-    shared = len(ref) - sum(pair.sizes[0] for pair in found)
-    if len(found) >= max(_UNRELATED_CHANGES, _UNRELATED_SHARE * shared):
-        return (_Pair(0, len(ref), 0, len(alt)),)
     return tuple(found)
 
 

@@ -5,9 +5,10 @@ from enum import IntEnum
 import numpy as np
 
 from sbtool._arrays import Int64s, Mask, Spans
-from sbtool.sequence.bases import parts_of
+from sbtool.sequence.bases import packed, parts_of
 from sbtool.variants._anchors import copied_bases
-from sbtool.variants.alignment import MIN_INVERSION, Difference, align
+from sbtool.variants.alignment import MIN_INEXACT_INVERSION, MIN_INVERSION, Difference, align
+from sbtool.variants.anchors import MIN_SEED
 from sbtool.variants.table import Variants
 
 MIN_STRUCTURAL = 50  # bases; the field's convention
@@ -50,6 +51,13 @@ def types_of(variants: Variants, sequences: Spans) -> Int64s:
     copied = copied_bases(*around.arrays, *alts.take(rows).arrays, _COPY_SEED)
     types[rows[_is_mostly(copied, new[rows])]] = Type.DUPLICATION
     return types
+
+
+def may_be_structural(refs: Spans, alts: Spans) -> Mask:
+    """Whether `structural_type` can find one: the lengths differ, or the other strand is alike."""
+    turned = copied_bases(*refs.arrays, *packed(alts, True).arrays, MIN_SEED)
+    unequal: Mask = np.abs(refs.sizes - alts.sizes) >= MIN_STRUCTURAL
+    return unequal | (turned >= MIN_INEXACT_INVERSION)
 
 
 def structural_type(ref: bytes, changes: list[Difference]) -> tuple[Type, int] | None:
