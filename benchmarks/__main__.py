@@ -4,7 +4,7 @@ import argparse
 import sys
 from pathlib import Path
 
-from benchmarks import accuracy, growth, joint, large, page, pairs, peers, real_reads, snarls
+from benchmarks import accuracy, flat, growth, joint, large, page, pairs, peers, real_reads, snarls
 from benchmarks.inputs import Inputs
 from benchmarks.timing import Bench
 
@@ -27,6 +27,7 @@ SECTIONS = {
     "gzip": growth.gzipped,
     "overheads": growth.overheads,
     "memory": growth.memory,
+    "flat": flat.flat,
     "haplotypes": large.haplotypes,
     "large": large.large,
     "choices": accuracy.choices,

@@ -13,7 +13,14 @@ _SAMPLED_EVERY = 997
 
 def haplotypes(bench: Bench) -> Table:
     rows = []
-    for words in ("detect", "detect --format vcf", "simplify", "convert", "report"):
+    for words in (
+        "detect",
+        "detect --format vcf",
+        "detect --flat",
+        "simplify",
+        "convert",
+        "report",
+    ):
         command, *flags = words.split()
         graphs = bench.inputs["chr-small.gfa"], bench.inputs["chr-90.gfa"]
         few, many = bench.race(*(sbtool(command, graph, *flags) for graph in graphs))
