@@ -102,6 +102,12 @@ class Spans:
     def take(self, rows: Indices | Mask | slice) -> "Spans":
         return Spans(self.data, self.starts[rows], self.stops[rows])
 
+    def spread(self, rows: Indices | Mask, count: int) -> "Spans":
+        """As these rows among `count`, of which the others are empty."""
+        bounds = np.zeros((2, count), np.int64)
+        bounds[:, rows] = self.starts, self.stops
+        return Spans(self.data, bounds[0], bounds[1])
+
     def tolist(self) -> list[bytes]:
         data = self.data.data
         ranges = zip(self.starts.tolist(), self.stops.tolist(), strict=True)

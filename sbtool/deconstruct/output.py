@@ -135,7 +135,7 @@ def _write_variants(outputs: Outputs, request: Request, sites: Sites, threads: i
     if request.form == "bed":
         return str(write_bed(out, sites, threads))
     if request.form == "haplotypes":
-        from sbtool.deconstruct.haplotype_table import write_haplotypes
+        from sbtool.deconstruct.haplotype_table.writing import write_haplotypes
 
         return str(write_haplotypes(out, sites, request.min_site_length or 0, threads))
     return str(write_alleles(out, sites, *choice, request.flank or 0, threads))

@@ -40,22 +40,21 @@ class SiteCounts:
             is_haplotype = not reference.rows or reference.paths.names[0].role is Role.HAPLOTYPE
             parts[0] += f" on {excerpt(reference.name) if is_haplotype else reference.name}"
             parts.append(f"{self.off_reference:,} off the reference")
-        if self.single_route:
-            parts.append(f"{self.single_route:,} without a second route")
-        if self.uncrossed:
-            parts.append(f"{self.uncrossed:,} that no path crosses")
-        if self.short:
-            parts.append(f"{self.short:,} under --min-site-length")
-        if self.uniform:
-            parts.append(f"{self.uniform:,} where no haplotype differs")
-        if self.uncarried:
-            parts.append(f"{counted(self.uncarried, 'record')} without a carrier")
-        if self.capped:
-            parts.append(f"{self.capped:,} cut short by --max-alleles")
-        if self.unmatched:
-            parts.append(f"{counted(self.unmatched, 'crossing')} matched to no copy of a repeat")
-        if self.uncounted:
-            parts.append(f"{counted(self.uncounted, 'tandem array')} too long to count")
+        told = (
+            (self.single_route, "", "without a second route"),
+            (self.uncrossed, "", "that no path crosses"),
+            (self.short, "", "under --min-site-length"),
+            (self.uniform, "", "where no haplotype differs"),
+            (self.uncarried, "record", "without a carrier"),
+            (self.capped, "", "cut short by --max-alleles"),
+            (self.unmatched, "crossing", "matched to no copy of a repeat"),
+            (self.uncounted, "tandem array", "too long to count"),
+        )
+        parts += [
+            f"{counted(count, noun) if noun else format(count, ',')} {what}"
+            for count, noun, what in told
+            if count
+        ]
         missing = [counted(self.forks, "fork") + " of the graph"] * (self.forks > 0)
         if self.strays:
             missing.append(f"{self.strays:,} stretch{'es' * (self.strays > 1)} of haplotypes")

@@ -2,7 +2,6 @@
 
 import gc
 import threading
-import warnings
 
 if __name__ == "__main__":
     gc.disable()
@@ -11,8 +10,6 @@ if __name__ == "__main__":
     from sbtool.pipeline import logger_plugin
 
     logger_plugin.register()
-    # Snakemake's own slip, where an input is still to be made. It would pass for a failure's cause.
-    warnings.filterwarnings("ignore", "coroutine .* was never awaited")
     gc.freeze()
     gc.set_threshold(100_000)
     gc.enable()

@@ -1,6 +1,7 @@
 """A logger plugin, through which Snakemake tells `sbtool run` what happens."""
 
 import sys
+import warnings
 from logging import ERROR, Handler, LogRecord
 
 from snakemake_interface_logger_plugins.base import LogHandlerBase
@@ -13,6 +14,8 @@ from sbtool.pipeline.events import LOGGER, Event
 def register() -> None:
     registry = LoggerPluginRegistry()
     registry.register_plugin(registry.module_prefix + LOGGER, sys.modules[__name__])
+    # Snakemake's own slip, where an input is still to be made. It would pass for a failure's cause.
+    warnings.filterwarnings("ignore", "coroutine .* was never awaited")
 
 
 class LogHandler(LogHandlerBase):

@@ -36,9 +36,7 @@ def _largest_gains(shortest: Spans, longest: Spans, rows: Int64s) -> Spans:
     gains = changes.alts.sizes - (changes.stops - changes.starts)
     order = np.lexsort((-gains, changes.contigs))
     largest = changes.take(order[np.diff(changes.contigs[order], prepend=-1) > 0])
-    bounds = np.zeros((2, len(longest)), np.int64)
-    bounds[:, largest.contigs] = largest.alts.starts, largest.alts.stops
-    return Spans(largest.alts.data, bounds[0], bounds[1])
+    return largest.alts.spread(largest.contigs, len(longest))
 
 
 def count_copies(texts: Bytes, places: Int64s, units: Spans) -> Int64s:

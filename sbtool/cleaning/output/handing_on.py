@@ -36,9 +36,7 @@ class _CleanedDocument(Unwritten):
     def link_tags(self, links: Indices) -> Spans:
         origins = self._work.link_origins[links]
         inherited = self._input.link_tags(origins[origins >= 0])
-        bounds = np.zeros((2, len(links)), np.int64)
-        bounds[:, origins >= 0] = inherited.starts, inherited.stops
-        return Spans(inherited.data, bounds[0], bounds[1])
+        return inherited.spread(origins >= 0, len(links))
 
 
 def cleaned_graph(work: Work, named: Graph, name: str, threads: int) -> Graph:
