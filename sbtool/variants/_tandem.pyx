@@ -121,12 +121,12 @@ def array_lengths(
     cdef uint8_t[::1] memory = np.empty(slots_for(longest) * sizeof(Slot), np.uint8)
     cdef int64_t[::1] lengths = np.empty(places.shape[0], np.int64)
     cdef int64_t row, size
+    cdef Unit unit
     with nogil:
         for row in range(places.shape[0]):
             size = unit_stops[row] - unit_starts[row]
-            lengths[row] = array_length(
-                &texts[0], &places[row, 0], unit_of(&units[unit_starts[row]], size, <Slot*>&memory[0])
-            )
+            unit = unit_of(&units[unit_starts[row]], size, <Slot*>&memory[0])
+            lengths[row] = array_length(&texts[0], &places[row, 0], unit)
     return np.asarray(lengths)
 
 
@@ -157,10 +157,11 @@ cdef int64_t array_length(const uint8_t* text, const int64_t* place, Unit unit) 
         flank *= 2
     if array.progress <= 0:
         return 0
+    cdef int64_t next_phase = array.first_phase + array.progress
     return (
         array.progress
         + extension(text + array.start - 1, array.start - low, -1, array.first_phase - 1, unit)
-        + extension(text + array.stop, high - array.stop, 1, array.first_phase + array.progress, unit)
+        + extension(text + array.stop, high - array.stop, 1, next_phase, unit)
     )
 
 

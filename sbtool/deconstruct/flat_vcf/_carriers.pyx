@@ -24,7 +24,8 @@ def carried(
     cdef int64_t room = entries.shape[0]
     cdef int32_t[:, ::1] own = np.empty((2, room), np.int32)  # untouched pages cost nothing
     cdef int64_t[:, ::1] reach = np.empty((calls.shape[0], 2), np.int64)
-    cdef int64_t locus, route, first, size, entry, covered = 0, count = 0, ranges = 0, passed_over = 0
+    cdef int64_t locus, route, first, size, entry
+    cdef int64_t covered = 0, count = 0, ranges = 0, passed_over = 0
     with nogil:
         for locus in range(calls.shape[0]):
             if not calls[locus]:
@@ -37,7 +38,7 @@ def carried(
                 reach[ranges, 0], ranges = bounds[locus, 0], ranges + 1
             reach[ranges - 1, 1] = bounds[locus, 3]
             route = first_routes[locus] + calls[locus] - 1
-            # Most routes have one entry or none, at random, so the first is copied without a branch.
+            # Most routes have one entry or none, at random, so the first is copied unasked.
             first, size = offsets[route], offsets[route + 1] - offsets[route]
             own[0, count], own[1, count] = entries[first, 0], entries[first, 1]
             for entry in range(1, size):
