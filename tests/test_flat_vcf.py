@@ -216,6 +216,14 @@ def test_a_region_has_the_records_of_its_sites(sbtool):
     assert of_file(sbtool, HAPLOTYPES, "--flat", "--region", "chr1:36-38") == whole[2:]
 
 
+def test_an_indel_moves_as_far_in_a_region_as_in_the_whole_graph(sbtool):
+    sequences = "GGT C T GCAAAA A A AC TTG"
+    text = pangenome(sequences, ref="1 2 4 5 6 7 8", x="1 3 4 5 7 8").text()
+    whole = flat(sbtool, text)
+    assert brief(whole) == ["4 C T", "6 CA C"]
+    assert flat(sbtool, text, "--region", "ref:12-12") == whole[1:]
+
+
 def test_python_writes_the_same(sbtool, tmp_path):
     summary = api.detect(api.read(HAPLOTYPES)).write(tmp_path / "flat.vcf", flat=True)
     outcome = sbtool("detect", HAPLOTYPES, "--flat")

@@ -195,13 +195,17 @@ def write(
             (write_paths if paths == "all" else write_reference)(out, whole)
 
 
-def in_region(graph: Graph, region: str | None, threads: int, keeps_samples: bool = True) -> Graph:
+def in_region(
+    graph: Graph, region: str | None, threads: int, keeps_samples: bool = True, margin: int = 0
+) -> Graph:
     if region is None:
         return graph
     from sbtool.deconstruct.cutting import cut_region
 
     whole = flat_of(graph, "a region")
-    return Graph(cut_region(whole, str(region), threads, keeps_samples=keeps_samples))
+    return Graph(
+        cut_region(whole, str(region), threads, keeps_samples=keeps_samples, margin=margin)
+    )
 
 
 def as_paths(reads: PathLike | Iterable[PathLike]) -> tuple[PathLike, ...]:

@@ -28,11 +28,20 @@ from sbtool.io.source import PathLike
 if TYPE_CHECKING:
     from sbtool.report.scenery import Scenery
 
+_MARGIN = 10_000  # bases around a region, through which its indels may move; few repeats are longer
+
 
 class Superbubbles:
     """What `detect` gives: the rows of the detect table, each parent before its children."""
 
-    def __init__(self, _graph: Graph, _sites: Sites, _for_variants: Callable[[], Sites]) -> None:
+    def __init__(
+        self,
+        _graph: Graph,
+        _sites: Sites,
+        _for_variants: Callable[[], Sites],
+        _with_margin: Callable[[], Sites] | None = None,
+    ) -> None:
+        self._with_margin = _with_margin  # None unless the sites are those of a region
         self._graph, self._sites, self._for_variants = _graph, _sites, _for_variants
 
     def __len__(self) -> int:
@@ -101,7 +110,8 @@ class Superbubbles:
         if not request.is_table:
             flat_of(self._graph, f"the format {request.form}")
         sites = self._sites if request.is_table else self._for_variants()
-        return write_superbubbles(request, sites, sites.threads)
+        around = self._with_margin() if flat and self._with_margin else sites
+        return write_superbubbles(request, sites, around, sites.threads)
 
     def _texts(self, cells: list[rows.Cell]) -> NDArray[np.object_]:
         text = rows.render([*cells, rows.literal(b"\n")], len(self))
@@ -224,11 +234,16 @@ def detect(
     if algorithm not in ENGINES:
         raise UsageError(f"algorithm must be {' or '.join(ENGINES)}, not {algorithm!r}")
     count = thread_count(threads)
-    graph = in_region(graph, region, count)
-    flat = flat_of(graph)
-    find = partial(find_sites, flat, algorithm=algorithm, trivial=trivial, weak=weak, threads=count)
-    sites = find(snarls=bool(snarls))
-    return Superbubbles(graph, sites, find if snarls is None else lambda: sites)
+    part = in_region(graph, region, count)
+    find = partial(find_sites, algorithm=algorithm, trivial=trivial, weak=weak, threads=count)
+    sites = find(flat_of(part), snarls=bool(snarls))
+
+    def with_margin() -> Sites:
+        wider = in_region(graph, region, count, margin=_MARGIN)
+        return find(flat_of(wider), snarls=snarls is None or snarls)
+
+    for_variants = partial(find, flat_of(part)) if snarls is None else lambda: sites
+    return Superbubbles(part, sites, for_variants, None if region is None else with_margin)
 
 
 def drawing_format(out: PathLike | None) -> str:

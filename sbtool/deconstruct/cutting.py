@@ -32,14 +32,19 @@ class _Piece(NamedTuple):
     end: int
 
 
-def cut_region(graph: Graph, region: str, threads: int, *, keeps_samples: bool) -> Graph:
+def cut_region(
+    graph: Graph, region: str, threads: int, *, keeps_samples: bool, margin: int = 0
+) -> Graph:
     """The reference's paths come first, so that they are the reference of the written graph too.
 
     `keeps_samples` adds an empty path for each haplotype that is absent, to keep its genotypes.
+    `margin` widens the region by so many bases on each side.
     """
     with progress("cutting"):
         axis = measured_axis(graph, "a region")
-        kept = segments_in(find_region(region, axis), axis, find_sites(graph, threads=threads))
+        found = find_region(region, axis)
+        found = found._replace(start=found.start - margin, end=found.end + margin)
+        kept = segments_in(found, axis, find_sites(graph, threads=threads))
         cutter = _Cutter(graph, kept, threads)
         if graph.reference and graph.reference.rows:
             cutter.add(graph.reference.paths, graph.reference.rows)

@@ -87,14 +87,14 @@ class Request:
         )
 
 
-def write_superbubbles(request: Request, sites: Sites, threads: int) -> str:
-    """Returns a summary."""
+def write_superbubbles(request: Request, sites: Sites, around: Sites, threads: int) -> str:
+    """Returns a summary. For the flat VCF of a region, `around` has the sites beside it too."""
     with Outputs() as outputs:
         if request.is_table:
             out = request.open(outputs, threads)
             outcome = table.write_table(out, sites, request.form, request.interior, threads)
         else:
-            outcome = _write_variants(outputs, request, sites, threads)
+            outcome = _write_variants(outputs, request, sites, around, threads)
     return _summary(sites, outcome, request.is_table)
 
 
@@ -117,7 +117,9 @@ def _has_snarls(sites: Sites) -> bool:
     return bool((sites.entrances == sites.exits).any() or returns.any())
 
 
-def _write_variants(outputs: Outputs, request: Request, sites: Sites, threads: int) -> str:
+def _write_variants(
+    outputs: Outputs, request: Request, sites: Sites, around: Sites, threads: int
+) -> str:
     from sbtool.deconstruct.allele_fasta import write_alleles
     from sbtool.deconstruct.bed import write_bed
     from sbtool.deconstruct.vcf import write_vcf
@@ -129,7 +131,7 @@ def _write_variants(outputs: Outputs, request: Request, sites: Sites, threads: i
             if request.flat:
                 from sbtool.deconstruct.flat_vcf.writing import write_flat_vcf
 
-                return str(write_flat_vcf(out, sites, *choice, threads))
+                return str(write_flat_vcf(out, around, sites, *choice, threads))
             return str(write_vcf(out, sites, *choice, threads))
     out = request.open(outputs, threads)
     if request.form == "bed":

@@ -37,7 +37,7 @@ class FlatRecords:
 
     variants: Indices
     shifts: Int32s
-    has_carrier: Mask
+    written: Mask  # not those without a carrier
     calls: SpilledTable  # a row of Call for each haplotype
     passed_over: int = 0  # see `_carriers.carried`
 

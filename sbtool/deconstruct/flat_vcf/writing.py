@@ -8,7 +8,7 @@ from sbtool._arrays import Indices, Int32s, Int64s, Mask, Spans, offsets_of
 from sbtool.bubbles.sites import Sites
 from sbtool.deconstruct.axis import vcf_contigs
 from sbtool.deconstruct.calling import Caller, support_for
-from sbtool.deconstruct.crossings import writable_rows
+from sbtool.deconstruct.crossings import shallow_rows, writable_rows
 from sbtool.deconstruct.flat_vcf.differences import of_best_routes, of_called_routes
 from sbtool.deconstruct.flat_vcf.records import Call, FlatRecords, called_records, uncalled_records
 from sbtool.deconstruct.haplotypes import BYTES_PER_CALL, call_haplotypes
@@ -38,8 +38,14 @@ _FIELDS = (
 
 
 def write_flat_vcf(
-    out: Writable, sites: Sites, max_alleles: int, coverage_tag: str | None, threads: int
+    out: Writable,
+    sites: Sites,
+    asked: Sites,
+    max_alleles: int,
+    coverage_tag: str | None,
+    threads: int,
 ) -> SiteCounts:
+    """The records of the sites `asked`, which are `sites` or those of a part of their graph."""
     samples = Samples.of(sites.graph)
     # Haplotypes are aligned in their outermost sites only, so any depth of nesting will do.
     wanted = np.ones(len(sites), bool) if samples.names else writable_rows(sites)
@@ -48,9 +54,14 @@ def write_flat_vcf(
     refuse_unspelled(sites, crossed, "VCF")
     warn_of_unknown_overlaps(graph)
     text, book = ReferenceText(loci.axis, "--flat"), RouteBook(len(sites))
+    is_asked = np.ones(len(loci), bool)
+    if asked is not sites:
+        wanted = np.ones(len(asked), bool) if samples.names else shallow_rows(asked)
+        own = locate(asked, wanted, "VCF")
+        is_asked, crossed = _among(loci, own), own.row_mask(len(asked))
     counts = SiteCounts(
         "",
-        forks=forks_outside(sites, crossed),
+        forks=forks_outside(asked, crossed),
         reference=loci.axis.reference,
         off_reference=int(np.count_nonzero(wanted & ~crossed)),
     )
@@ -60,7 +71,7 @@ def write_flat_vcf(
         records = called_records(differences, routes.table, loci, text, threads)
         counts = replace(
             counts,
-            uniform=_uniform_loci(loci, differences.offsets[differences.first_routes]),
+            uniform=_uniform_loci(loci, is_asked, differences.offsets[differences.first_routes]),
             unmatched=routes.unmatched,
             strays=routes.strays,
             recurring=len(routes.conflicts(0, len(loci)).loci) + records.passed_over,
@@ -72,20 +83,33 @@ def write_flat_vcf(
         differences = of_best_routes(loci, leading, caller, text, threads)
         records, counts = uncalled_records(differences), replace(counts, capped=differences.capped)
 
+    if asked is not sites:
+        origins = differences.variants.info["locus"][records.variants]
+        records = replace(records, written=records.written & is_asked[origins])
     writer = _Writer(sites, loci, text, differences.variants, records, samples)
     write_header(out, "", writer.contigs, loci.axis.contig_ends, _FIELDS, samples.names)
     rows.write_rows(out, len(writer), writer.cells, threads, writer.sizes())
     return replace(counts, written=counted(len(writer), "record"))
 
 
-def _uniform_loci(loci: Loci, entry_offsets: Int64s) -> int:
+def _among(loci: Loci, others: Loci) -> Mask:
+    """Which start where one of the others does, on a contig of the same name."""
+    numbers = {name: number for number, name in enumerate(loci.axis.contigs)}
+    found = np.zeros(len(loci), bool)
+    for contig in np.unique(others.contigs).tolist():
+        same = loci.contigs == numbers.get(others.axis.contigs[contig], -1)
+        found[same] = np.isin(loci.starts[same], others.starts[others.contigs == contig])
+    return found
+
+
+def _uniform_loci(loci: Loci, is_asked: Mask, entry_offsets: Int64s) -> int:
     """How many outermost loci have no variant, in themselves or in one that they enclose."""
     outermost = np.append(np.flatnonzero(loci.levels == 0), len(loci))
-    return int(np.count_nonzero(np.diff(entry_offsets[outermost]) == 0))
+    return int(np.count_nonzero(np.diff(entry_offsets[outermost])[is_asked[outermost[:-1]]] == 0))
 
 
 class _Writer:
-    """Makes the cells of any block of the records that have a carrier."""
+    """Makes the cells of any block of the records that are written."""
 
     def __init__(
         self,
@@ -98,7 +122,7 @@ class _Writer:
     ) -> None:
         self._sites, self._text, self._variants, self._records = sites, text, variants, records
         self._ploidies = np.bincount(samples.sample_of)
-        self._chosen = np.flatnonzero(records.has_carrier)
+        self._chosen = np.flatnonzero(records.written)
         self._rows = loci.rows[variants.info["locus"][records.variants[self._chosen]]]
         self._numbers = _numbers_within(self._rows)
         self._names, self.contigs = vcf_names(sites.graph.names), vcf_contigs(loci.axis)
