@@ -140,6 +140,12 @@ def test_a_damaged_line_is_refused(one_snp, sbtool, tmp_path):
     assert "line 2" in said and "damaged" in said
 
 
+def test_a_filter_that_no_cleaning_gives_is_refused(one_snp, sbtool, tmp_path):
+    text = gfa(f"S a {GENOME}") + one_snp.replace("\tPASS\t", "\tNoCarrier\t")
+    said = sbtool("simplify", "--variants", tmp_path / "v.vcf", stdin=text, code=1).err
+    assert "line 2" in said and "damaged" in said
+
+
 def test_a_stored_graph_of_several_k(call, tmp_path):
     """Its reads were of two strains, of which the rarer has C for the T in CAGGC-T-CAATC."""
     contigs, (record,), _ = call((ROOT / "test_data" / "stored" / "several-k.gfa").read_text())

@@ -24,7 +24,7 @@ from sbtool.io import rows
 from sbtool.io.rows import Writable
 from sbtool.sequence.bases import end_to_end, packed, parts_of
 from sbtool.variants.normalizing import normalized
-from sbtool.variants.table import FILTER_NAMES, Variants
+from sbtool.variants.table import FILTER_NAMES, Filter, Variants
 
 SEED_LENGTH = 20  # of a flank, by which its allele is looked for: rare by chance in any genome
 _FIELDS = ("left", "ref", "alt", "right", "kept_depth", "depth", "filter", "k", "round")
@@ -109,7 +109,7 @@ def read_carried(graph: Graph) -> tuple[Carried, ...]:
     lines, count_lines = marked_lines(document, ALLELE), marked_lines(document, UNPLACED)
     fields = {name: document.field(lines, at) for at, name in enumerate(_FIELDS, 1)}
     k, rounds = (whole_numbers(fields[name]) for name in ("k", "round"))
-    filters = which_word(fields["filter"], FILTER_NAMES)
+    filters = which_word(fields["filter"], FILTER_NAMES[: Filter.NO_CARRIER])  # those of a cleaning
     unplaced, errors = (whole_numbers(document.field(count_lines, at)) for at in (1, 2))
     unsound = np.minimum.reduce([k, rounds, filters]) < 0
     if len(damaged := np.append(lines[unsound], count_lines[np.minimum(unplaced, errors) < 0])):
