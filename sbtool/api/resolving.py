@@ -23,7 +23,7 @@ from sbtool.cleaning.output.ledger import (
 from sbtool.cleaning.output.writing import write_cleaned
 from sbtool.cleaning.rounds import History
 from sbtool.errors import UsageError, warn
-from sbtool.gfa.contigs import Contigs, require_sequences
+from sbtool.gfa.contigs import Contigs, check_min_length, require_sequences
 from sbtool.io.inputs import keeping_inputs, note_input
 from sbtool.io.sink import Outputs
 from sbtool.io.source import PathLike
@@ -104,8 +104,7 @@ def resolve(
     paths = as_paths(reads)
     if not paths:
         raise UsageError("resolve needs at least one file of reads")
-    if min_contig_length < 0:
-        raise UsageError("min-contig-length must be a whole number of 0 or more")
+    check_min_length(min_contig_length)  # before the reads are mapped
     count = thread_count(threads)
     with keeping_inputs() as inputs:
         start = _starting_point(graph, earlier_ledger)

@@ -40,8 +40,7 @@ class Nesting(Tree):
 
     def mirrored(self, outermost: Int32s) -> "Nesting":
         """With these rows, and all that are nested in them, on their other strand."""
-        families = np.maximum.accumulate(np.where(self.depths == 0, np.arange(len(self)), 0))
-        turned = np.isin(families, outermost)
+        turned = np.isin(self.outermost_rows(), outermost)
         lasts = np.where(turned, self.order.positions.take(self.entrances ^ 1), self.lasts)
         firsts = lasts - (self.lasts - self.firsts)
         rows = np.argsort(firsts)

@@ -28,6 +28,10 @@ class Tree:
         """Per row: its own number, plus those of all the rows nested in it."""
         return _nesting.subtree_sums(self.parents, own)
 
+    def outermost_rows(self) -> Int64s:
+        """Per row: the top-level one that it lies in, or is."""
+        return np.maximum.accumulate(np.where(self.parents < 0, np.arange(len(self)), 0))
+
     def ends_of(self, rows: Int32s) -> tuple[Int32s, Int32s]:
         """The entrances and exits of these rows; -1 for row -1."""
         return self.entrances[rows] | rows >> 31, self.exits[rows] | rows >> 31

@@ -7,7 +7,7 @@ import numpy as np
 from sbtool._arrays import Int64s, Mask, Spans, ranges
 from sbtool.deconstruct import _distinct
 from sbtool.deconstruct.routes import Routes
-from sbtool.deconstruct.shared_segments import MAX_WHOLE, unshared_stretches
+from sbtool.deconstruct.shared_segments import unshared_stretches
 from sbtool.graph.flat import Graph
 from sbtool.variants.alignment import MIN_INEXACT_INVERSION, MIN_INVERSION, align
 from sbtool.variants.types import PREDOMINANCE, Type, may_be_structural, structural_type
@@ -65,16 +65,13 @@ def allele_types(
 def _aligned_type(
     graph: Graph, sequences: Spans, routes: Routes, pair: Int64s
 ) -> tuple[Type, int] | None:
-    ref, alt = sequences.take(pair).tolist()
-    stretches = [(0, len(ref), 0, len(alt))]
-    if min(len(ref), len(alt)) > MAX_WHOLE:
-        cut = unshared_stretches(
-            graph, routes.take(np.array([0, 2]), pair), sequences.take(pair).sizes
-        )
-        widths = np.maximum(cut.stops - cut.starts, cut.alt_stops - cut.alt_starts)
-        if max(abs(len(ref) - len(alt)), widths.max()) < np.count_nonzero(widths):
-            return None  # as around a whole chromosome: no one change can outweigh the others
-        stretches = np.array(cut[1:]).T[widths > 0].tolist()
+    alleles = sequences.take(pair)
+    ref, alt = alleles.tolist()
+    cut = unshared_stretches(graph, routes.take(np.array([0, 2]), pair), alleles.sizes)
+    widths = np.maximum(cut.stops - cut.starts, cut.alt_stops - cut.alt_starts)
+    if max(abs(len(ref) - len(alt)), widths.max()) < np.count_nonzero(widths):
+        return None  # as around a whole chromosome: no one change can outweigh the others
+    stretches = np.array(cut[1:]).T[widths > 0].tolist()
     changes = [
         change
         for start, stop, alt_start, alt_stop in stretches

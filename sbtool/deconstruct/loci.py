@@ -31,15 +31,14 @@ class Loci:
     def contigs(self) -> Int64s:
         return self.axis.piece_contigs[self.pieces]
 
-    @cached_property
-    def stops(self) -> Int64s:
-        """The coordinate at which the end that the reference meets last adds its bases."""
-        return self.axis.coordinates(self.crossings.last_steps)
-
     @property
     def lengths(self) -> Int64s:
-        lengths: Int64s = np.maximum(self.stops - self.starts, 0)
-        return lengths
+        """The bases that the reference has between the two ends of each."""
+        offsets = self.axis.step_offsets
+        between: Int64s = (
+            offsets[self.crossings.last_steps] - offsets[self.crossings.first_steps + 1]
+        )
+        return between
 
     @cached_property
     def backwards(self) -> Mask:

@@ -54,7 +54,7 @@ def segments_in(region: Region, axis: Axis, sites: Sites) -> Mask:
         sites.owners[vertices >> 1], opened[sites.measures.min_lengths[opened] <= 0]
     )
 
-    outermost = np.maximum.accumulate(np.where(sites.parents < 0, np.arange(len(sites)), 0))
+    outermost = sites.outermost_rows()
     is_taken = np.isin(outermost, outermost[touching[touching >= 0]])
     kept: Mask = np.append(is_taken, False)[sites.owners]
     for ends in (vertices, sites.entrances[is_taken], sites.exits[is_taken]):

@@ -180,9 +180,7 @@ class _Records:
     def _genotypes(self, alleles: SpelledRoutes, chosen: Int64s) -> Genotypes | None:
         if not len(self._samples.sample_of):
             return None
-        calls = self._calls.table.columns(chosen[0], chosen[-1] + 1)
-        if calls.shape[1] > len(chosen):
-            calls = calls.take(chosen - chosen[0], axis=1)
+        calls = self._calls.table.columns(chosen)
         called = _haplotypes.alleles_of(calls, alleles.first_routes, alleles.route_alleles)
         return Genotypes(np.bincount(self._samples.sample_of), called, phased=True)
 

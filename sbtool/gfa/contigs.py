@@ -33,6 +33,11 @@ def write_fasta(out: Writable, graph: Graph, threads: int) -> None:
     rows.write_rows(out, graph.segment_count, cells, threads, sequences.sizes)
 
 
+def check_min_length(min_length: int) -> None:
+    if min_length < 0:
+        raise UsageError("min-contig-length must be a whole number of 0 or more")
+
+
 @dataclass(frozen=True, eq=False)
 class Contigs:
     """A graph's segments, each circle without the overlap that closes it. Arrays are by segment."""
@@ -42,8 +47,7 @@ class Contigs:
     min_length: int = 0
 
     def __post_init__(self) -> None:
-        if self.min_length < 0:
-            raise UsageError("min-contig-length must be a whole number of 0 or more")
+        check_min_length(self.min_length)
 
     @cached_property
     def _closing_overlaps(self) -> Int64s:

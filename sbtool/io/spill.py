@@ -159,11 +159,13 @@ class SpilledTable:
     def row(self, row: int) -> NDArray[np.int32]:
         return self._read(row, 0, self._width).astype(np.int32)
 
-    def columns(self, start: int, stop: int) -> NDArray[np.int32]:
+    def columns(self, chosen: NDArray[np.int64]) -> NDArray[np.int32]:
+        """One or more, ascending. Those between them are read too."""
+        start, stop = chosen[0], chosen[-1] + 1
         table = np.empty((len(self), stop - start), np.int32)
         for row, values in enumerate(table):
             values[:] = self._read(row, start, stop)
-        return table
+        return table if stop - start == len(chosen) else table.take(chosen - start, axis=1)
 
     def _read(self, row: int, start: int, stop: int) -> NDArray[np.integer[Any]]:
         offset, kind = self._rows[row]

@@ -10,13 +10,14 @@ from sbtool.pipeline import results
 
 def check_not_overwritten(inputs: Iterable[str], samples: Collection[str], outdir: str) -> None:
     places = [Path(outdir, name) for name in (*results.SHARED_FILES, *results.SHARED_SUBFOLDERS)]
-    own: tuple[str, ...] = (
+    own = (
         *results.RESULTS,
+        *results.ON_REFERENCE,
+        results.REFERENCE_NAME,
         results.ACCOUNT,
         results.SUMMARY,
         *results.SAMPLE_SUBFOLDERS,
     )
-    own += (*results.ON_REFERENCE, results.REFERENCE_NAME)
     places += [Path(outdir, sample, name) for sample in samples for name in own]
     if results.JOINT in samples:
         joint_only = (results.DISTANCES, results.MEMBERS_FOLDER)

@@ -97,7 +97,7 @@ class Variants:
         """Per ALT: its variant."""
         return np.arange(len(self)).repeat(np.diff(self.alt_offsets))
 
-    @property
+    @cached_property
     def is_snp(self) -> Mask:
         one_base: Mask = self.stops - self.starts == 1
         return one_base & ~self.with_any(self.alts.sizes != 1)

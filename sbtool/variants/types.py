@@ -55,9 +55,11 @@ def types_of(variants: Variants, sequences: Spans) -> Int64s:
 
 def may_be_structural(refs: Spans, alts: Spans) -> Mask:
     """Whether `structural_type` can find one: the lengths differ, or the other strand is alike."""
-    turned = copied_bases(*refs.arrays, *packed(alts, True).arrays, MIN_SEED)
-    unequal: Mask = np.abs(refs.sizes - alts.sizes) >= MIN_STRUCTURAL
-    return unequal | (turned >= MIN_INEXACT_INVERSION)
+    possible: Mask = np.abs(refs.sizes - alts.sizes) >= MIN_STRUCTURAL
+    rest = np.flatnonzero(~possible)
+    turned = copied_bases(*refs.take(rest).arrays, *packed(alts.take(rest), True).arrays, MIN_SEED)
+    possible[rest] = turned >= MIN_INEXACT_INVERSION
+    return possible
 
 
 def structural_type(ref: bytes, changes: list[Difference]) -> tuple[Type, int] | None:

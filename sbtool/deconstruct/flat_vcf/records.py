@@ -80,7 +80,7 @@ def _bounds(loci: Loci, text: ReferenceText) -> Int64s:
 
 
 def _vcf_order(variants: Variants, rows: Indices, shifts: Int32s) -> Int64s:
-    """By POS. Then each comes after those that can take its place or its pad from a haplotype."""
+    """By POS. Then each comes after those that can take its place from a haplotype."""
     is_padded, is_snp = variants.is_indel[rows], variants.is_snp[rows]
     positions = variants.starts[rows] + shifts - is_padded
     return np.lexsort((-variants.stops[rows] - shifts, 4 * positions + 2 * is_padded + is_snp))

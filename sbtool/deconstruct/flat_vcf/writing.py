@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from sbtool._arrays import Indices, Int32s, Int64s, Mask, Spans, offsets_of
+from sbtool._arrays import Indices, Int64s, Mask, Spans, offsets_of
 from sbtool.bubbles.sites import Sites
 from sbtool.deconstruct.axis import vcf_contigs
 from sbtool.deconstruct.calling import Caller, support_for
@@ -150,7 +150,7 @@ class _Writer:
         )
         genotypes = None
         if len(self._ploidies):
-            calls = self._calls(chosen)
+            calls = self._records.calls.columns(chosen)
             variants = _with_stars(variants, calls.max(axis=0) == Call.OVERLAPPED)
             genotypes = Genotypes(self._ploidies, np.subtract(calls.T, 1, order="C"), phased=True)
         entrances, exits = self._sites.ends_of(self._rows[block])
@@ -173,10 +173,6 @@ class _Writer:
             genotypes=genotypes,
             frequencies=True,
         )
-
-    def _calls(self, chosen: Int64s) -> Int32s:
-        calls = self._records.calls.columns(chosen[0], chosen[-1] + 1)
-        return calls if calls.shape[1] == len(chosen) else calls.take(chosen - chosen[0], axis=1)
 
 
 def _counted_from(variants: Variants, runs: Int64s, origins: Int64s) -> Variants:
