@@ -12,6 +12,7 @@ Mask = NDArray[np.bool_]
 Int32s = NDArray[np.int32]
 Int64s = NDArray[np.int64]
 Keys = NDArray[np.uint64]
+Float32s = NDArray[np.float32]
 Floats = NDArray[np.float64]
 Indices = NDArray[np.signedinteger[Any]]
 Scalar = TypeVar("Scalar", bound=np.generic)

@@ -3,14 +3,18 @@
 import random
 from itertools import combinations, pairwise
 
+import edlib
 import numpy as np
 import pytest
+from Bio.Align import PairwiseAligner
 from support.flat_checks import applied, mutated, turned
 from support.makers import bases
 
 from sbtool._arrays import Spans
-from sbtool.variants import _anchors
+from sbtool.variants import _anchors, _base_by_base, alignment, anchors
 from sbtool.variants.alignment import align
+from sbtool.variants.splitting import split
+from sbtool.variants.table import Variants
 from sbtool.variants.types import Type, structural_type
 
 
@@ -159,3 +163,78 @@ def test_copied_bases_are_those_in_a_shared_kmer():
         kmers = ((at, text[at : at + 5]) for at in range(len(text) - 4))
         shared = (at for at, kmer in kmers if kmer in source and "N" not in kmer)
         assert count == len({at + n for at in shared for n in range(5)})
+
+
+def related_pair(rng, longest):
+    ref = "".join(rng.choices(rng.choice(["ACGT", "ACGT", "AC"]), k=rng.randint(1, longest)))
+    alt = list(ref)
+    for _ in range(rng.randint(0, 10)):
+        at = rng.randint(0, len(alt))
+        alt[at : at + rng.choice([0, 1, 1, 5, 25])] = bases(rng, rng.choice([0, 1, 1, 5, 25]))
+    return ref, "".join(alt) or "A"
+
+
+@pytest.mark.parametrize("opening", [-7, -19])
+def test_the_band_scores_what_biopython_does(opening):
+    rng = random.Random(opening)
+    scores = {"match_score": 1, "mismatch_score": -4, "extend_gap_score": -1}
+    peer = PairwiseAligner(open_gap_score=opening, **scores)
+    for _ in range(1500):
+        ref, alt = related_pair(rng, 90)
+        rows = _base_by_base.differences(ref.encode(), alt.encode(), opening)[0].tolist()
+        assert applied(ref, [(start, stop, alt[a:b]) for start, stop, a, b in rows]) == alt
+        sizes = [(stop - start, b - a) for start, stop, a, b in rows]
+        costs = [-4 if size == (1, 1) else opening + 1 - max(size) for size in sizes]
+        assert len(ref) - sum(size for size, _ in sizes) + sum(costs) == peer.score(ref, alt)
+
+
+def test_edit_distances_are_those_of_edlib():
+    rng = random.Random(6)
+    for _ in range(1500):
+        (ref, alt), limit = related_pair(rng, 90), rng.choice([0, 1, 5, 20, 500])
+        expected = min(edlib.align(ref, alt)["editDistance"], limit)
+        assert _base_by_base.edit_distance(ref.encode(), alt.encode(), limit) == expected
+
+
+def test_a_block_of_alleles_is_split_as_each_alone():
+    rng = random.Random(7)
+    pairs = [related_pair(rng, rng.choice([12, 100, 1500])) for _ in range(600)]
+    refs, alts = (Spans.of(pair[side].encode() for pair in pairs) for side in (0, 1))
+    found = split(Variants.of(np.arange(len(pairs)), 0 * refs.sizes, refs.sizes, alts), refs, {})
+    for row, (ref, alt) in enumerate(pairs):
+        own = found.take(found.contigs == row)
+        changes = list(
+            zip(own.starts, own.stops, map(bytes.decode, own.alts.tolist()), strict=True)
+        )
+        assert applied(ref, changes) == alt and len(changes) == len(differences(ref, alt))
+
+
+def test_short_stretches_give_what_their_anchors_would(monkeypatch):
+    rng, pairs = random.Random(8), []
+    for _ in range(300):
+        ref = bases(rng, rng.choice([40, 200, 900]))
+        at, size = rng.randrange(len(ref)), rng.choice([0, 12, 30, 100])
+        part = ref[at : at + size]
+        alt = ref[:at] + rng.choice([part, turned(part), ""]) + ref[at + size :]
+        pairs.append((ref, mutated(rng, alt, 0.02, indels=0)))
+    quick = [sorted(sizes(*pair)) for pair in pairs]
+    monkeypatch.setattr(alignment, "short_differences", lambda *_: None)
+    assert sum(sorted(sizes(*pair)) == own for pair, own in zip(pairs, quick, strict=True)) > 294
+
+
+@pytest.mark.parametrize("kind", ["unique", "satellite", "simple repeat", "hairpins", "inverted"])
+def test_a_sample_of_the_seeds_gives_what_all_do(monkeypatch, kind):
+    rng = random.Random(kind)
+    unit = bases(rng, 170)
+    middles = {
+        "satellite": "".join(mutated(rng, unit, 0.01, indels=0) for _ in range(150)),
+        "simple repeat": "AC" * 5_000,
+        "hairpins": "".join((stem := bases(rng, 40)) + "AAAT" + turned(stem) for _ in range(200)),
+    }
+    ends = (bases(rng, 20_000), bases(rng, 20_000)) if kind != "simple repeat" else ("", "")
+    middle = middles.get(kind, bases(rng, 20_000))
+    other = turned(middle) if kind == "inverted" else middle[:3400] + middle[5100:]
+    pair = middle.join(ends), mutated(rng, other.join(ends), 0.004, indels=0)
+    every = sorted(sizes(*pair))
+    monkeypatch.setattr(anchors, "_MAX_IN_CACHE", 1000)
+    assert sorted(sizes(*pair)) == every

@@ -9,7 +9,8 @@ from sbtool.deconstruct import _distinct
 from sbtool.deconstruct.routes import Routes
 from sbtool.deconstruct.shared_segments import unshared_stretches
 from sbtool.graph.flat import Graph
-from sbtool.variants.alignment import MIN_INEXACT_INVERSION, MIN_INVERSION, align
+from sbtool.variants._base_by_base import MIN_INVERSION
+from sbtool.variants.alignment import MIN_INEXACT_INVERSION, align
 from sbtool.variants.types import PREDOMINANCE, Type, may_be_structural, structural_type
 
 

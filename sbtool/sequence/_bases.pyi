@@ -8,3 +8,6 @@ def matching(
 def copy_spans(
     data: Bytes, starts: Int64s, stops: Int64s, reverse: Bytes, out: Bytes, places: Int64s
 ) -> None: ...
+def translate_spans(
+    data: Bytes, starts: Int64s, stops: Int64s, alphabet: bytes, out: Bytes
+) -> None: ...

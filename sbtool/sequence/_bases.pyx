@@ -57,3 +57,23 @@ def copy_spans(
                     out[places[row] + at] = complement[data[stops[row] - 1 - at]]
             elif size > 0:
                 memcpy(&out[places[row]], &data[starts[row]], size)
+
+
+def translate_spans(
+    const uint8_t[::1] data,
+    const int64_t[:] starts,
+    const int64_t[:] stops,
+    const uint8_t[::1] alphabet,
+    uint8_t[::1] out,
+):
+    """Write the spans one after another, with each letter looked up in the 256 of `alphabet`."""
+    cdef const uint8_t* letters = &alphabet[0]
+    cdef const uint8_t* source
+    cdef uint8_t* target = &out[0]
+    cdef int64_t row, at, size
+    with nogil:
+        for row in range(starts.shape[0]):
+            source, size = &data[0] + starts[row], stops[row] - starts[row]
+            for at in range(size):
+                target[at] = letters[source[at]]
+            target += size

@@ -3,7 +3,7 @@
 import numpy as np
 
 from sbtool._arrays import Bytes, Int64s, Mask, Spans, offsets_of
-from sbtool.sequence._bases import COMPLEMENT, copy_spans, matching
+from sbtool.sequence._bases import COMPLEMENT, copy_spans, matching, translate_spans
 
 
 def reverse_complement(sequence: bytes) -> bytes:
@@ -49,9 +49,11 @@ def single_letters(letters: Bytes) -> Spans:
 
 
 def translated(texts: Spans, alphabet: bytes) -> Spans:
-    """`bytes.translate`, for texts that fill their buffer."""
-    data = np.frombuffer(texts.data.tobytes().translate(alphabet), np.uint8)
-    return Spans(data, texts.starts, texts.stops)
+    """`packed`, with `bytes.translate`."""
+    offsets = offsets_of(texts.sizes)
+    data = np.empty(offsets[-1], np.uint8)
+    translate_spans(*texts.arrays, alphabet, data)
+    return Spans.from_offsets(data, offsets)
 
 
 def same_bases(a: Spans, b: Spans) -> Mask:

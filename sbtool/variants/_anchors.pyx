@@ -18,6 +18,7 @@ cdef enum:
     MAX_OCCURRENCES = 32  # of one seed; of more, those nearest to the diagonal count
     MAX_DIAGONALS = 1 << 18  # that are remembered apart; others cost time, not matches
     MAX_LOOKBACK = 1024  # matches that are tried before each one, besides the best so far
+    MAX_WAIT = 16  # for a sampled k-mer, in usual waits; chance exceeds it once in nine million
     # In matched bases. As in the alignment of bases, but a gap grows with its length's logarithm.
     MISMATCH_COST = 4
     GAP_COST = 5
@@ -36,20 +37,33 @@ def shared_ends(const uint8_t[::1] a, const uint8_t[::1] b):
     return head, tail
 
 
-cdef tuple index_of(const uint8_t[::1] text, int k, int stride, int bits):
-    """The starts of every `stride`th k-mer, by bucket and then ascending; and their offsets."""
+cdef inline bint is_sampled(const Seeds* seeds, int sparsity, int64_t* passed_over) noexcept nogil:
+    """One k-mer in `2 ** sparsity`, and the same ones in every text.
+
+    A simple repeat may have none of those, so after too long a wait all its k-mers count.
+    """
+    if seeds.kmer * 0xD6E8FEB86659FD93ULL >> 32 >> 32 - sparsity == 0:
+        passed_over[0] = 0
+        return True
+    passed_over[0] += 1
+    return passed_over[0] >> sparsity >= MAX_WAIT
+
+
+cdef tuple index_of(const uint8_t[::1] text, int k, int stride, int sparsity, int bits):
+    """The starts of sampled k-mers `stride` or more apart, by bucket and then ascending; and the
+    offsets of the buckets."""
     cdef int64_t[::1] offsets = np.zeros((1 << bits) + 2, np.int64)
     cdef int64_t[::1] starts = np.empty(text.shape[0] // stride + 1, np.int64)
-    cdef int64_t at, bucket, until_next
+    cdef int64_t at, bucket, until_next, passed_over
     cdef int filling
     cdef Seeds seeds
     with nogil:
         for filling in range(2):
-            seeds, until_next = Seeds(k, bits, 0, 0), 0
+            seeds, until_next, passed_over = Seeds(k, bits, 0, 0), 0, 0
             for at in range(text.shape[0]):
                 bucket = hash_after(&seeds, text[at])
                 until_next -= 1
-                if bucket < 0 or until_next > 0:
+                if not is_sampled(&seeds, sparsity, &passed_over) or bucket < 0 or until_next > 0:
                     continue
                 until_next = stride
                 if filling:
@@ -85,26 +99,31 @@ cdef tuple with_room(matches, int64_t most, int64_t too_short):
     return matches, most, sizes[longest[most - 1]]
 
 
-def exact_matches(const uint8_t[::1] a, const uint8_t[::1] b, int k, int stride, int64_t most):
+def exact_matches(
+    const uint8_t[::1] a, const uint8_t[::1] b, int k, int stride, int64_t most, int sparsity=0
+):
     """Matches of k or more bases that cannot be extended: rows of start in a, start in b and size.
 
-    One of under `k + stride - 1` bases may be missed. `k` is at most 31. If there are over
-    twice `most`, the shortest are left out.
+    One of under `k + stride - 1` bases may be missed, and with `sparsity` one that holds no sampled
+    k-mer. `k` is at most 31. If there are over twice `most`, the shortest are left out.
     """
     cdef int64_t n = a.shape[0], m = b.shape[0]
-    cdef int bits = bit_length(2 * n // stride + 1)
+    cdef int bits = bit_length(2 * n // max(stride, 1 << sparsity) + 1)
     cdef int64_t[::1] starts, offsets
-    starts, offsets = index_of(a, k, stride, bits)
+    starts, offsets = index_of(a, k, stride, sparsity, bits)
     cdef int64_t slots = min(1LL << bit_length(n + m), MAX_DIAGONALS)
     cdef int64_t[:, ::1] reached = np.zeros((slots, 2), np.int64)  # a diagonal, and how far in b
     cdef int64_t[:, ::1] found = np.empty((64, 3), np.int64)
     cdef int64_t at, bucket, first, entry, diagonal, start, stop, count = 0, too_short = 0
+    cdef int64_t passed_over = 0
     cdef int64_t* known
     cdef Seeds seeds = Seeds(k, bits, 0, 0)
     with nogil:
         for at in range(m):
             bucket = hash_after(&seeds, b[at])
-            if bucket < 0 or offsets[bucket] == offsets[bucket + 1]:
+            if not is_sampled(&seeds, sparsity, &passed_over) or bucket < 0:
+                continue
+            if offsets[bucket] == offsets[bucket + 1]:
                 continue
             first = offsets[bucket]
             if offsets[bucket + 1] - first > MAX_OCCURRENCES:

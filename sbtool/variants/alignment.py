@@ -4,24 +4,29 @@ Long sequences are cut at a chain of exact matches, and what lies between those 
 it is short enough to be aligned base by base. So the work beyond one scan follows the differences.
 """
 
-import re
-from collections.abc import Iterator, Sequence
-from functools import cache, lru_cache
+from collections.abc import Sequence
+from functools import lru_cache
 from itertools import accumulate, pairwise
 from operator import ne
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from sbtool.sequence.bases import reverse_complement
 from sbtool.variants._anchors import gap_cost, shared_ends
-from sbtool.variants.anchors import MIN_SEED, Anchor, chained_anchors
+from sbtool.variants._base_by_base import (
+    BASES_PER_CHANGE,
+    FEW_CELLS,
+    GAP_OPENING,
+    MATCH,
+    MIN_INVERSION,
+    MIN_SEED,
+    MISMATCH,
+    differences,
+    short_differences,
+)
+from sbtool.variants.anchors import Anchor, chained_anchors
 
-MIN_INVERSION = 8  # shorter stretches are often each other's reverse complement by chance
 MIN_INEXACT_INVERSION = 2 * MIN_SEED
-_FEW_CELLS = 1 << 14  # aligning so many pairs of bases costs about what anchoring does
 _MAX_UNANCHORED = 200  # bases; longer stretches that are four fifths alike have an anchor
-# Stretches that differ this often, and once for every four bases that they share, are unrelated.
-_UNRELATED_CHANGES, _UNRELATED_SHARE = 6, 0.25
-_MATCH, _MISMATCH, _GAP_OPENING, _GAP_EXTENSION = 1, -4, -7, -1
 
 
 class Difference(NamedTuple):
@@ -71,25 +76,30 @@ def align(ref: bytes, alt: bytes) -> list[Difference]:
     Each is a SNP, an indel, an inversion with all that differs in it, or a stretch that is replaced
     by an unrelated one.
     """
-    differences: list[_Pair] = []
+    found: list[_Pair] = []
     waiting = [_Pair(0, len(ref), 0, len(alt))]
     while waiting:
         pair = waiting.pop()
-        if pair.is_inversion or pair.sizes == (1, 1):
-            differences.append(pair)
+        is_snp = pair.sizes == (1, 1) and ref[pair.start] != alt[pair.alt_start]
+        if is_snp or pair.is_inversion:
+            found.append(pair)
             continue
         head, tail = shared_ends(*pair.texts(ref, alt))
         pair = _Pair(
             pair.start + head, pair.stop - tail, pair.alt_start + head, pair.alt_stop - tail
         )
         old, new = pair.texts(ref, alt)
-        if parts := _cut(old, new):
+        if not old or not new:
+            found += [pair] * bool(old or new)
+        elif short := short_differences(old, new):
+            found += (_Pair(*row).within(pair) for row in short)
+        elif parts := _cut(old, new):
             waiting += (part.within(pair) for part in reversed(parts))
-        elif old or new:
-            differences += (part.within(pair) for part in _base_by_base(old, new))
+        else:
+            found += (part.within(pair) for part in _base_by_base(old, new))
     return [
         Difference(x.start, x.stop, alt[x.alt_start : x.alt_stop], x.is_inversion)
-        for x in _joined(differences)
+        for x in _joined(found)
     ]
 
 
@@ -97,7 +107,7 @@ def _cut(ref: bytes, alt: bytes) -> list[_Pair]:
     """The inversions, and the gaps between anchors; nothing where bases are to be aligned."""
     if _is_exact_inversion(ref, alt):
         return [_Pair(0, len(ref), 0, len(alt), is_inversion=True)]
-    is_small = len(ref) * len(alt) <= _FEW_CELLS
+    is_small = len(ref) * len(alt) <= FEW_CELLS
     if min(len(ref), len(alt)) < (MIN_INEXACT_INVERSION if is_small else MIN_SEED):
         return []
     anchors = chained_anchors(ref, alt)
@@ -112,7 +122,7 @@ def _is_exact_inversion(ref: bytes, alt: bytes) -> bool:
     """A palindrome with a few SNPs is none, though it may read so."""
     if not len(ref) == len(alt) >= MIN_INVERSION or ref != reverse_complement(alt):
         return False
-    return sum(map(ne, ref, alt)) > _UNRELATED_SHARE * len(ref)
+    return BASES_PER_CHANGE * sum(map(ne, ref, alt)) > len(ref)
 
 
 def _gaps_between(anchors: list[Anchor], size: int, alt_size: int) -> list[_Pair]:
@@ -190,7 +200,7 @@ def _densest_run(anchors: list[Anchor]) -> list[Anchor]:
 def _extension(a: bytes, b: bytes) -> int:
     """How far they go on alike, past SNPs that lie too near the end to have an anchor beyond."""
     pairs = zip(a[: 2 * MIN_INEXACT_INVERSION], b, strict=False)
-    scores = [0, *accumulate(_MATCH if x == y else _MISMATCH / 2 for x, y in pairs)]
+    scores = [0, *accumulate(MATCH if x == y else MISMATCH / 2 for x, y in pairs)]
     return scores.index(max(scores))
 
 
@@ -199,7 +209,7 @@ def _base_by_base(ref: bytes, alt: bytes) -> Sequence[_Pair]:
     if len(ref) * len(alt) <= 1 or shorter > _MAX_UNANCHORED:
         return whole
     end = shorter + MIN_SEED
-    if len(ref) * len(alt) <= _FEW_CELLS or max(len(ref), len(alt)) <= 3 * end:
+    if len(ref) * len(alt) <= FEW_CELLS or max(len(ref), len(alt)) <= 3 * end:
         return _aligned(ref, alt)
 
     # Beside one long gap only the longer one's ends can match, so its middle is stood in for.
@@ -215,58 +225,33 @@ def _base_by_base(ref: bytes, alt: bytes) -> Sequence[_Pair]:
 
 @lru_cache(maxsize=1 << 12)  # the routes of a site share most of their differences
 def _aligned(ref: bytes, alt: bytes) -> tuple[_Pair, ...]:
-    found = _substitutions(ref, alt) if len(ref) == len(alt) else []
-    if not found or len(found) * (_MISMATCH - _MATCH) < 2 * _GAP_OPENING - _MATCH:
-        found = list(_aligned_with_gaps(ref, alt, _GAP_OPENING))
-    shared = len(ref) - sum(pair.sizes[0] for pair in found)
-    if len(found) >= max(_UNRELATED_CHANGES, _UNRELATED_SHARE * shared):
+    found, are_unrelated = _with_gaps(ref, alt, GAP_OPENING)
+    if are_unrelated:
         return (_Pair(0, len(ref), 0, len(alt)),)
     # Within a long gap a few bases match by chance, which must not be enough to cut it in two.
     opening = -gap_cost(abs(len(ref) - len(alt)))
-    if opening < 2 * _GAP_OPENING and sum(not min(pair.sizes) for pair in found) > 1:
-        found = min(found, list(_aligned_with_gaps(ref, alt, opening)), key=_cost)
+    if opening < 2 * GAP_OPENING and sum(not min(pair.sizes) for pair in found) > 1:
+        found = min(found, _with_gaps(ref, alt, opening)[0], key=_cost)
     return tuple(found)
 
 
-def _cost(differences: list[_Pair]) -> int:
+def _with_gaps(ref: bytes, alt: bytes, opening: int) -> tuple[list[_Pair], bool]:
+    rows, are_unrelated = differences(ref, alt, opening)
+    return [_Pair(*row) for row in rows.tolist()], are_unrelated
+
+
+def _cost(found: list[_Pair]) -> int:
     """With gaps that cost as those between anchors do, and the matches that each one takes."""
     return sum(
-        _MATCH - _MISMATCH if min(x.sizes) else gap_cost(max(x.sizes)) + _MATCH * x.sizes[0]
-        for x in differences
+        MATCH - MISMATCH if min(x.sizes) else gap_cost(max(x.sizes)) + MATCH * x.sizes[0]
+        for x in found
     )
 
 
-def _substitutions(ref: bytes, alt: bytes) -> list[_Pair]:
-    differences = (int.from_bytes(ref) ^ int.from_bytes(alt)).to_bytes(len(ref))
-    return [_Pair(*found.span(), *found.span()) for found in re.finditer(rb"[^\0]", differences)]
-
-
-def _aligned_with_gaps(ref: bytes, alt: bytes, opening: int) -> Iterator[_Pair]:
-    corners = _aligner(opening).align(ref.decode(), alt.decode())[0].coordinates.T.tolist()
-    for (start, alt_start), (stop, alt_stop) in pairwise(corners):
-        pair = _Pair(start, stop, alt_start, alt_stop)
-        if min(pair.sizes):
-            yield from (snp.within(pair) for snp in _substitutions(*pair.texts(ref, alt)))
-        else:
-            yield pair
-
-
-@cache
-def _aligner(opening: int) -> Any:
-    from Bio.Align import PairwiseAligner
-
-    return PairwiseAligner(
-        match_score=_MATCH,
-        mismatch_score=_MISMATCH,
-        open_gap_score=opening,
-        extend_gap_score=_GAP_EXTENSION,
-    )
-
-
-def _joined(differences: list[_Pair]) -> list[_Pair]:
+def _joined(found: list[_Pair]) -> list[_Pair]:
     """Indels and replacements that touch are one replacement."""
-    joined = differences[:1]
-    for pair in differences[1:]:
+    joined = found[:1]
+    for pair in found[1:]:
         both = joined[-1], pair
         if pair.start == joined[-1].stop and not any(
             x.is_inversion or x.sizes == (1, 1) for x in both

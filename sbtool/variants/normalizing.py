@@ -7,7 +7,7 @@ import numpy as np
 
 from sbtool._arrays import Bytes, Indices, Int64s, Mask, Spans
 from sbtool.sequence._bases import matching
-from sbtool.sequence.bases import end_to_end, packed, parts_of, single_letters, translated
+from sbtool.sequence.bases import end_to_end, parts_of, single_letters, translated
 from sbtool.variants.table import Variants
 from sbtool.variants.vcf_file import VCF_BASES
 
@@ -17,7 +17,7 @@ _VCF_LETTERS = np.frombuffer(b"\0" + VCF_BASES[1:], np.uint8)
 
 
 def in_vcf_letters(sequences: Spans) -> Spans:
-    return translated(packed(sequences), VCF_BASES)
+    return translated(sequences, VCF_BASES)
 
 
 def normalized(variants: Variants, sequences: Spans) -> Variants:
@@ -69,14 +69,19 @@ def moved(variants: Variants, shifts: Indices) -> Variants:
 
 def distinct(variants: Variants) -> Variants:
     """The first of each that are equal, among variants in order of place."""
-    same_start = np.flatnonzero((np.diff(variants.contigs) == 0) & (np.diff(variants.starts) == 0))
-    rows = np.union1d(same_start, same_start + 1)
-    rivals, first, seen = variants.take(rows), np.ones(len(variants), bool), set()
+    return variants.take(first_equals(variants) == np.arange(len(variants)))
+
+
+def first_equals(variants: Variants) -> Int64s:
+    """Per variant, among variants in order of place: the first that is equal to it."""
+    follows = np.zeros(len(variants), bool)
+    follows[1:] = (np.diff(variants.contigs) == 0) & (np.diff(variants.starts) == 0)
+    rows = np.flatnonzero(follows | np.roll(follows, -1))
+    rivals, firsts = variants.take(rows), np.arange(len(variants))
     columns = (x.tolist() for x in (rivals.contigs, rivals.starts, rivals.stops, rivals.alts))
-    for row, variant in zip(rows.tolist(), zip(*columns, strict=True), strict=True):
-        first[row] = variant not in seen
-        seen.add(variant)
-    return variants.take(first)
+    seen: dict[tuple[object, ...], int] = {}
+    firsts[rows] = list(map(seen.setdefault, zip(*columns, strict=True), rows.tolist()))
+    return firsts
 
 
 def padded(

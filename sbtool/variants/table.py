@@ -73,12 +73,16 @@ class Variants:
         return len(self.starts)
 
     def take(self, rows: Indices | Mask | slice) -> "Variants":
+        if not isinstance(rows, slice) and rows.dtype == bool:
+            rows = np.flatnonzero(rows)
         places = self.contigs[rows], self.starts[rows], self.stops[rows]
+        # Indexing would copy records field by field.
+        info = self.info[rows] if isinstance(rows, slice) else self.info.take(rows)
         if self.alt_counts is None:
-            return Variants(*places, self.alts.take(rows), self.info[rows])
+            return Variants(*places, self.alts.take(rows), info)
         counts = self.alt_counts[rows]
         alts = self.alts.take(ranges(self.alt_offsets[:-1][rows], counts))
-        return Variants(*places, alts, self.info[rows], counts)
+        return Variants(*places, alts, info, counts)
 
     def refs(self, sequences: Spans) -> Spans:
         return parts_of(sequences.take(self.contigs), self.starts, self.stops)

@@ -7,8 +7,8 @@ import numpy as np
 from sbtool._arrays import Int64s, Mask, Spans
 from sbtool.sequence.bases import packed, parts_of
 from sbtool.variants._anchors import copied_bases
-from sbtool.variants.alignment import MIN_INEXACT_INVERSION, MIN_INVERSION, Difference, align
-from sbtool.variants.anchors import MIN_SEED
+from sbtool.variants._base_by_base import MIN_INVERSION, MIN_SEED
+from sbtool.variants.alignment import MIN_INEXACT_INVERSION, Difference, align
 from sbtool.variants.table import Variants
 
 MIN_STRUCTURAL = 50  # bases; the field's convention
@@ -30,8 +30,8 @@ class Type(IntEnum):
 TYPE_NAMES = ("SNP", "MNP", "insertion", "deletion", "inversion", "duplication", "complex")
 
 
-def types_of(variants: Variants, sequences: Spans) -> Int64s:
-    """Of variants as `split` gives them."""
+def types_of(variants: Variants, sequences: Spans, inverted: Mask | None = None) -> Int64s:
+    """Of variants as `split` gives them. Without `inverted`, the long ones are aligned again."""
     refs, alts = variants.refs(sequences), variants.alts
     old, new = refs.sizes, alts.sizes
     conditions = {  # the first that holds counts
@@ -41,16 +41,27 @@ def types_of(variants: Variants, sequences: Spans) -> Int64s:
         Type.MNP: old > 1,
     }
     types: Int64s = np.select(list(conditions.values()), list(conditions), Type.SNP)
-    for row in np.flatnonzero(np.minimum(old, new) >= MIN_INVERSION).tolist():
-        found = structural_type(refs[row], align(refs[row], alts[row]))
-        if found and found[0] is Type.INVERSION:
-            types[row] = Type.INVERSION
+    types[_inversions(refs, alts) if inverted is None else inverted] = Type.INVERSION
     rows = np.flatnonzero((old == 0) & (new >= MIN_STRUCTURAL))
     starts, contigs = variants.starts[rows], sequences.take(variants.contigs[rows])
     around = parts_of(contigs, starts - new[rows], starts + new[rows])
     copied = copied_bases(*around.arrays, *alts.take(rows).arrays, _COPY_SEED)
     types[rows[_is_mostly(copied, new[rows])]] = Type.DUPLICATION
     return types
+
+
+def length_changes(variants: Variants, types: Int64s) -> Int64s:
+    """A VCF's SVLEN: what each adds, or for an inversion its length."""
+    sizes = variants.stops - variants.starts
+    return np.where(types == Type.INVERSION, sizes, variants.alts.sizes - sizes)
+
+
+def _inversions(refs: Spans, alts: Spans) -> Mask:
+    inverted = np.zeros(len(refs), bool)
+    for row in np.flatnonzero(np.minimum(refs.sizes, alts.sizes) >= MIN_INVERSION).tolist():
+        found = structural_type(refs[row], align(refs[row], alts[row]))
+        inverted[row] = bool(found and found[0] is Type.INVERSION)
+    return inverted
 
 
 def may_be_structural(refs: Spans, alts: Spans) -> Mask:

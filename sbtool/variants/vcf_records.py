@@ -13,6 +13,7 @@ from sbtool.io.rows import Cell, Writable
 from sbtool.variants._genotypes import sample_columns
 from sbtool.variants.genotypes import Genotypes
 from sbtool.variants.table import FILTER_NAMES, Variants, alt_rows
+from sbtool.variants.types import TYPE_NAMES
 
 
 class Field(NamedTuple):
@@ -33,6 +34,10 @@ COUNT_FIELDS = (
     Field("INFO", "AC", "Haplotypes that carry each ALT allele", "A", "Integer"),
     Field("INFO", "AF", "AC divided by AN", "A", "Float"),
     Field("INFO", "AN", "Haplotypes that have an allele here", "1", "Integer"),
+)
+TYPE_FIELDS = (
+    Field("INFO", "TYPE", f"Type of the variant: {', '.join(TYPE_NAMES)}", "1", "String"),
+    Field("INFO", "SVLEN", "Length of ALT less that of REF; or of an inversion", "1", "Integer"),
 )
 GT_FIELD = Field("FORMAT", "GT", "Genotype", "1", "String")
 

@@ -24,14 +24,20 @@ from sbtool.io.rows import ARROWED, Cell, Writable
 from sbtool.variants.genotypes import Genotypes
 from sbtool.variants.normalizing import moved, padded_on
 from sbtool.variants.table import Variants
-from sbtool.variants.types import TYPE_NAMES, Type, types_of
+from sbtool.variants.types import TYPE_NAMES, length_changes, types_of
 from sbtool.variants.vcf_file import vcf_names
-from sbtool.variants.vcf_records import COUNT_FIELDS, GT_FIELD, Field, record_cells, write_header
+from sbtool.variants.vcf_records import (
+    COUNT_FIELDS,
+    GT_FIELD,
+    TYPE_FIELDS,
+    Field,
+    record_cells,
+    write_header,
+)
 
 _FIELDS = (
     *COUNT_FIELDS,
-    Field("INFO", "TYPE", f"Type of the variant: {', '.join(TYPE_NAMES)}", "1", "String"),
-    Field("INFO", "SVLEN", "Length of ALT less that of REF; or of an inversion", "1", "Integer"),
+    *TYPE_FIELDS,
     Field("INFO", "SITE", "ID of the site whose alignment showed the variant", "1", "String"),
     GT_FIELD,
 )
@@ -142,8 +148,8 @@ class _Writer:
         variants = _counted_from(
             moved(found, self._records.shifts[chosen]), runs, -text.runs.starts
         )
-        types, ref_sizes = types_of(variants, text.runs), variants.stops - variants.starts
-        lengths = np.where(types == Type.INVERSION, ref_sizes, variants.alts.sizes - ref_sizes)
+        types = types_of(variants, text.runs)
+        lengths = length_changes(variants, types)
         variants, refs = padded_on(variants, text.runs)
         variants = replace(
             _counted_from(variants, runs, text.coordinates), contigs=text.contigs[runs]
