@@ -1,8 +1,8 @@
 """Plants variants in a genome, simulates reads of both haplotypes, and scores the calls."""
 
 import random
-from collections import Counter
-from collections.abc import Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -28,6 +28,13 @@ class Tally(NamedTuple):
     found: Counter[str]  # of those, in a PASS record
     passed: int
     true: int  # PASS records that hold a planted variant
+
+
+class _Record(NamedTuple):
+    contig: bytes
+    start: int
+    ref: bytes
+    alt: bytes
 
 
 def plant(genome: bytes, seed: int) -> tuple[bytes, list[Planted]]:
@@ -71,15 +78,16 @@ def write_reads(out: Path, haplotypes: Sequence[bytes], seed: int, depth: int = 
 
 
 def tally(planted: list[Planted], vcf: Path, contigs_path: Path) -> Tally:
-    """A record holds a variant if one allele, in its place, spells each haplotype's window."""
+    """A record holds a variant if its phase set spells the other haplotype's window, with it and
+    not without it."""
     contigs, found, passed, true = fasta_records(contigs_path), set(), 0, 0
     variants = {site.windows[0]: number for number, site in enumerate(planted)}
-    for line in vcf.read_bytes().splitlines():
-        if line.startswith(b"#") or (fields := line.split(b"\t"))[6] != b"PASS":
-            continue
-        contig, at = contigs[fields[0]], int(fields[1]) - 1
-        flanks = contig[max(at - 2 * K, 0) : at], contig[at + len(fields[3]) :][: 2 * K]
-        ref, alt = (_windows(allele.join(flanks)) for allele in fields[3:5])
+    for record, others in _with_phase_sets(vcf):
+        contig = contigs[record.contig]
+        ref, alt, without = (
+            _windows(_around(record, contig, made)) for made in ([], [record, *others], others)
+        )
+        alt -= without
         held = {
             variants[window]
             for one, other in ((ref, alt), (alt, ref))
@@ -91,6 +99,29 @@ def tally(planted: list[Planted], vcf: Path, contigs_path: Path) -> Tally:
     unique = {number: site.kind for number, site in enumerate(planted) if site.unique}
     kinds = Counter(unique[number] for number in found & unique.keys())
     return Tally(Counter(unique.values()), kinds, passed, true)
+
+
+def _with_phase_sets(vcf: Path) -> Iterator[tuple[_Record, list[_Record]]]:
+    """Each PASS record, and the others of its first phase set."""
+    sets = defaultdict(list)
+    for line in vcf.read_bytes().splitlines():
+        if not line.startswith(b"#") and (fields := line.split(b"\t"))[6] == b"PASS":
+            number = fields[7].rpartition(b"PS=")[2].split(b",")[0]
+            sets[fields[0], number].append(_Record(fields[0], int(fields[1]) - 1, *fields[3:5]))
+    for records in sets.values():
+        yield from ((one, [other for other in records if other != one]) for one in records)
+
+
+def _around(record: _Record, contig: bytes, made: list[_Record]) -> bytes:
+    """The contig around a record, with those of these ALTs that lie there."""
+    low, high = max(record.start - 2 * K, 0), record.start + len(record.ref) + 2 * K
+    text = contig[low:high]
+    for _, start, ref, alt in sorted(
+        made, key=lambda x: (x.start, len(x.ref + x.alt)), reverse=True
+    ):
+        if low <= start and start + len(ref) <= high:
+            text = text[: start - low] + alt + text[start - low + len(ref) :]
+    return text
 
 
 def _window(sequence: bytes, middle: int) -> bytes:

@@ -119,7 +119,8 @@ def check_variants(rng: Random) -> None:
 def check_simplify(rng: Random) -> None:
     mode = rng.choice(["", "--all", "--errors-only", "--annotate"])
     steps = some(rng, "--no-tips", "--no-cross-links", "--no-compact")
-    files = some(rng, "--contigs c.fa", "--ledger l.tsv", "--variants v.vcf", "--csv b.csv")
+    files = some(rng, "--contigs c.fa", "--ledger l.tsv", "--csv b.csv")
+    files += " " + some(rng, "--variants v.vcf", "--haplotigs h.fa")
     if succeeds(f"simplify input -o clean.gfa {mode} {steps} {files}"):
         assert succeeds("convert clean.gfa -o again.gfa"), "the simplified graph cannot be read"
 

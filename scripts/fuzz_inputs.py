@@ -51,7 +51,16 @@ def graph_text(rng: Random) -> bytes:
     if rng.random() < 0.15:
         tags = "\tSN:Z:{}\tSO:i:{}\tSR:i:{}".format
         text = re.sub(r"(?m)^S.*", lambda line: line[0] + tags(*rng.choices("001", k=3)), text)
+    if rng.random() < 0.3:
+        text = re.sub(r"(?m)^S\t([^\t]+).*", lambda line: _with_reads(rng, *line.group(0, 1)), text)
     return text.encode()
+
+
+def _with_reads(rng: Random, line: str, name: str) -> str:
+    """As hifiasm writes a segment, with the depths of other long-read assemblers too."""
+    tag = rng.choice(["rd:i", "rd:i", "ll:f", "dp:i"])
+    reads = (f"\nA\t{name}\t{at}\t{rng.choice('+-*')}\tr\t0\t4" for at in range(rng.randint(0, 2)))
+    return f"{line}\t{tag}:{rng.choice([0, 1, 9, 40])}" + "".join(reads)
 
 
 def reads_text(rng: Random) -> bytes:

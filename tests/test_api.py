@@ -60,7 +60,7 @@ def test_picking_rows():
 
 def test_an_empty_result_has_its_columns():
     frame = pd.DataFrame(api.detect(api.Graph.from_edges([])).columns)
-    assert frame.shape == (0, 11)
+    assert frame.shape == (0, 13)
 
 
 @pytest.mark.parametrize("name", ["x.tsv", "x.json.gz", "x.vcf", "x.bed", "x.fa"])

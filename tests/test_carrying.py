@@ -5,7 +5,7 @@ import random
 import pytest
 from support.makers import ROOT, bases, gfa, link
 from support.plain import reverse_complement
-from support.plain_outputs import either_strand, read_contigs, read_records
+from support.plain_outputs import either_strand, read_contigs, read_records, with_all
 
 RNG = random.Random(1)
 GENOME = bases(RNG, 3000)
@@ -65,21 +65,22 @@ def test_an_allele_arrives_once(graph_of, carried_by, call, other, later):
         "other allele": gfa(f"S c {other}"),
         "both again": graph_of(55, (GENOME, 5), (other, 3)),
     }[later]
-    contigs, (record,), said = call(graph + lines)
+    contigs, records, said = call(graph + lines)
     contigs = {name: sequence.upper() for name, sequence in contigs.items()}
-    spelled = *contigs.values(), record.applied(contigs)
+    spelled = *contigs.values(), with_all(*contigs.values(), records)
     assert set(map(either_strand, spelled)) == set(map(either_strand, (GENOME, other)))
-    assert record.info["AD"] == ("12,20" if later == "other allele" else "20,12")
-    assert (record.filter, record.info["K"]) == ("PASS", "21") and "lacks" not in said
+    depths = "12,20" if later == "other allele" else "20,12"
+    told = {(r.filter, r.info["K"], r.info["AD"], r.info["PS"]) for r in records}
+    assert told == {("PASS", "21", depths, "1")} and "lacks" not in said
 
 
 @pytest.mark.parametrize("second", [changed(GENOME, 740), GENOME[:740] + GENOME[743:]], ids="si")
-def test_a_larger_k_does_not_tell_two_variants_again_as_one(graph_of, carried_by, call, second):
+def test_a_larger_k_phases_two_variants_and_tells_neither_again(graph_of, carried_by, call, second):
     haplotypes = (GENOME, 20), (changed(second, 700), 12)
     later = graph_of(55, *haplotypes)
-    assert [len(r.ref) > 40 for r in call(later)[1]] == [True]
-    records = call(later + carried_by(graph_of(21, *haplotypes)))[1]
-    assert [r.info["K"] for r in records] == ["21", "21"]
+    earlier = carried_by(graph_of(21, *haplotypes))
+    assert [r.info["PS"] for r in call(gfa(f"S c {GENOME}") + earlier)[1]] == ["1", "2"]
+    assert [(r.info["K"], r.info["PS"]) for r in call(later + earlier)[1]] == [("21", "1")] * 2
 
 
 def test_a_tandem_repeat_nearly_as_long_as_k_keeps_its_indel(graph_of, carried_by, call):
@@ -92,7 +93,7 @@ def test_a_tandem_repeat_nearly_as_long_as_k_keeps_its_indel(graph_of, carried_b
 def test_what_only_the_larger_k_saw_is_told(graph_of, carried_by, call):
     lines = carried_by(graph_of(21, (GENOME, 20), (changed(GENOME, 700), 12)))
     later = graph_of(55, (GENOME, 20), (changed(GENOME, 700, 740), 12))
-    assert sorted(len(r.ref) for r in call(later + lines)[1]) == [1, 41]
+    assert sorted(r.info.get("K", "") for r in call(later + lines)[1]) == ["", "21"]
 
 
 def test_lines_pass_through_a_second_cleaning(graph_of, carried_by):
@@ -111,6 +112,13 @@ def test_each_copy_of_a_repeat_gets_the_record(one_snp, call):
     records = call(text + one_snp)[1]
     expected = [("a", 700, "v1", "Repeat"), ("b", 299, "v1", "Repeat")]
     assert [(r.contig, r.start, r.id, r.filter) for r in records] == expected
+
+
+def test_the_copies_of_a_repeat_agree_on_each_variants_id(graph_of, carried_by, call):
+    lines = carried_by(graph_of(21, (GENOME, 20), (changed(GENOME, 700, 705), 12)))
+    text = gfa(f"S a {GENOME}", f"S b {reverse_complement(GENOME[400:1000])}")
+    found = [(r.start, r.id, r.info["PS"]) for r in call(text + lines)[1]]
+    assert found == [(700, "v1", "1"), (705, "v2", "1"), (294, "v2", "2"), (299, "v1", "2")]
 
 
 @pytest.mark.parametrize("differences", [[700], [700, 720]])

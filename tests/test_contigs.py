@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from support.makers import bases, gfa, link, needs
 from support.plain import reverse_complement
-from support.plain_outputs import either_strand, read_contigs, read_records
+from support.plain_outputs import either_strand, phase_sets, read_contigs, read_records
 
 import sbtool as api
 from sbtool._arrays import Spans
@@ -72,7 +72,7 @@ def circle_with_origin_in_a_variant(origin, other):
 def test_records_across_the_origin_spell_the_other_circle(clean, origin, other):
     text, haplotype = circle_with_origin_in_a_variant(origin, other)
     contigs, records, said = clean(text)
-    assert len(contigs["c"]) == 600 and {r.id for r in records} == {"v1"} and "lacks" not in said
+    assert len(contigs["c"]) == 600 and list(phase_sets(records)) == ["1"] and "lacks" not in said
     for record in reversed(records):
         contigs["c"] = record.applied(contigs)
     assert len(contigs["c"]) == len(haplotype) and haplotype in 2 * contigs["c"]
@@ -80,11 +80,12 @@ def test_records_across_the_origin_spell_the_other_circle(clean, origin, other):
 
 @needs("bcftools")
 def test_bcftools_finds_nothing_to_mend_on_a_circle(clean, tmp_path):
-    records = clean(circle_with_origin_in_a_variant(103, "TTTTTTTT")[0])[1]
+    records = clean(circle_with_origin_in_a_variant(103, "TTTTTT")[0])[1]
     command = ["bcftools", "norm", "--check-ref", "e", "-f", "c.fa", "v.vcf"]
     done = subprocess.run(command, cwd=tmp_path, check=True, capture_output=True, text=True)
-    assert len(records) == 2 and "ID=c,length=600" in done.stdout
-    assert done.stdout.splitlines()[-2:] == (tmp_path / "v.vcf").read_text().splitlines()[-2:]
+    assert {record.start < 300 for record in records} == {True, False}
+    written = (tmp_path / "v.vcf").read_text().splitlines()[-len(records) :]
+    assert "ID=c,length=600" in done.stdout and done.stdout.splitlines()[-len(records) :] == written
 
 
 def test_routes_that_spell_one_allele_give_one_record(clean):
@@ -108,8 +109,8 @@ def test_an_allele_outlives_the_route_that_it_was_on(clean, strand):
     pairs += [(last, "x+"), ("x+", "on+"), ("far+", "on+")]
     contigs, records, said = clean(gfa(*lines, *(link(*pair) for pair in pairs)))
     spelled = {either_strand(r.applied(contigs)): r.info for r in records}
-    haplotypes = [either_strand(left + before + own + after + right) for own in ("AC", "AG")]
-    assert [spelled[h]["AD"] for h in haplotypes] == ["30,24", "30,11"]
+    changed = [either_strand(left + before + own + after + right) for own in ("AC", "TG")]
+    assert [spelled[h]["AD"] for h in changed] == ["30,24", "30,11"]
     assert len(records) == 2 and "lacks" not in said
 
 

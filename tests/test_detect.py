@@ -180,6 +180,7 @@ def test_an_empty_graph_gives_an_empty_table(sbtool, text):
     assert sbtool("detect", "-", stdin=text).out.split() == [
         *("id", "entrance", "exit", "kind", "parent", "depth", "chain"),
         *("segments", "paths", "min_length", "max_length"),
+        *("best_route_depth", "second_route_depth"),
     ]
     document = sbtool("detect", "-", "--format", "json", stdin=text).out
     assert json.loads(document)["superbubbles"] == []

@@ -107,11 +107,11 @@ def test_a_missing_file_and_a_folder(sbtool, tmp_path):
 
 
 def test_a_harmless_departure_gets_one_warning_for_its_kind(sbtool):
-    odd = ["A s 0 + read", "A t 0 + read", "x y", link("s+", "a+", "1M"), link("s+", "b+", "1M")]
+    odd = ["a s 0 + read", "a t 0 + read", "x y", link("s+", "a+", "1M"), link("s+", "b+", "1M")]
     outcome = sbtool("detect", stdin=gfa(*BUBBLE, *odd))
     assert outcome.raw == sbtool("detect", stdin=gfa(*BUBBLE)).raw
     first, second, _ = outcome.err.splitlines()
-    assert "line 9: GFA 1 has no record type A, x" in first
+    assert "line 9: GFA 1 has no record type a, x" in first
     assert "line 12: 2 links are given again with another overlap" in second
 
 

@@ -11,7 +11,7 @@ import pytest
 from support import plain
 from support.makers import bases, gfa, link, random_links, shared_graphs
 from support.plain import Gfa, flip, reverse_complement, walk_id
-from support.plain_outputs import plain_contigs
+from support.plain_outputs import phase_sets, plain_contigs, read_records, with_all
 
 MODES = [[], ["--all"], ["--errors-only"], ["--no-compact"], ["--all", "--no-compact"]]
 
@@ -184,7 +184,7 @@ def test_the_kept_route_is_the_best_by_brute_force(sbtool, tmp_path):
 
 
 @pytest.mark.parametrize("seed", range(3))
-def test_each_variant_puts_back_a_walk_of_the_input(sbtool, tmp_path, seed):
+def test_each_phase_set_puts_back_a_walk_of_the_input(sbtool, tmp_path, seed):
     rng, vcf, total = random.Random(seed), tmp_path / "v.vcf", 0
     for _ in range(100):
         text, mode = random_assembly(rng), rng.choice(MODES)
@@ -193,13 +193,20 @@ def test_each_variant_puts_back_a_walk_of_the_input(sbtool, tmp_path, seed):
         places = [(list(after.sequences).index(r[0]), int(r[1])) for r in records]
         assert places == sorted(places)
         assert len({(*r[:2], *r[3:5]) for r in records}) == len(records), text
-        for name, position, label, old, new, *_ in records:
-            sequence, at = after.sequences[name], int(position) - 1
-            assert sequence.startswith(old, at) and old != new
+        for name, position, _, old, new, *_ in records:
+            assert after.sequences[name].startswith(old, int(position) - 1) and old != new
             assert min(len(old), len(new)) == 1 or (old[0] != new[0] and old[-1] != new[-1])
-            if new != "*" and sum(r[2] == label for r in records) == 1:
-                around = sequence[max(0, at - 1) : at], sequence[at + len(old) :][:1]
-                assert spells_a_walk(Gfa.parse(text), new.join(around)), text
+        for own in phase_sets(read_records(vcf)).values():
+            # An error's set leaves out what a true route has too.
+            is_whole = all(r.alt != "*" and r.filter != "LowDepth" for r in own)
+            if is_whole and len({r.contig for r in own}) == 1:
+                sequence = after.sequences[own[0].contig]
+                other, rest = (
+                    with_all(sequence, own),
+                    len(sequence) - own[-1].start - len(own[-1].ref),
+                )
+                around = other[max(own[0].start - 1, 0) : len(other) - max(rest - 1, 0)]
+                assert spells_a_walk(Gfa.parse(text), around), text
                 total += 1
     assert total > 30
 
@@ -218,8 +225,8 @@ def test_variants_carry_depths_and_filters(sbtool, tmp_path):
         .decode()
         .endswith(
             gfa(
-                "1 202 v1 A T . PASS AD=22,18;DEPTH=22,18.5;ROUND=1",
-                "1 403 v2 C CGG . LowDepth AD=38,2;DEPTH=38,2;ROUND=1",
+                "1 202 v1 A T . PASS AD=22,18;DEPTH=22,18.5;ROUND=1;TYPE=SNP;SVLEN=0;PS=1",
+                "1 403 v2 C CGG . LowDepth AD=38,2;DEPTH=38,2;ROUND=1;TYPE=insertion;SVLEN=2;PS=2",
             )
         )
     )

@@ -139,7 +139,7 @@ def test_errors_only_changes_no_haplotype(cleaned):
 def test_contigs_block_no_collapse(cleaned, mode):
     rng, dropped = random.Random(3), 0
     options = {"mode": mode, "compact": False, "tips": False, "cross_links": False}
-    for _ in range(60):
+    for _ in range(150):
         text = random_pangenome(rng, [1, 2, 30, LONG], "NODE_{}_length_1_cov_1".format)
         if "DP:f" in text:
             after = Gfa.parse(cleaned(text, **options))

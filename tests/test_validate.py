@@ -42,7 +42,7 @@ PROBLEMS = [
     ("W x 1 c 0 9 >s>b", "error", "spells 5 bases, but its start and end span 9"),
     ("W x 1 c", "error", "a W line needs"),
     ("H VN:Z:bogart", "warning", "is not 1.0, 1.1 or 1.2"),
-    ("A s 0", "warning", "no record type A"),
+    ("a s 0", "warning", "no record type a"),
     ("garbage", "error", "not a GFA line"),
 ]
 

@@ -73,7 +73,7 @@ def by_hand(tmp_path_factory):
         "simplify graph.gfa --annotate -o annotated.gfa",
         "simplify graph.gfa -o first.gfa --ledger first.tsv --carry-alleles",
         "resolve first.gfa READS -o clean.gfa --contigs contigs.fa --variants variants.vcf "
-        "--earlier-ledger first.tsv --ledger ledger.tsv",
+        "--earlier-ledger first.tsv --ledger ledger.tsv --haplotigs haplotigs.fa",
     ):
         with contextlib.chdir(folder):
             assert main(shlex.split(line.replace("READS", shlex.join(map(str, MATES))))) == 0
@@ -100,7 +100,8 @@ def test_a_sheet_of_reads_and_graphs(run, tmp_path, by_hand):
     assert all(results_in(out / "paths").values())
     assert "<h1>paths</h1>" in (out / "paths" / "report.html").read_text()
     empty = [name for name, text in results_in(out / "stars").items() if not text]
-    assert empty == ["contigs.fa", "variants.vcf"] and "sequences are missing" in said
+    assert empty == ["contigs.fa", "variants.vcf", "haplotigs.fa", "haplotigs.bed"]
+    assert "sequences are missing" in said
     diploid, paths, stars = read_summary(str(out / "summary.tsv"))
     assert int(diploid["superbubbles"]) == by_hand["bubbles.tsv"].count(b"\n") - 1
     assert int(diploid["clean_segments"]) == by_hand["contigs.fa"].count(b">")
@@ -162,6 +163,7 @@ def test_run_and_the_api_write_the_same_bytes(run, tmp_path, flags, assembling, 
         "contigs": "contigs.fa",
         "variants": "variants.vcf",
         "ledger": "ledger.tsv",
+        "haplotigs": "haplotigs.fa",
     }
     api.resolve(api.assemble(MATES, **assembling), MATES, **resolving).write(**files)
     for name in files.values():

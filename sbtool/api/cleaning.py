@@ -59,6 +59,7 @@ class Simplified(Outcome):
         contigs: PathLike | None = None,
         ledger: PathLike | None = None,
         variants: PathLike | None = None,
+        haplotigs: PathLike | None = None,
         csv: PathLike | None = None,
         min_contig_length: int = 0,
         carry_alleles: bool = False,
@@ -66,10 +67,12 @@ class Simplified(Outcome):
         """Write the graph, by default to standard output, and the others named: all or none.
 
         `min_contig_length` leaves shorter contigs, and their variants, out of those two files.
+        `haplotigs` names a FASTA file; the BED of phase blocks is written beside it.
         `carry_alleles` adds the dropped alleles to the graph, for a later step's variants.
         """
-        if (variants is not None or carry_alleles) and not self._has_variants:
-            raise UsageError("to write variants, call simplify with variants=True")
+        needs_alleles = variants is not None or haplotigs is not None or carry_alleles
+        if needs_alleles and not self._has_variants:
+            raise UsageError("to write variants or haplotigs, call simplify with variants=True")
         if contigs is not None:
             require_sequences(self._after, "writing contigs")
         chosen = Contigs(self._after, self._history.work.coverage.depths, min_contig_length)
@@ -78,7 +81,7 @@ class Simplified(Outcome):
             if carry_alleles and not self._annotated:
                 for each in self._carried():
                     each.write(graph)
-            self._write_beside_graph(outputs, chosen, contigs, ledger, variants)
+            self._write_beside_graph(outputs, chosen, contigs, ledger, variants, haplotigs)
             if csv is not None:
                 annotation.write_csv(
                     outputs.open(csv, "csv"), self._described, self._marks, self._threads
@@ -141,6 +144,7 @@ def simplify(
     coverage_tag: str | None = None,
     max_edits: int = Options.max_edits,
     max_divergence: float = Options.max_divergence,
+    max_indel: int = Options.max_indel,
     max_repeat_edits: int = Options.max_repeat_edits,
     error_ratio: float = Options.error_ratio,
     max_tip_length: int | None = Options.max_tip_length,
@@ -158,7 +162,7 @@ def simplify(
 
     `mode` is "default", "errors-only" or "all". `annotate` removes nothing and adds tags, which
     without `snarls` show superbubbles alone.
-    `variants` keeps the dropped alleles, for `Simplified.write`.
+    `variants` keeps the dropped routes, for the variants and haplotigs of `Simplified.write`.
     """
     options = Options(
         mode=mode,
@@ -169,6 +173,7 @@ def simplify(
         coverage_tag=coverage_tag,
         max_edits=max_edits,
         max_divergence=max_divergence,
+        max_indel=max_indel,
         max_repeat_edits=max_repeat_edits,
         error_ratio=error_ratio,
         max_tip_length=max_tip_length,
@@ -191,9 +196,11 @@ def simplify(
     start = assembly_of(graph, "simplify")
     whole = start.graph
     if variants:
-        require_sequences(whole, "writing variants")
+        require_sequences(whole, "writing variants or haplotigs")
     if annotate:
         history = rounds.History(start_work(whole, coverage_tag))
     else:
-        history = rounds.simplify(whole, options, variants, thread_count(threads))
+        history = rounds.simplify(
+            whole, options, variants, thread_count(threads), count_losses=True
+        )
     return Simplified(history, annotate, variants, thread_count(threads), snarls, start)

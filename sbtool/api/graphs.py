@@ -84,7 +84,9 @@ class Graph:
 
     def stats(self) -> Stats:
         """What `sbtool stats` prints."""
-        return graph_stats(self._flat)
+        from sbtool.bubbles.chains import chain_lengths
+
+        return graph_stats(self._flat).with_chains(chain_lengths(self._flat))
 
     def contigs(self) -> Iterator[SeqRecord]:
         """Each segment as a Biopython record."""

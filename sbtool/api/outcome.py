@@ -10,9 +10,10 @@ from sbtool.api.graphs import Graph, read_only
 from sbtool.assembly.assembly import Assembly
 from sbtool.cleaning.output.ledger import Ledger, ledger_columns, write_ledger
 from sbtool.cleaning.rounds import History
+from sbtool.errors import warn
 from sbtool.gfa.contigs import Contigs, write_contigs
 from sbtool.graph import flat
-from sbtool.io.sink import Outputs
+from sbtool.io.sink import Outputs, path_beside
 from sbtool.io.source import PathLike
 
 
@@ -47,15 +48,36 @@ class Outcome(ABC):
         contigs: PathLike | None,
         ledger: PathLike | None,
         variants: PathLike | None,
+        haplotigs: PathLike | None,
     ) -> None:
         threads = self._threads
         if contigs is not None:
             write_contigs(outputs.open(contigs, "fasta"), chosen, threads)
         if ledger is not None:
             write_ledger(outputs.open(ledger, "tsv"), self._ledger(), self._after, threads)
-        if variants is not None:
-            from sbtool.cleaning.output.variants import write_variants
-            from sbtool.variants.vcf_file import open_vcf
+        if variants is not None or haplotigs is not None:
+            self._write_dropped(outputs, chosen, variants, haplotigs)
 
+    def _write_dropped(
+        self,
+        outputs: Outputs,
+        chosen: Contigs,
+        variants: PathLike | None,
+        haplotigs: PathLike | None,
+    ) -> None:
+        from sbtool.cleaning.output.haplotigs import write_haplotigs, write_phase_blocks
+        from sbtool.cleaning.output.on_contigs import OnContigs
+        from sbtool.cleaning.output.variants import write_variants
+        from sbtool.variants.vcf_file import open_vcf
+
+        found, threads = OnContigs.of(self._history, self._start.variants, chosen), self._threads
+        if variants is not None:
             with open_vcf(outputs, variants, threads) as vcf:
-                write_variants(vcf, self._history, self._start.variants, chosen, threads)
+                write_variants(vcf, found, chosen, threads)
+        if haplotigs is not None:
+            fasta = outputs.open(haplotigs, "fasta", threads=threads)
+            write_haplotigs(fasta, self._history, found, chosen)
+            if blocks := path_beside(haplotigs, "bed"):
+                write_phase_blocks(outputs.open(blocks, "bed"), found, chosen, threads)
+            else:
+                warn("the BED of phase blocks is left out; name a file for the haplotigs to get it")

@@ -60,18 +60,20 @@ class Resolved(Outcome):
         contigs: PathLike | None = None,
         ledger: PathLike | None = None,
         variants: PathLike | None = None,
+        haplotigs: PathLike | None = None,
         account: PathLike | None = None,
     ) -> None:
         """Write the graph, by default to standard output, and the others named: all or none."""
-        if variants is not None and not self._start.variants:
+        if (variants is not None or haplotigs is not None) and not self._start.variants:
+            empty = "the VCF has no records" if variants is not None else "there are no haplotigs"
             warn(
-                "the VCF has no records, since the graph carries no alleles; simplify it "
+                f"{empty}, since the graph carries no alleles; simplify it "
                 "with --carry-alleles, or in Python with variants=True"
             )
         with Outputs() as outputs:
             graph = outputs.open(out, "gfa1", threads=self._threads)
             write_cleaned(graph, self._work, self._after, self._threads)
-            self._write_beside_graph(outputs, self._contigs, contigs, ledger, variants)
+            self._write_beside_graph(outputs, self._contigs, contigs, ledger, variants, haplotigs)
             if account is not None:
                 outputs.open(account, "json").write(self._account.to_json())
 

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import operator
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
-from functools import partial
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any, Literal, SupportsIndex
 
 import numpy as np
@@ -20,6 +20,7 @@ from sbtool.bubbles.measures import KINDS, UNKNOWN_LENGTH
 from sbtool.bubbles.sites import Sites, find_sites
 from sbtool.deconstruct.output import Format, Request, write_superbubbles
 from sbtool.errors import UsageError, counted, excerpt
+from sbtool.graph.coverage import read_depths
 from sbtool.io import rows
 from sbtool.io.formats import split_extension
 from sbtool.io.sink import Outputs
@@ -70,7 +71,7 @@ class Superbubbles:
     @property
     def columns(self) -> dict[str, NDArray[Any]]:
         """The table's columns, ready for `pandas.DataFrame`. No value is None, or NaN."""
-        sites, measures, names = self._sites, self._sites.measures, self._sites.graph.names
+        sites, measures, names = self._table, self._table.measures, self._sites.graph.names
 
         def spelled(style: rows.Style, *columns: Int32s) -> NDArray[np.object_]:
             return self._texts([rows.vertex(b"", names, column, style) for column in columns])
@@ -89,6 +90,9 @@ class Superbubbles:
         if sites.snarls:
             blame = self._texts(table.blame_cells(b"", names, measures.blame))
             columns["blame"] = np.where(measures.blame[:, 0] < 0, np.array(None), blame)
+        columns.update(
+            zip(table.DEPTH_COLUMNS, table.route_depths(sites, slice(None)), strict=True)
+        )
         return {name: read_only(column) for name, column in columns.items()}
 
     def write(
@@ -107,11 +111,25 @@ class Superbubbles:
         request = Request(
             out, format, interior, flank, max_alleles, coverage_tag, flat, min_site_length
         )
-        if not request.is_table:
+        if request.is_table:
+            sites = self._table if coverage_tag is None else self._table_by(coverage_tag)
+        else:
             flat_of(self._graph, f"the format {request.form}")
-        sites = self._sites if request.is_table else self._for_variants()
+            sites = self._for_variants()
         around = self._with_margin() if flat and self._with_margin else sites
         return write_superbubbles(request, sites, around, sites.threads)
+
+    @cached_property
+    def _table(self) -> Sites:
+        """With the depths of the routes, where a tag gives them."""
+        coverage = read_depths(self._sites.graph)
+        return self._sites.with_depths(coverage) if coverage else self._sites
+
+    def _table_by(self, coverage_tag: str) -> Sites:
+        from sbtool.deconstruct.routes import Support
+
+        graph = flat_of(self._graph, "coverage_tag")
+        return replace(self._sites, supports=Support.read(graph, coverage_tag).arcs)
 
     def _texts(self, cells: list[rows.Cell]) -> NDArray[np.object_]:
         text = rows.render([*cells, rows.literal(b"\n")], len(self))
@@ -180,6 +198,14 @@ class Superbubble:
         return self._found._sites.blame_of(self._row)
 
     @property
+    def best_route_depth(self) -> float | None:
+        return self._route_depths()[0]
+
+    @property
+    def second_route_depth(self) -> float | None:
+        return self._route_depths()[1]
+
+    @property
     def interior(self) -> list[str]:
         """The segments, with their strands, that lie in this site and in no deeper one."""
         offsets, vertices = self._found._sites.interiors
@@ -209,6 +235,10 @@ class Superbubble:
         sites = self._found._sites
         support = Support.read(sites.graph, coverage_tag)
         return Scenery(sites, np.array([self._row], np.int32), support)
+
+    def _route_depths(self) -> list[float | None]:
+        depths = table.route_depths(self._found._table, slice(self._row, self._row + 1))
+        return [None if np.isnan(depth) else float(depth) for (depth,) in depths]
 
     def _name(self, vertex: SupportsIndex) -> str:
         return self._found._sites.graph.vertex_name(int(vertex))

@@ -8,7 +8,7 @@ from sbtool._arrays import Floats, Mask
 from sbtool.assembly.copy_numbers import CopyNumbers, possible_alleles
 from sbtool.assembly.forks import Halt, fragment_count
 from sbtool.assembly.passages import Passage, Passages
-from sbtool.cleaning.neighbourhood import ONE_READ_DEPTH
+from sbtool.cleaning.read_support import ONE_READ
 from sbtool.graph.flat import Graph
 
 _DEPTHS_DIFFER = 1.75  # an anchor that is so much deeper than the other has more copies
@@ -43,7 +43,7 @@ def add_passages(
 
 def _starts(graph: Graph, overlap: int, depths: Floats, alleles: Mask) -> list[int]:
     order = np.lexsort((graph.name_keys, -graph.lengths)).astype(np.int32)
-    starting = (graph.lengths - overlap >= _SHORTEST_START) & (depths > ONE_READ_DEPTH) & ~alleles
+    starting = (graph.lengths - overlap >= _SHORTEST_START) & (depths > ONE_READ) & ~alleles
     order = order[starting[order]]
     ends = np.column_stack([2 * order, 2 * order + 1]).reshape(-1)
     linked: list[int] = ends[graph.adjacency.degrees[ends] > 0].tolist()

@@ -1,11 +1,13 @@
 from typing import Self, final
 
-from sbtool._arrays import Bytes, Int32s, Int64s
+from sbtool._arrays import Bytes, Float32s, Int32s, Int64s
 from sbtool.bubbles.tree import Tree
 
 @final
 class Examiner:
-    def __new__(cls, sites: Tree, snarls: Int32s, owners: Int32s, routes: Int64s) -> Self: ...
+    def __new__(
+        cls, sites: Tree, snarls: Int32s, owners: Int32s, supports: Float32s, routes: Int64s
+    ) -> Self: ...
     @property
     def causes(self) -> Bytes: ...
     @property

@@ -6,7 +6,16 @@ So every link is met in one snarl only. Searches go in order of name, not of lin
 
 from libc.stdint cimport INT64_MAX, INT64_MIN, int32_t, int64_t, uint8_t, uint64_t
 
-from sbtool.bubbles.bundles cimport Bundle, extended, in_parallel, in_series, no_routes
+from sbtool.bubbles.bundles cimport (
+    BUNDLE_WORDS,
+    Bundle,
+    extended,
+    in_parallel,
+    in_series,
+    no_routes,
+    one_route,
+    over_arc,
+)
 from sbtool.bubbles.heap cimport Keyed, pop, push, sort_falling
 from sbtool.graph.arcs cimport Arcs, arcs_of, in_degree, out_degree
 
@@ -35,6 +44,7 @@ cdef struct Move:
 cdef class Examiner:
     cdef Arcs arcs
     cdef const int32_t[:] overlaps
+    cdef const float[:] supports
     cdef const int64_t[::1] lengths
     cdef const uint64_t[::1] name_keys
     cdef const int32_t[::1] entrances, exits, parents, opens, snarls
@@ -52,14 +62,14 @@ cdef class Examiner:
     cdef int64_t widest_overlap
     cdef object memory
 
-    def __cinit__(self, sites, snarls, owners, int64_t[:, ::1] routes):
+    def __cinit__(self, sites, snarls, owners, supports, int64_t[:, ::1] routes):
         """`routes` holds those of the superbubbles, and gets those of the rows `snarls`.
 
         The vertices that it gives out have the numbers of the graph's `nearby`.
         """
         graph, arcs = sites.graph, sites.graph.nearby
         self.arcs = arcs_of(arcs.offsets, arcs.children)
-        self.overlaps = arcs.by_arc(graph.arc_overlaps)
+        self.overlaps, self.supports = arcs.by_arc(graph.arc_overlaps), arcs.by_arc(supports)
         self.lengths = arcs.by_number(graph.lengths)
         self.name_keys = arcs.by_number(graph.name_keys)
         self.entrances, self.exits = arcs.inward(sites.entrances), arcs.inward(sites.exits)
@@ -71,8 +81,8 @@ cdef class Examiner:
         self.culprits = self.blame = np.empty((rows, 3, 2), np.int32)
         self.states, self.distances = np.zeros(vertices, np.uint8), np.empty(vertices, np.int64)
         self.seen, self.finished, self.places = np.empty((3, vertices), np.int32)
-        cdef int64_t[:, ::1] turning = np.zeros((2 * rows, 3), np.int64)
-        cdef int64_t[:, ::1] arriving = np.empty((vertices, 3), np.int64)
+        cdef int64_t[:, ::1] turning = np.zeros((2 * rows, BUNDLE_WORDS), np.int64)
+        cdef int64_t[:, ::1] arriving = np.empty((vertices, BUNDLE_WORDS), np.int64)
         cdef int64_t[:, ::1] entries = np.empty((len(arcs.children) + 4 * vertices, 2), np.int64)
         self.through, self.turning = <Bundle*>&routes[0, 0], <Bundle*>&turning[0, 0]
         self.arriving, self.entries = <Bundle*>&arriving[0, 0], <Keyed*>&entries[0, 0]
@@ -122,7 +132,7 @@ cdef class Examiner:
         if not self.opens_child(vertex):
             arc = self.arcs.offsets[vertex] + index
             move.vertex, move.link_from = self.arcs.children[arc], vertex
-            move.routes = extended(Bundle(1, 0, 0), -self.overlaps[arc], self.overlaps[arc] >= 0)
+            move.routes = over_arc(one_route(0), self.overlaps[arc], self.supports[arc])
         elif index:
             move.vertex = vertex ^ 1
             move.routes = self.turning[code]
@@ -217,7 +227,7 @@ cdef class Examiner:
             self.arriving[at] = no_routes()
         for at in range(self.finished_count - 1, -1, -1):
             vertex = self.finished[at]
-            routes = Bundle(1, 0, 0)
+            routes = one_route(0)
             if vertex != source:
                 length = self.lengths[vertex >> 1]
                 routes = extended(self.routes_to(vertex), length, length >= 0)
@@ -267,7 +277,7 @@ cdef class Examiner:
                 break
             nearest = self.entries[0]
             size = pop(self.entries, size)
-        return no_routes() if best == INT64_MAX else Bundle(1, best if known else INT64_MIN, 0)
+        return no_routes() if best == INT64_MAX else one_route(best if known else INT64_MIN)
 
     cdef void find_tips(self) noexcept nogil:
         cdef int32_t at, vertex

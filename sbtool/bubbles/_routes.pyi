@@ -1,12 +1,14 @@
-from sbtool._arrays import Bytes, Int32s, Int64s
+from sbtool._arrays import Bytes, Float32s, Int32s, Int64s
 
 MAX_PATHS: int
+ROUTE_COLUMNS: int
 UNKNOWN_LENGTH: int
 
 def measure(
     offsets: Int32s,
     children: Int32s,
     overlaps: Int32s,
+    supports: Float32s,
     lengths: Int64s,
     vertices: Int32s,
     positions: Int32s,

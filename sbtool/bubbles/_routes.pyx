@@ -3,13 +3,24 @@
 from libc.stdint cimport INT64_MIN, int32_t, int64_t, uint8_t
 
 from sbtool._prefetch cimport AHEAD, prefetch
-from sbtool.bubbles.bundles cimport MAX_ROUTES, Bundle, extended, in_parallel, in_series, no_routes
+from sbtool.bubbles.bundles cimport (
+    BUNDLE_WORDS,
+    MAX_ROUTES,
+    Bundle,
+    extended,
+    in_parallel,
+    in_series,
+    no_routes,
+    one_route,
+    over_arc,
+)
 from sbtool.bubbles.lookahead cimport look_ahead
 from sbtool.graph.arcs cimport Arcs, arcs_of, in_degree, out_degree, vertex_at
 
 import numpy as np
 
 MAX_PATHS = MAX_ROUTES
+ROUTE_COLUMNS = BUNDLE_WORDS
 UNKNOWN_LENGTH = INT64_MIN
 
 
@@ -17,6 +28,7 @@ def measure(
     const int32_t[::1] offsets,
     const int32_t[::1] children,
     const int32_t[:] overlaps,
+    const float[:] supports,
     const int64_t[::1] lengths,
     const int32_t[::1] vertices,
     const int32_t[::1] positions,
@@ -33,7 +45,7 @@ def measure(
     cdef int32_t row, widest = 0
     for row in range(start, stop):
         widest = max(widest, lasts[row] - firsts[row])
-    cdef int64_t[:, ::1] memory = np.empty((widest + 1, 3), np.int64)
+    cdef int64_t[:, ::1] memory = np.empty((widest + 1, BUNDLE_WORDS), np.int64)
     cdef Bundle* arriving = <Bundle*>&memory[0, 0]  # by position within the top-level superbubble
     # Until a superbubble closes, its row holds its parent's routes up to its entrance.
     cdef Bundle* results = <Bundle*>&routes_out[0, 0]
@@ -64,9 +76,9 @@ def measure(
                 if upcoming < stop and firsts[upcoming] == here:
                     current = upcoming
                     upcoming += 1
-                    results[current], routes = routes, Bundle(1, 0, 0)
+                    results[current], routes = routes, one_route(0)
                 for arc in range(offsets[vertex], offsets[vertex + 1]):
                     there = positions[children[arc]] - base
                     arriving[there] = in_parallel(
-                        arriving[there], extended(routes, -overlaps[arc], overlaps[arc] >= 0)
+                        arriving[there], over_arc(routes, overlaps[arc], supports[arc])
                     )

@@ -4,8 +4,15 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from sbtool._arrays import Indices, Int32s, Int64s
-from sbtool.bubbles.measures import CAUSES, KINDS, SUPERBUBBLE_KINDS, UNKNOWN_LENGTH, Measures
+from sbtool._arrays import Float32s, Indices, Int32s, Int64s
+from sbtool.bubbles.measures import (
+    CAUSES,
+    KINDS,
+    SUPERBUBBLE_KINDS,
+    UNKNOWN_LENGTH,
+    Measures,
+    no_supports,
+)
 from sbtool.bubbles.snarls import Placed
 from sbtool.bubbles.tree import Tree
 
@@ -16,22 +23,22 @@ _CYCLE = 1 << CAUSES.index("cycle")
 _FIRST_CAUSE = np.array([(bits & -bits).bit_length() - 1 for bits in range(1 << len(CAUSES))])
 
 
-def measure_sites(tree: Tree, placed: Placed, superbubbles: Measures, weak: bool) -> Measures:
-    routes = np.empty((len(tree), 3), np.int64)  # the kernel takes these three as one table
+def measure_sites(
+    tree: Tree, placed: Placed, superbubbles: Measures, weak: bool, supports: Float32s | None
+) -> Measures:
+    routes = np.empty((len(tree), superbubbles.routes.shape[1]), np.int64)
     measures = Measures(
         kinds=np.zeros(len(tree), np.uint8),
         segments=np.zeros(len(tree), np.int32),
-        paths=routes[:, 0],
-        min_lengths=routes[:, 1],
-        max_lengths=routes[:, 2],
+        routes=routes,
         acyclic=np.ones(len(tree), bool),
         blame=np.full((len(tree), 2), -1, np.int32),
     )
-    for column in ("kinds", "segments", "paths", "min_lengths", "max_lengths"):
+    for column in ("kinds", "segments", "routes"):
         getattr(measures, column)[placed.rows] = getattr(superbubbles, column)
     if len(placed.snarl_rows):
         _count_segments(measures, tree, placed)
-        _name_causes(measures, tree, placed.snarl_rows, _examine(tree, placed, routes))
+        _name_causes(measures, tree, placed.snarl_rows, _examine(tree, placed, routes, supports))
         _blank_unknown_routes(measures, placed.snarl_rows)
     _mark_closed_from_outside(measures, tree, placed.outermost, weak)
     return measures
@@ -76,13 +83,14 @@ def _mark_closed_from_outside(measures: Measures, tree: Tree, rows: Indices, wea
 
 def list_members(tree: Tree, placed: Placed, measures: Measures) -> Int32s:
     """A vertex for each segment that lies directly in a snarl, snarl by snarl."""
-    routes = np.stack([measures.paths, measures.min_lengths, measures.max_lengths], axis=1)
-    return tree.graph.nearby.outward(_examine(tree, placed, routes).member_vertices())
+    examiner = _examine(tree, placed, measures.routes.copy(), None)
+    return tree.graph.nearby.outward(examiner.member_vertices())
 
 
-def _examine(tree: Tree, placed: Placed, routes: Int64s) -> "Examiner":
+def _examine(tree: Tree, placed: Placed, routes: Int64s, supports: Float32s | None) -> "Examiner":
     from sbtool.bubbles._causes import Examiner  # the plain table need not load it
 
-    examiner = Examiner(tree, placed.snarl_rows, placed.owners, routes)
+    supports = no_supports(tree.graph) if supports is None else supports
+    examiner = Examiner(tree, placed.snarl_rows, placed.owners, supports, routes)
     examiner.run()
     return examiner

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from sbtool._arrays import Int32s, Int64s, Mask, offsets_of
+from sbtool._arrays import Int32s, Int64s, Mask, offsets_of, ranges
 from sbtool._threads import pieces
 from sbtool.bubbles import _nesting
 from sbtool.bubbles.engines import ENGINES
@@ -37,6 +37,11 @@ class Nesting(Tree):
         wanted = [start for start, _ in pieces(len(self), most)[1:]]
         cuts = {start + int(self.depths[start:].argmin()) for start in wanted}
         return list(pairwise([0, *sorted(cut for cut in cuts if not self.depths[cut]), len(self)]))
+
+    def vertices_before_exits(self) -> Int32s:
+        """Those whose arcs lie in a superbubble."""
+        firsts, lasts = self.firsts[self.parents < 0], self.lasts[self.parents < 0]
+        return self.order.vertices_at(ranges(firsts, lasts - firsts).astype(np.int32))
 
     def mirrored(self, outermost: Int32s) -> "Nesting":
         """With these rows, and all that are nested in them, on their other strand."""

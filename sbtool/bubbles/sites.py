@@ -1,17 +1,18 @@
 """The tree of sites: superbubbles, and around them the snarls that are none."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from sbtool._arrays import Int32s, Int64s, offsets_of
+from sbtool._arrays import Float32s, Int32s, Int64s, offsets_of
 from sbtool.bubbles import _nesting
 from sbtool.bubbles.causes import list_members, measure_sites
 from sbtool.bubbles.measures import KINDS, SUPERBUBBLE_KINDS, Measures, measure
 from sbtool.bubbles.nesting import Nesting, find_superbubbles
 from sbtool.bubbles.snarls import Placed, add_snarls
 from sbtool.bubbles.tree import Tree
+from sbtool.graph.coverage import Coverage, arc_support
 from sbtool.graph.flat import Graph
 
 
@@ -23,11 +24,17 @@ class Sites(Tree):
     placed: Placed | None  # None if snarls were not sought
     weak: bool  # whether weak superbubbles count as superbubbles
     threads: int
+    supports: Float32s | None = None  # per arc, if the measures are to hold the routes' depths
 
     @classmethod
     def of(cls, nesting: Nesting, threads: int = 1) -> "Sites":
         tree = nesting.graph, nesting.entrances, nesting.exits, nesting.parents, nesting.depths
         return cls(*tree, nesting, None, True, threads)
+
+    def with_depths(self, coverage: Coverage) -> "Sites":
+        """Whose measures hold the depths of the routes. Most of a graph may lie in no site."""
+        sources = None if self.snarls else self.superbubbles.vertices_before_exits()
+        return replace(self, supports=arc_support(self.graph, coverage, sources))
 
     @property
     def snarls(self) -> bool:
@@ -73,8 +80,10 @@ class Sites(Tree):
 
     @cached_property
     def measures(self) -> Measures:
-        inner = measure(self.superbubbles, self.threads)
-        return measure_sites(self, self.placed, inner, self.weak) if self.placed else inner
+        inner = measure(self.superbubbles, self.threads, self.supports)
+        if not self.placed:
+            return inner
+        return measure_sites(self, self.placed, inner, self.weak, self.supports)
 
     def blame_of(self, row: int) -> str | None:
         first, second = self.measures.blame[row].tolist()

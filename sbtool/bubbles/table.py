@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sbtool._arrays import Indices, Int32s, Spans
+from sbtool._arrays import Floats, Indices, Int32s, Spans
 from sbtool.bubbles.measures import KINDS
 from sbtool.bubbles.sites import Sites
 from sbtool.io import rows
@@ -12,6 +12,7 @@ COLUMNS = (
     *("id", "entrance", "exit", "kind", "parent", "depth", "chain"),
     *("segments", "paths", "min_length", "max_length"),
 )
+DEPTH_COLUMNS = "best_route_depth", "second_route_depth"  # after those that flags add
 JSON_VERSION = 1
 
 
@@ -30,6 +31,12 @@ def blame_cells(prefix: bytes, names: Spans, blame: Int32s, missing: bytes = b""
         rows.text(b"", names, first >> 1),
         rows.vertex(b"", names, second, ARROWED),
     ]
+
+
+def route_depths(sites: Sites, block: slice) -> tuple[Floats, Floats]:
+    """Rounded as the table has them."""
+    best, second = sites.measures.route_depths(block)
+    return rows.as_decimal(best), rows.as_decimal(second)
 
 
 def _write_tsv(out: Writable, sites: Sites, interior: bool, threads: int) -> None:
@@ -54,10 +61,13 @@ def _write_tsv(out: Writable, sites: Sites, interior: bool, threads: int) -> Non
             row.append(rows.steps(b"\t", names, own, inside, SIGNED, b",", b"\t."))
         if sites.snarls:
             row += blame_cells(b"\t", names, measures.blame[block], b"\t.")
+        if sites.supports is None:
+            return [*row, rows.literal(b"\t.\t.\n")]
+        row += (rows.decimal(b"\t", x, b"\t.") for x in route_depths(sites, block))
         return [*row, rows.literal(b"\n")]
 
     numbers = _numbers(sites)
-    header = COLUMNS + ("interior",) * interior + ("blame",) * sites.snarls
+    header = COLUMNS + ("interior",) * interior + ("blame",) * sites.snarls + DEPTH_COLUMNS
     out.write(("\t".join(header) + "\n").encode())
     rows.write_rows(out, len(sites), cells, threads)
 
@@ -95,6 +105,9 @@ def _write_json(out: Writable, sites: Sites, interior: bool, threads: int) -> No
             blame = measures.blame[block]
             row += blame_cells(b',"blame":"', names, blame, b',"blame":null')
             row.append(rows.choice(b"", ['"'], blame[:, 0] >> 31))
+        for column, depths in zip(DEPTH_COLUMNS, route_depths(sites, block), strict=True):
+            key = f',"{column}":'.encode()
+            row.append(rows.decimal(key, depths, key + b"null"))
         return [*row, rows.literal(b"}")]
 
     numbers = _numbers(sites)

@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sbtool._arrays import Bytes, Int32s, Int64s, Mask, Spans, offsets_of
+from sbtool._arrays import Bytes, Floats, Int32s, Int64s, Mask, Spans, offsets_of
 from sbtool._memory import trim_heap
 from sbtool.cleaning.obstacles import find_obstacles, slight_mismatches
 from sbtool.cleaning.runs import Runs, string_together, unbranched_links
 from sbtool.cleaning.work import Removal, Work
-from sbtool.graph.coverage import COUNT_TAGS, kmer_counts
+from sbtool.graph.coverage import COUNT_TAGS, OTHER_READS_TAG, kmer_counts
 from sbtool.graph.flat import Graph, Links
 from sbtool.graph.paths import PathStore, PathWriter
 from sbtool.graph.walks import spell_trimmed
@@ -72,14 +72,12 @@ def rebuild(work: Work, removal: Removal | None, merge: bool) -> tuple[Work, Seg
         ),
         origins=np.where(merged, np.int32(-1), work.origins[heads]),
         link_origins=work.link_origins[link_rows],
-        columns={
-            tag: runs.reduce(np.add, values) if tag in COUNT_TAGS else runs.average(values, weights)
-            for tag, values in work.columns.items()
-        },
+        columns={tag: _merged_column(work, tag, runs, weights) for tag in work.columns},
         stable=None if work.stable is None else work.stable[heads],
         stable_reference=runs.move_paths(work.stable_reference),
         path_ends=runs.move_vertices(work.path_ends),
         edits=work.edits,
+        read_placements=work.read_placements.moved(runs, graph.lengths),
         mended_overlaps=work.mended_overlaps + len(mended),
     )
     if merge and not obstacles.any():
@@ -91,6 +89,21 @@ def mergeable(work: Work, joins: Links) -> Mask:
     """Which of these unbranched links can vanish without making anything untrue."""
     exact: Mask = find_obstacles(work, joins) == 0
     return exact
+
+
+def _merged_column(work: Work, tag: str, runs: Runs, weights: Floats) -> Floats:
+    """A member whose depth is 0, and so unknown, does not thin out the others."""
+    values = work.columns[tag]
+    if tag == "KC":
+        return runs.reduce(np.add, values)
+    is_counted = (values != 0) | (tag == OTHER_READS_TAG)
+    if tag in COUNT_TAGS:
+        counted = runs.reduce(np.add, weights * is_counted)
+        scales = runs.reduce(np.add, weights) / np.maximum(counted, 1)
+        totals: Floats = runs.reduce(np.add, values) * scales
+        return totals
+    means = runs.average(values, weights * is_counted)
+    return np.where(np.isnan(means) & ~runs.reduce(np.logical_and, is_counted), 0, means)
 
 
 def _moved_paths(paths: PathStore, runs: Runs) -> PathStore:

@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 
 from sbtool._arrays import Floats, Int32s, Int64s, Mask, Spans
 from sbtool.cleaning.low_copies import deepest_copy_depths
-from sbtool.cleaning.read_errors import counts_reads
+from sbtool.cleaning.read_errors import ReadErrors, counts_reads
+from sbtool.cleaning.read_support import ONE_READ, added_bases, has_long_reads, reads_behind
 from sbtool.cleaning.runs import string_together
 from sbtool.cleaning.work import Reason, Removal, Work
 from sbtool.graph.adjacency import Adjacency
@@ -21,7 +22,6 @@ ANCHOR_LENGTH = 500
 _ANCHOR_REACH = 4  # links: past two superbubbles
 _FAINT = 0.25  # of the depth of its deepest copy
 REPEAT_DEPTH = 1.5  # halfway between one copy and two
-ONE_READ_DEPTH = 1.5  # halfway between one read and two
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,10 +82,18 @@ class Neighbourhood:
     def typical(self) -> Floats:
         return typical_depths(self.graph, self.depths)
 
+    @cached_property
+    def reads(self) -> Floats:
+        """Per segment: about how many spell it."""
+        count = self.graph.segment_count
+        return reads_behind(self.work, self.per_segment(np.arange(count)), count)
+
     @property
     def anchors(self) -> Mask:
-        """The long segments, other than faint copies of deeper ones."""
+        """The long segments, other than single reads and faint copies of deeper ones."""
         long = self.graph.lengths >= ANCHOR_LENGTH
+        if has_long_reads(self.work):
+            return long & ~(self.reads < ONE_READ)
         deepest_copies = self.deepest_copies(long & (self.depths < _FAINT * self.typical))
         return long & ~(self.depths < _FAINT * deepest_copies)
 
@@ -109,14 +117,19 @@ class Neighbourhood:
 
     @cached_property
     def added_bases(self) -> Int64s:
-        """Per segment: its length less its widest overlap."""
-        widest = over_arcs(self.graph.adjacency, np.maximum, self.graph.arc_overlaps, 0)
-        added: Int64s = self.graph.lengths - np.maximum(widest[::2], widest[1::2])
-        return added
+        return added_bases(self.graph)
 
     def is_short(self, longest: int) -> Mask:
         """Whether a segment adds at most this many bases to a neighbour, and is on no path."""
         return (self.graph.lengths >= 0) & (self.added_bases <= longest) & ~self.on_path
+
+    def has_few_reads(self, errors: ReadErrors, depths: Floats, longest: int | None) -> Mask:
+        """In place of `is_short` for long reads, one of which adds thousands of bases.
+
+        `depths` are those of the sequence beside each segment.
+        """
+        few = errors.are_few(self.reads, depths)
+        return few & (~self.on_path if longest is None else self.is_short(longest))
 
     def per_segment(self, values: NDArray[Any]) -> NDArray[Any]:
         return values if self.run_of is None else values[self.run_of]

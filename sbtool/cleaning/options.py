@@ -8,7 +8,7 @@ from sbtool.errors import UsageError
 Mode = Literal["default", "errors-only", "all"]
 
 _COUNTS = (
-    *("max_edits", "max_repeat_edits", "min_allele_length"),
+    *("max_edits", "max_indel", "max_repeat_edits", "min_allele_length"),
     *("max_tip_length", "max_cross_link_length"),
 )
 _SHARES = (
@@ -27,6 +27,7 @@ class Options:
     coverage_tag: str | None = None
     max_edits: int = 50
     max_divergence: float = 0.05
+    max_indel: int = 1000
     max_repeat_edits: int = 10
     error_ratio: float = 0.25
     max_tip_length: int | None = None  # None: from k and the read length

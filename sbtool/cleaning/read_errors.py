@@ -6,8 +6,9 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from sbtool._arrays import Floats
+from sbtool._arrays import Floats, Mask
 from sbtool.cleaning.options import Options
+from sbtool.cleaning.read_support import ONE_READ, TWO_READS, has_long_reads
 from sbtool.cleaning.work import Work
 from sbtool.graph.coverage import shared_overlap
 from sbtool.graph.flat import Graph
@@ -17,6 +18,8 @@ _RARITY = 100_000
 # A k-mer seen under this share as often as the typical read's k-mers is put down to an error.
 _WRONG_SHARE = 0.02
 _MIN_RATE, _CAUTIOUS_RATE = 0.0005, 0.01  # the best short reads, and ordinary older ones
+# What is left to long reads, which assemblers correct or rid of runs of one base.
+_LONG_READ_RATE = 0.0001
 _MIN_LENGTH_LIMIT = 150  # bases: a common read, where the true length is not known
 _LOW_COPY_READS = 3  # read lengths
 
@@ -25,30 +28,40 @@ _rates: WeakKeyDictionary[Graph, float | None] = WeakKeyDictionary()
 
 @dataclass(frozen=True)
 class ReadErrors:
-    """`rate` is that of sequencing errors per base; None unless depths are counts of reads."""
+    """`rate` is that of sequencing errors per base, if it was given or the graph shows it."""
 
     k: int  # 0 unless this is a de Bruijn graph
     read_length: int  # 0 if unknown
     rate: float | None
+    long_reads: bool
+    ratios_alone: bool  # the user asked that no reads be counted
 
     @classmethod
     def of(cls, work: Work, options: Options) -> "ReadErrors":
         graph = work.source.graph
         overlap = shared_overlap(graph)
         k = graph.kmers.k or (overlap + 1 if overlap else 0)
+        if options.error_rate == 1:
+            return cls(k, graph.kmers.read_length, None, long_reads=False, ratios_alone=True)
         rate = _estimated_rate(work) if options.error_rate is None else options.error_rate
-        return cls(k, graph.kmers.read_length, None if rate == 1 else rate)
+        return cls(k, graph.kmers.read_length, rate, has_long_reads(work), ratios_alone=False)
 
     def error_depth(self, depths: Floats) -> Floats:
         """How often one sequencing error may be seen where the reads lie this deep.
 
         Some places have far more errors than others, so the count is taken to be geometric rather
-        than Poisson. Any error may be seen twice.
+        than Poisson. Any error may be seen in one long read, or in two short ones.
         """
-        if self.rate is None:
+        if self.ratios_alone:
             return np.full(len(depths), np.inf)
-        expected = np.maximum(depths * self.rate / 3, 1e-9)
-        return np.maximum(log(_RARITY) / np.log1p(1 / expected), 2.5)
+        usual_rate = _LONG_READ_RATE if self.long_reads else _CAUTIOUS_RATE
+        expected = np.maximum(depths * (usual_rate if self.rate is None else self.rate) / 3, 1e-9)
+        always = ONE_READ if self.long_reads else TWO_READS
+        return np.maximum(log(_RARITY) / np.log1p(1 / expected), always)
+
+    def are_few(self, reads: Floats, depths: Floats) -> Mask:
+        """Whether so many reads could share an error, among all those that lie this deep."""
+        return reads <= self.error_depth(depths)
 
     def longest(self, chosen: int | None) -> int:
         """The most bases that a tip or a cross link adds, unless the user has `chosen`.

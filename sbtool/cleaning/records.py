@@ -1,4 +1,4 @@
-"""Records other than links and paths that name segments: J and C lines, and read placements."""
+"""Records other than links and paths that name segments: J and C lines, and unknown ones."""
 
 import re
 from typing import NamedTuple
@@ -16,11 +16,12 @@ class Attached(NamedTuple):
     pinned: Mask  # per segment: named by a J or C line, which merging would make untrue
 
 
-def attached_records(graph: Graph) -> Attached:
-    """A record of unknown type, such as hifiasm's A, belongs to the segment in its first field."""
+def attached_records(graph: Graph, read_placements: Indices) -> Attached:
+    """A record of unknown type belongs to the segment in its first field."""
     document, names = graph.gfa, graph.names
     letters = set(document.rare_kinds) - set("\0#HPW")
     rows = document.lines_of("".join(letters)) if letters else np.zeros(0, np.int64)
+    rows = np.setdiff1d(rows, read_placements, assume_unique=True)
     segments = np.full((len(rows), 2), -1, np.int32)
     pinned = np.zeros(graph.segment_count, bool)
     if len(rows):

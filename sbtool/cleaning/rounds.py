@@ -8,9 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from sbtool._arrays import Bytes, Int32s, Int64s
-from sbtool.cleaning.collapse.dropped import DroppedRoutes, dropped_alleles
+from sbtool.cleaning.collapse.dropped import DroppedRoutes, dropped_routes
 from sbtool.cleaning.collapse.judging import Stay
-from sbtool.cleaning.collapse.marking import collapse
+from sbtool.cleaning.collapse.losses import Losses
+from sbtool.cleaning.collapse.marking import Collapse, collapse
 from sbtool.cleaning.compaction import SegmentMap, rebuild
 from sbtool.cleaning.options import Options
 from sbtool.cleaning.steps.cross_links import find_cross_links
@@ -27,7 +28,7 @@ Finder = Callable[[Work, Options], tuple[Removal, int] | None]
 class Step(NamedTuple):
     round: int
     mapping: SegmentMap
-    alleles: DroppedRoutes | None  # on the graph before the step
+    dropped: DroppedRoutes | None  # on the graph before the step
 
 
 class Fates(NamedTuple):
@@ -51,6 +52,12 @@ class History:
     collapsed: int = 0  # superbubbles
     thinned: int = 0  # those that lost some of their routes, and stayed
     stayed: Counter[Stay] = field(default_factory=Counter)
+    losses: Losses | None = None  # None if they are not counted
+
+    @property
+    def dropped_route_count(self) -> int:
+        """Of those that were recorded."""
+        return sum(len(step.dropped.depths) for step in self.steps if step.dropped)
 
     def fates(self) -> list[Fates]:
         """Those of the graph before each step, and of the final graph."""
@@ -65,10 +72,14 @@ class History:
 
 
 def simplify(
-    graph: Graph, options: Options, record_alleles: bool = False, threads: int = 1
+    graph: Graph,
+    options: Options,
+    record_alleles: bool = False,
+    threads: int = 1,
+    count_losses: bool = False,
 ) -> History:
     history = History(start_work(graph, options.coverage_tag, options.ignore_paths, threads))
-    history.compacted = options.compact
+    history.compacted, history.losses = options.compact, Losses() if count_losses else None
     if options.min_frequency:
         _require_haplotypes(history.work)
     cleaner = _Cleaner(history, options, record_alleles, threads)
@@ -123,12 +134,19 @@ class _Cleaner:
             return False
         history.collapsed += int(counts[0])
         history.thinned += outcome.count_thinned()
-        alleles = None
-        if self.record_alleles:
-            alleles = dropped_alleles(history.work, outcome, self.options)
+        dropped = self._note_dropped(outcome, outcome.removal)
         history.work, removal = outcome.work, outcome.removal
         del outcome  # its tables are large
-        return self._apply(history.work, removal, alleles)
+        return self._apply(history.work, removal, dropped)
+
+    def _note_dropped(self, outcome: Collapse, removal: Removal) -> DroppedRoutes | None:
+        work, losses = self.history.work, self.history.losses
+        if not losses and not self.record_alleles:
+            return None
+        facts = work, outcome.routes, outcome.dropped, outcome.find_errors()
+        if losses:
+            losses.add_collapse(*facts, removal)
+        return dropped_routes(*facts) if self.record_alleles else None
 
     def _unroll(self) -> bool:
         work = self.history.work
@@ -138,14 +156,14 @@ class _Cleaner:
         return self._apply(found[0], None)
 
     def _apply(
-        self, work: Work, removal: Removal | None, alleles: DroppedRoutes | None = None
+        self, work: Work, removal: Removal | None, dropped: DroppedRoutes | None = None
     ) -> bool:
         history = self.history
         if not (rebuilt := rebuild(work, removal, self.options.compact)):
             return False
         own = history.work.graph.segment_count  # not the copies that unrolling adds
         history.work, mapping = rebuilt[0], SegmentMap._make(part[:own] for part in rebuilt[1])
-        history.steps.append(Step(history.rounds, mapping, alleles))
+        history.steps.append(Step(history.rounds, mapping, dropped))
         return True
 
 

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from sbtool._arrays import Bytes, Floats, Int32s, Mask
 from sbtool.cleaning.pieces import REROUTES, PathPieces, Rerouted, Reroutes, cut_at_gaps
+from sbtool.cleaning.read_placements import ReadPlacements
 from sbtool.cleaning.records import Attached, attached_records
 from sbtool.cleaning.runs import has_unbranched_link, unbranched_links
 from sbtool.errors import InputError, excerpt, warn
@@ -22,6 +23,7 @@ from sbtool.graph.document import tag_numbers
 from sbtool.graph.flat import Graph, Links
 from sbtool.graph.paths import Paths
 from sbtool.graph.walks import Traversal, traverse
+from sbtool.variants.splitting import Alignments
 
 
 class Reason(IntEnum):
@@ -49,6 +51,7 @@ class InputFacts:
 
     graph: Graph
     attached: Attached
+    placed_reads: int  # hifiasm's A lines
     coverage_tag: str
     whole_tags: frozenset[str]  # the tags that are written as integers
     stable_names: list[bytes]  # rGFA's SN values
@@ -56,6 +59,8 @@ class InputFacts:
     ignored_paths: int
     stated_links: Links  # as the L lines give them
     overlaps_from_paths: bool  # whether P lines gave some overlaps that the L lines do not
+    # A long route is compared in every round that it stays, and again when it goes.
+    alignments: Alignments = field(default_factory=dict)
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,6 +76,7 @@ class Work:
     stable_reference: Paths  # one that is none of the paths: rGFA's, or one that is not written
     path_ends: Int32s  # per piece: its first and its last vertex, or -1 if it is empty
     edits: Reroutes  # per piece
+    read_placements: ReadPlacements
     mended_overlaps: int = 0  # merged though their two copies differed
     _known_traversal: Traversal | None = field(default=None, repr=False)
 
@@ -105,7 +111,9 @@ class Work:
     def arc_support(self) -> NDArray[np.float32]:
         if self.source.coverage_tag == coverage.FROM_PATHS:
             return coverage.path_support(self.traversal)
-        return coverage.arc_support(self.graph, self.coverage)
+        supports = coverage.arc_support(self.graph, self.coverage)
+        coverage.bridge_unknown(self.graph, self.coverage.depths, supports)
+        return supports
 
     @cached_property
     def reference(self) -> Paths:
@@ -186,9 +194,11 @@ def start_work(
     paths, pieces = cut_at_gaps(graph.paths, traversal.gaps, reference.rows if reference else ())
     types = graph.gfa.segment_tag_types
     names, stable = _stable_coordinates(graph) if "SN" in types else ([], None)
+    placements = ReadPlacements.of(graph)
     source = InputFacts(
         graph=graph,
-        attached=attached_records(graph),
+        attached=attached_records(graph, placements.lines),
+        placed_reads=len(placements.lines),
         coverage_tag=tag,
         whole_tags=frozenset(name for name, kind in types.items() if kind == "i"),
         stable_names=names,
@@ -207,6 +217,7 @@ def start_work(
         stable_reference=reference.paths if reference and not reference.rows else Paths.none(),
         path_ends=pieces.ends,
         edits=np.zeros(len(paths), REROUTES),
+        read_placements=placements,
         _known_traversal=traversal,
     )
 

@@ -74,7 +74,7 @@ def main(args: argparse.Namespace) -> None:
     options = {name: getattr(args, name) for name in names}
     request = Request(args.out, **options)
     check_outputs((args.out, request.file_form), chosen=args.format is not None)
-    shape_is_enough = request.is_table and args.region is None
+    shape_is_enough = request.is_table and args.region is None and args.coverage_tag is None
     graph = read(
         path, reference=args.reference, topology_only=shape_is_enough, threads=args.threads
     )

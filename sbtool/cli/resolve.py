@@ -14,6 +14,7 @@ _SIDE_FILES = {
         "vcf",
         "the alleles that `simplify --carry-alleles` left in GRAPH, on the contigs",
     ),
+    "haplotigs": ("fasta", "those that are no errors; beside it, a .bed of phase blocks"),
     "account": ("json", "the account of the reads, for `report --account`"),
 }
 _STEPS = {
@@ -54,13 +55,15 @@ def main(args: argparse.Namespace) -> None:
     from sbtool.api.graphs import read
     from sbtool.api.resolving import resolve
     from sbtool.errors import UsageError
-    from sbtool.io.sink import check_outputs
+    from sbtool.io.sink import check_outputs, path_beside
 
     if [args.graph, *args.reads].count("-") > 1:
         raise UsageError("standard input can be read only once; name the other files")
     files = {name: getattr(args, name) for name in _SIDE_FILES}
     side_files = [(files[name], form) for name, (form, _) in _SIDE_FILES.items()]
-    check_outputs((args.out or "-", "gfa1"), *side_files)
+    check_outputs(
+        (args.out or "-", "gfa1"), *side_files, (path_beside(args.haplotigs, "bed"), "bed")
+    )
     result = resolve(
         read(_options.input_path(args.graph), threads=args.threads),
         [_options.input_path(path) for path in args.reads],

@@ -11,7 +11,8 @@ from sbtool.cli import _options
 _SIDE_FILES = {
     "contigs": ("FASTA", "the output's segments, longest first"),
     "ledger": ("TSV", "where each input segment lies in the output, or why it went"),
-    "variants": ("VCF", "the alleles that collapsing dropped, on the contigs"),
+    "variants": ("VCF", "the SNPs, indels and structural variants of the dropped routes"),
+    "haplotigs": ("FASTA", "the dropped routes but errors; beside it, a .bed of phase blocks"),
     "csv": ("CSV", "labels and colours of the output's sites, for Bandage"),
 }
 _STEPS = {
@@ -23,17 +24,19 @@ _STEPS = {
 _THRESHOLDS = {
     "max_edits": "a route fewer than N edits from the kept one goes",
     "max_divergence": "as does one whose edits are under this share of its length",
-    "max_repeat_edits": "but between the copies of a repeat, only one under N edits",
+    "max_indel": "but none with an indel or inversion of N bases or more; "
+    "on a haplotype's path, --max-edits is that limit",
+    "max_repeat_edits": "and between the copies of a repeat, only one under N edits",
     "min_frequency": "also drop a route that under this share of the haplotypes take",
     "min_allele_length": "also drop a route if it and the kept one are shorter than N bases",
-    "error_ratio": "a route under this share of the kept one's depth is an error",
+    "error_ratio": "a route of few reads, under this share of the kept one's depth, is an error",
     "error_rate": "sequencing errors per base; 1 leaves errors to the ratios alone",
     "max_tip_length": "a tip adds at most N bases",
     "tip_ratio": "and has under this share of its sibling's depth",
     "max_cross_link_length": "a cross link adds at most N bases",
     "cross_link_ratio": "and has under this share of the depth around it",
 }
-_FROM_READS = (int, "from k and the read length, at least 150")
+_FROM_READS = (int, "from k and the read length, at least 150; with long reads, one read")
 _FOUND_DEFAULTS = {
     "error_rate": (float, "estimated from the graph"),
     "max_tip_length": _FROM_READS,
@@ -99,7 +102,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def main(args: argparse.Namespace) -> None:
     from sbtool import read, simplify
-    from sbtool.io.sink import check_outputs
+    from sbtool.io.sink import check_outputs, path_beside
 
     path = _options.input_path(args.graph)
     files = {name: getattr(args, name) for name in _SIDE_FILES}
@@ -107,13 +110,16 @@ def main(args: argparse.Namespace) -> None:
     settings = {name: getattr(args, name) for name in names}
     Options(**settings)  # refuse bad values before the graph is read
     forms = {name: kind.lower() for name, (kind, _) in _SIDE_FILES.items()}
-    check_outputs((args.out or "-", "gfa1"), *((files[name], forms[name]) for name in files))
+    side_files = [(files[name], forms[name]) for name in files]
+    check_outputs(
+        (args.out or "-", "gfa1"), *side_files, (path_beside(args.haplotigs, "bed"), "bed")
+    )
     result = simplify(
         read(path, reference=args.reference, threads=args.threads),
         mode=args.mode or "default",
         annotate=args.annotate,
         snarls=args.snarls,
-        variants=args.variants is not None or args.carry_alleles,
+        variants=args.variants is not None or args.haplotigs is not None or args.carry_alleles,
         threads=args.threads,
         **settings,
     )

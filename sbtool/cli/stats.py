@@ -1,4 +1,4 @@
-"""Print a graph's segments, links, paths, bases, N50, components and dead ends, as TSV."""
+"""Print a graph's segments, links, paths, bases, N50, components, dead ends and bubble chains."""
 
 import argparse
 
@@ -13,17 +13,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def main(args: argparse.Namespace) -> None:
     from sbtool._threads import thread_count
+    from sbtool.bubbles.chains import chain_lengths
     from sbtool.errors import counted, warn
     from sbtool.gfa.loading import Detail, read_graph
-    from sbtool.graph.stats import graph_stats
+    from sbtool.graph.stats import COLUMNS, graph_stats
     from sbtool.io.sink import Outputs
 
-    path = _options.input_path(args.graph)
+    path, threads = _options.input_path(args.graph), thread_count(args.threads)
     with Outputs() as outputs:
         out = outputs.open(args.out, "tsv")
-        graph = read_graph(path, Detail.SHAPE, threads=thread_count(args.threads))
-        stats = graph_stats(graph)
-        for row in (stats._fields, stats):
+        graph = read_graph(path, Detail.SHAPE, threads=threads)
+        stats = graph_stats(graph).with_chains(chain_lengths(graph, threads))
+        for row in (COLUMNS, [getattr(stats, column) for column in COLUMNS]):
             out.write(("\t".join(map(str, row)) + "\n").encode())
     if unknown := int((graph.lengths < 0).sum()):
         left_out = counted(unknown, "segment")

@@ -30,7 +30,7 @@ _TAKEN_BY = {
     "interior": _TABLES,
     "flank": ("fasta",),
     "max_alleles": ("vcf", "fasta"),
-    "coverage_tag": ("vcf", "fasta"),
+    "coverage_tag": ("vcf", "fasta", *_TABLES),
     "flat": ("vcf",),
     "min_site_length": ("haplotypes",),
 }

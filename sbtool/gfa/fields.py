@@ -1,6 +1,7 @@
 """Questions about many fields of text at once."""
 
 import re
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -21,6 +22,17 @@ def whole_numbers(fields: Spans) -> Int64s:
     numbers = _fields.parse_numbers(*fields.arrays)
     is_whole = (numbers >= 0) & (numbers <= _LARGEST_EXACT) & (numbers == np.floor(numbers))
     return np.where(is_whole, numbers, -1).astype(np.int64)
+
+
+def which_word(texts: Spans, words: Sequence[str]) -> Int64s:
+    """Per text: its index among the words, or -1."""
+    indices = np.full(len(texts), -1)
+    for index, word in enumerate(words):
+        rows = np.flatnonzero(texts.sizes == len(word))
+        for at, letter in enumerate(word.encode()):
+            rows = rows[texts.data[texts.starts[rows] + at] == letter]
+        indices[rows] = index
+    return indices
 
 
 def covered_by(cigar: bytes) -> tuple[int, int]:

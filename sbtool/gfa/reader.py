@@ -23,6 +23,7 @@ from sbtool.io.source import Source
 from sbtool.io.spill import ArrayReader, Spill
 
 KNOWN_RECORDS = b"\0#HSLJCPW"
+READ_PLACEMENT = b"A"  # hifiasm's, which is known beside segments
 _BLOCKS_PER_TASK = 8
 # Text and paths are stored one block at a time, so further threads would only hold buffers.
 _MAX_KEEPING_THREADS = 4
@@ -32,7 +33,7 @@ class Detail(Enum):
     """How much of a file to hold."""
 
     SHAPE = auto()  # names, lengths and links
-    REFERENCE = auto()  # and the reference's steps
+    REFERENCE = auto()  # and the reference's steps, and the values of coverage tags
     EVERYTHING = auto()  # and sequences, all paths and the text
 
 
@@ -49,7 +50,7 @@ def read_gfa(
     if detail is Detail.EVERYTHING:
         keeper = Keeper(expected_rows(source), file_size=source.size or 0)
     threads = min(threads, _MAX_KEEPING_THREADS) if keeper else threads
-    scan = Scan(source, picker, keeper, threads)
+    scan = Scan(source, picker, keeper, threads, keeps_coverage=detail is Detail.REFERENCE)
     file, document = scan.file, scan.document
     path_count = _check_record_types(scan)
     names = Spans.from_offsets(scan.names.values, scan.name_offsets.values)
@@ -76,6 +77,7 @@ def read_gfa(
     graph = Graph(
         names, keys, lengths, links, sequences, Paths.none(), None, document, file, skipped
     )
+    graph = replace(graph, coverage_values=scan.coverage_values())
     with_roles, chosen = picker.choose(graph, paths, flags, index)
     graph = graph.with_paths(with_roles if document else Paths.none(), chosen)
     if len(disputed := disputed_links(graph)):
@@ -121,7 +123,7 @@ def _check_record_types(scan: Scan) -> int:
     """Returns the number of paths."""
     kinds = scan.kinds.values
     rare: bytes = kinds[(kinds != ord("S")) & (kinds != ord("L"))].tobytes()
-    if unknown := rare.translate(None, KNOWN_RECORDS):
+    if unknown := rare.translate(None, KNOWN_RECORDS + READ_PLACEMENT * bool(scan.lengths.size)):
         line = scan.line_of(chr(unknown[0]), 0)
         if not scan.lengths.size:
             raise InputError(

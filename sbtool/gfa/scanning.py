@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sbtool._arrays import Floats
 from sbtool._limits import LONGEST_SEGMENT, MAX_LINKS, MAX_SEGMENTS
 from sbtool._threads import map_then
 from sbtool.errors import InputError, excerpt
@@ -16,6 +17,7 @@ from sbtool.gfa.forecast import Forecast
 from sbtool.gfa.keeping import Cut, Keeper, long_paths
 from sbtool.gfa.picking import ReferencePicker
 from sbtool.gfa.tidy import tidy
+from sbtool.graph.coverage import SEGMENT_TAGS, block_columns
 from sbtool.graph.document import Document
 from sbtool.io.source import Source
 
@@ -48,6 +50,7 @@ class _Scanned(NamedTuple):
     block: Block
     lines: Document  # those before any fault
     cuts: list[Cut]
+    coverage: dict[str, Floats]
     fault: str | None
 
 
@@ -55,7 +58,12 @@ class Scan:
     """The columns of a whole GFA 1 stream. Names are not yet looked up."""
 
     def __init__(
-        self, source: Source, picker: ReferencePicker, keeper: Keeper | None, threads: int
+        self,
+        source: Source,
+        picker: ReferencePicker,
+        keeper: Keeper | None,
+        threads: int,
+        keeps_coverage: bool = False,
     ) -> None:
         self.file, self._picker, self._keeper = source.name, picker, keeper
         self._forecast = Forecast(self.file, keeps_text=keeper is not None)
@@ -69,6 +77,8 @@ class Scan:
         self.long_names = Column(np.uint8, rows)
         self.overlaps, self.gapped = UniformColumn(np.int32, rows), UniformColumn(bool, rows)
         self.link_cuts = [(0, 0)]  # the sizes of link_lows and long_names after each block
+        self._keeps_coverage = keeps_coverage
+        self._coverage: list[tuple[int, dict[str, Floats]]] = []  # each block's, from its segment
         self._scanners: SimpleQueue[_scan.Scanner] = SimpleQueue()
         self._catch_up(source)
         self.document = self._run(BlockReader(source, keeper is None, threads + 1), threads)
@@ -78,6 +88,16 @@ class Scan:
     def line_of(self, kind: str, index: int) -> int:
         """The line number of the index-th record of a type."""
         return int(np.flatnonzero(self.kinds.values == ord(kind))[index]) + 1
+
+    def coverage_values(self) -> dict[str, Floats]:
+        """Per coverage tag that occurs, if the scan was to keep them. The blocks' are given up."""
+        blocks, self._coverage = self._coverage, []
+        tags = [tag for tag in SEGMENT_TAGS if any(tag in own for _, own in blocks)]
+        columns = {tag: np.full(self.lengths.size, np.nan) for tag in tags}
+        for first, own in blocks:
+            for tag, values in own.items():
+                columns[tag][first : first + len(values)] = values
+        return columns
 
     def _catch_up(self, source: Source) -> None:
         """Gather the blocks that were scanned while the program was starting."""
@@ -116,10 +136,14 @@ class Scan:
     def _examine(self, scanner: _scan.Scanner, block: Block, fault: str | None) -> _Scanned:
         lines = Document(block.text, scanner.columns["line_starts"], scanner.columns["kinds"])
         cuts = long_paths(lines) if self._keeper and self._keeper.cuts_paths else []
-        return _Scanned(scanner, block, lines, cuts, fault)
+        flags = scanner.columns["flags"]
+        has_tags = self._keeps_coverage and np.bitwise_or.reduce(flags) & _scan.FLAG_HAS_TAGS
+        return _Scanned(
+            scanner, block, lines, cuts, block_columns(lines) if has_tags else {}, fault
+        )
 
     def _gather(self, scanned: _Scanned) -> None:
-        scanner, block, lines, cuts, fault = scanned
+        scanner, block, lines, cuts, coverage, fault = scanned
         new = scanner.columns
         if fault:
             line = block.text[new["line_starts"][-1] : block.stop][:200].tobytes()
@@ -129,6 +153,7 @@ class Scan:
             self._keeper.add(lines, cuts)
         else:
             self._picker.see(lines, new["flags"], self.kinds.size, self.lengths.size)
+        self._coverage.append((self.lengths.size, coverage))
         self.name_offsets.extend(new["name_stops"], self.names.size)
         for name in (
             *("kinds", "segment_keys", "lengths", "flags", "names"),

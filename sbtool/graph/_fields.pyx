@@ -114,3 +114,34 @@ def parse_numbers(const uint8_t[::1] text, const int64_t[:] starts, const int64_
         for row in range(starts.shape[0]):
             numbers[row] = parse_number(&text[0] + starts[row], stops[row] - starts[row])
     return result
+
+
+def segment_numbers(
+    const uint8_t[::1] text, const int64_t[::1] line_offsets, const uint8_t[::1] kinds, names
+):
+    """Per tag of these that occurs on an S line: its value on each, or NaN. In one pass."""
+    cdef uint8_t[:, ::1] numbered = np.zeros((256, 256), np.uint8)  # by the two bytes, from 1
+    for number, name in enumerate(names, 1):
+        numbered[ord(name[0]), ord(name[1])] = number
+    count = np.count_nonzero(np.asarray(kinds) == ord("S"))
+    table = np.full((len(names), count), NAN)
+    cdef double[:, ::1] values = table
+    cdef int64_t[::1] last_seen = np.full(len(names), -1)  # the segment
+    cdef int64_t line, tab, end, stop, column, segment = -1
+    with nogil:
+        for line in range(kinds.shape[0]):
+            if kinds[line] != c"S":
+                continue
+            segment, stop = segment + 1, line_offsets[line + 1]
+            while text[stop - 1] <= c" ":
+                stop -= 1
+            tab = next_tab(&text[0], next_tab(&text[0], line_offsets[line] + 2, stop) + 1, stop)
+            while tab < stop:
+                end = next_tab(&text[0], tab + 1, stop)
+                if is_tag(&text[0], tab, end):
+                    column = numbered[text[tab + 1], text[tab + 2]] - 1
+                    if column >= 0 and last_seen[column] < segment:
+                        values[column, segment] = parse_number(&text[tab + 6], end - tab - 6)
+                        last_seen[column] = segment
+                tab = end
+    return {names[at]: table[at].copy() for at in np.flatnonzero(np.asarray(last_seen) >= 0)}

@@ -133,28 +133,41 @@ def count_visits(const int32_t[::1] steps, double[::1] counts):
             counts[steps[step] >> 1] += 1
 
 
+cdef inline double left_over(
+    Arcs arcs, const double* depths, int32_t vertex, double* rests, uint8_t* is_known
+) noexcept nogil:
+    """Of its depth, by the children that have no other parent. Each is worked out once."""
+    cdef int32_t arc
+    if not is_known[vertex]:
+        rests[vertex], is_known[vertex] = depths[vertex >> 1], True
+        for arc in range(arcs.offsets[vertex], arcs.offsets[vertex + 1]):
+            if in_degree(arcs, arcs.children[arc]) == 1:
+                rests[vertex] -= depths[arcs.children[arc] >> 1]
+    return 0 if rests[vertex] < 0 else rests[vertex]
+
+
 def estimate_support(
-    const int32_t[::1] offsets, const int32_t[::1] children, const double[::1] depths
+    const int32_t[::1] offsets,
+    const int32_t[::1] children,
+    const double[::1] depths,
+    const int32_t[::1] sources,
 ):
-    result = np.empty(children.shape[0], np.float32)
+    result = np.zeros(children.shape[0], np.float32)
     cdef float[::1] support = result
-    cdef double[::1] left_over = np.empty(offsets.shape[0] - 1)
+    cdef double[::1] rests = np.empty(offsets.shape[0] - 1)
+    cdef uint8_t[::1] is_known = np.zeros(offsets.shape[0] - 1, np.uint8)
     cdef Arcs arcs = arcs_of(offsets, children)
-    cdef int32_t vertex, arc, child
-    cdef double rest, a, b
+    cdef int32_t at, vertex, arc, child
+    cdef double a, b
     with nogil:
-        for vertex in range(left_over.shape[0]):
-            rest = depths[vertex >> 1]
-            for arc in range(offsets[vertex], offsets[vertex + 1]):
-                if in_degree(arcs, children[arc]) == 1:
-                    rest -= depths[children[arc] >> 1]
-            left_over[vertex] = 0 if rest < 0 else rest
-        for vertex in range(left_over.shape[0]):
+        for at in range(sources.shape[0]):
+            vertex = sources[at]
             for arc in range(offsets[vertex], offsets[vertex + 1]):
                 child = children[arc]
                 a = depths[vertex >> 1] if out_degree(arcs, vertex) == 1 else INFINITY
                 b = depths[child >> 1] if in_degree(arcs, child) == 1 else INFINITY
                 if a == INFINITY and b == INFINITY:
-                    a, b = left_over[vertex], left_over[child ^ 1]
+                    a = left_over(arcs, &depths[0], vertex, &rests[0], &is_known[0])
+                    b = left_over(arcs, &depths[0], child ^ 1, &rests[0], &is_known[0])
                 support[arc] = NAN if isnan(a) or isnan(b) else min(a, b)
     return result

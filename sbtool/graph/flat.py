@@ -1,13 +1,24 @@
 """The immutable graph: NumPy arrays, and no Python object per segment or link."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from copy import copy
 from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 
-from sbtool._arrays import Indices, Int32s, Int64s, Keys, Mask, Spans, decode, is_uniform, take
+from sbtool._arrays import (
+    Floats,
+    Indices,
+    Int32s,
+    Int64s,
+    Keys,
+    Mask,
+    Spans,
+    decode,
+    is_uniform,
+    take,
+)
 from sbtool.graph import _adjacency
 from sbtool.graph.adjacency import Adjacency
 from sbtool.graph.document import Document
@@ -63,6 +74,8 @@ class Graph:
     source: str | None = None  # the file's name, for messages
     paths_skipped: int = 0  # paths of the file that are not held
     inputs: Sequence[Input] = ()  # the files that it was made from, which no output may replace
+    # Without a document: per coverage tag, its values.
+    coverage_values: Mapping[str, Floats] = field(default_factory=dict)
 
     @classmethod
     def unlinked(cls, sequences: Spans) -> "Graph":

@@ -1,6 +1,6 @@
 """The size and shape of a graph."""
 
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -8,7 +8,7 @@ from sbtool._arrays import Int64s
 from sbtool.graph.flat import Graph
 
 
-class Stats(NamedTuple):
+class Counts(NamedTuple):
     """Counts over a graph. Segments of unknown length add nothing to `bases` and `n50`."""
 
     segments: int
@@ -20,7 +20,26 @@ class Stats(NamedTuple):
     dead_ends: int  # segment ends without a link
 
 
+class Stats(Counts):
+    """With the bubble chains, by name only: programs that unpack seven numbers still can."""
+
+    bubble_chains: int = 0
+    bubble_chain_n50: int = 0
+
+    def with_chains(self, lengths: Int64s) -> Self:
+        stats = type(self)(*self)
+        stats.bubble_chains, stats.bubble_chain_n50 = len(lengths), n50(lengths)
+        return stats
+
+    def __repr__(self) -> str:
+        return f"Stats({', '.join(f'{name}={getattr(self, name)}' for name in COLUMNS)})"
+
+
+COLUMNS = (*Counts._fields, "bubble_chains", "bubble_chain_n50")
+
+
 def graph_stats(graph: Graph) -> Stats:
+    """Without the chains."""
     arcs = graph.adjacency
     known = np.maximum(graph.lengths, 0)
     leaders = graph.links.components(graph.segment_count)

@@ -260,6 +260,17 @@ def check_outputs(
         outputs._discard()
 
 
+def path_beside(path: PathLike | None, extension: str) -> str | None:
+    """For "bed", `x.fa` and `x.fa.gz` give `x.bed`. There is no place beside a pipe."""
+    if path is None or _is_stream(stem := os.fspath(path)):
+        return None
+    if split_extension(stem)[1]:
+        stem = stem.rpartition(".")[0]
+    if formats.format_named(stem):
+        stem = stem.rpartition(".")[0]
+    return f"{stem}.{extension}"
+
+
 def _content_of(path: str) -> str | None:
     try:
         return formats.content_of(first_bytes(path))

@@ -72,7 +72,7 @@ def _size(row: Summary, prefix: str) -> str:
 
 def _variants(row: Summary) -> str:
     if row["variants"] == UNKNOWN:
-        return "sequences are missing, so contigs.fa and variants.vcf are empty"
+        return "sequences are missing, so contigs, variants and haplotigs are empty"
     return counted(int(row["variants"]), "variant")
 
 

@@ -11,10 +11,12 @@ RESULTS = (
     "contigs.fa",
     "ledger.tsv",
     "variants.vcf",
+    "haplotigs.fa",
+    "haplotigs.bed",
     "report.html",
 )
 # Those that `simplify` makes, and that `resolve` makes again for a sample with reads.
-CLEANED = ("clean.gfa", "contigs.fa", "ledger.tsv", "variants.vcf")
+CLEANED = ("clean.gfa", "contigs.fa", "ledger.tsv", "variants.vcf", "haplotigs.fa", "haplotigs.bed")
 # Those of a graph with a reference and all its sequences. REFERENCE_NAME is empty for any other.
 ON_REFERENCE = ("sites.vcf.gz", "flat.vcf.gz", "reference.fa")
 REFERENCE_NAME = "reference.txt"

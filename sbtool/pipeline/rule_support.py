@@ -92,12 +92,21 @@ def k_word(sample: Sample, label: str, survey_file: str) -> str:
     return label.strip("k-") or str(sample.k)
 
 
-def sequence_flags(sample: Sample, graph: str, contigs: str, variants: str) -> list[str]:
+def sequence_flags(sample: Sample, graph: str, output: Any) -> list[str]:
     """The flags for the outputs that need sequences, unless a segment of the graph lacks one."""
     # Until the graph is there this raises, and Snakemake asks again when it is.
     if sample.gfa and not has_all_sequences(graph):
         return []
-    return [f"--contigs={contigs}", f"--variants={variants}"]
+    return [
+        f"--contigs={output.contigs}",
+        f"--variants={output.variants}",
+        *haplotig_flags(None, output),
+    ]
+
+
+def haplotig_flags(wildcards: object, output: Any) -> list[str]:
+    """A workflow that uses the rule with outputs of its own may not name them."""
+    return [f"--haplotigs={path}"] if (path := output.get("haplotigs")) else []
 
 
 def has_all_sequences(graph: str) -> bool:

@@ -45,3 +45,22 @@ def plain_contigs(graph):
 
 def either_strand(sequence):
     return min(sequence, reverse_complement(sequence))
+
+
+def with_all(sequence, records):
+    """With every ALT put in. The base that pads an indel may be that of a SNP."""
+    limit = len(sequence)
+    for record in reversed(records):
+        padded = record.ref[0] == record.alt[0] and len(record.ref) != len(record.alt)
+        start, stop = record.start + padded, record.start + len(record.ref)
+        assert stop <= limit and sequence[start:stop] == record.ref[padded:]
+        sequence, limit = sequence[:start] + record.alt[padded:] + sequence[stop:], start
+    return sequence
+
+
+def phase_sets(records):
+    sets = {}
+    for record in records:
+        for number in record.info["PS"].split(","):
+            sets.setdefault(number, []).append(record)
+    return sets

@@ -49,9 +49,11 @@ rule simplify:
     output:
         clean=simplified("clean.gfa"),
         ledger=simplified("ledger.tsv"),
-        # These two stay empty for a graph without sequences.
+        # These four stay empty for a graph without sequences.
         contigs=touch(simplified("contigs.fa")),
         variants=touch(simplified("variants.vcf")),
+        haplotigs=touch(simplified("haplotigs.fa")),
+        phase_blocks=touch(simplified("haplotigs.bed")),
     log:
         result("logs/simplify.log"),
     benchmark:
@@ -65,7 +67,7 @@ rule simplify:
         mem_mb=support.graph_memory,
     params:
         sequence_outputs=lambda wildcards, input, output: support.sequence_flags(
-            SAMPLES[wildcards.sample], input.graph, output.contigs, output.variants
+            SAMPLES[wildcards.sample], input.graph, output
         ),
         cleaning=of_sample("cleaning_flags"),
         shortest=lambda wildcards: (

@@ -13,6 +13,8 @@ if UNRESOLVED:
             ledger=result("ledger.tsv"),
             contigs=result("contigs.fa"),
             variants=result("variants.vcf"),
+            haplotigs=result("haplotigs.fa"),
+            phase_blocks=result("haplotigs.bed"),
             account=result(ACCOUNT),
         log:
             result("logs/resolve.log"),
@@ -30,11 +32,13 @@ if UNRESOLVED:
             steps=support.resolving_flags(RECIPE),
             shortest=MIN_CONTIG_LENGTH_FLAG,
             cram=support.cram_flags,
+            haplotigs=support.haplotig_flags,
         shell:
             "sbtool resolve {input.graph:q} {input.reads:q} {params.steps} {params.cram:q} "
             "--earlier-ledger {input.ledger:q} {params.shortest} --threads {threads} "
             "--out {output.clean:q} --ledger {output.ledger:q} --contigs {output.contigs:q} "
-            "--variants {output.variants:q} --account {output.account:q} 2> {log:q}"
+            "--variants {output.variants:q} {params.haplotigs:q} --account {output.account:q} "
+            "2> {log:q}"
 
     # A graph has no reads to map to it, so what `simplify` made is its result.
     rule keep_unresolved:

@@ -29,8 +29,6 @@ class Router:
         lasts: Int32s,
         parents: Int32s,
         hairpins: Bytes,
-        nested_before: Int32s,
-        carrier_memory: Bytes,
         detour_memory: Bytes,
         start: int,
         stop: int,

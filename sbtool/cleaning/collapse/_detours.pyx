@@ -100,14 +100,12 @@ cdef class Router:
         const int32_t[::1] lasts,
         const int32_t[::1] parents,
         const uint8_t[::1] hairpins,
-        const int32_t[::1] nested_before,
-        uint8_t[::1] carrier_memory,
         uint8_t[::1] detour_memory,
         int32_t start,
         int32_t stop,
     ):
         """Rows `start` to `stop` must hold whole top-level superbubbles. Returns how many detours
-        it wrote, from the last row back. Each nested superbubble has a place for its carrier."""
+        it wrote, from the last row back."""
         cdef int32_t row, widest = 0, count = firsts.shape[0]
         cdef int64_t found = 0
         for row in range(start, stop):
@@ -119,7 +117,6 @@ cdef class Router:
         cdef uint8_t[::1] turned = np.empty(count, np.uint8)
         cdef int32_t[::1] after = np.empty(count, np.int32)  # the row after its descendants
         cdef Detour* detours = <Detour*>&detour_memory[0]
-        cdef Detour* carriers = <Detour*>&carrier_memory[0]
         with nogil:
             for row in range(start, stop):
                 after[row] = row + 1
@@ -138,7 +135,7 @@ cdef class Router:
                 if turned[row]:
                     self.turn_nodes()
                 self.choose_route(row)
-                found += self.list_detours(row, detours + found, carriers, &nested_before[0])
+                found += self.list_detours(row, detours + found)
         return found
 
     cdef inline bint is_backwards(self, int32_t entrance, int32_t exit) noexcept nogil:
@@ -287,9 +284,7 @@ cdef class Router:
             self.onward_view[it.vertex ^ back] = self.nodes[way.first.node].vertex ^ back
             self.on_route_view[it.vertex ^ back] = it.on_route
 
-    cdef inline int32_t list_detours(
-        self, int32_t row, Detour* detours, Detour* carriers, const int32_t* nested_before
-    ) noexcept nogil:
+    cdef inline int32_t list_detours(self, int32_t row, Detour* detours) noexcept nogil:
         """One for each arc that is not its target's way back; together they cover every arc."""
         cdef const Node* it
         cdef int32_t node, arc, count = 0
@@ -297,8 +292,6 @@ cdef class Router:
         for node in range(self.last_node):
             it = &self.nodes[node]
             if it.nested[0] >= 0:
-                if not it.on_route:
-                    carriers[nested_before[it.nested[0]]] = self.detour(row, node, it.ways[0].first)
                 continue
             for arc in range(self.arcs.offsets[it.vertex], self.arcs.offsets[it.vertex + 1]):
                 edge = self.edge(arc, 0)

@@ -87,6 +87,25 @@ def outermost(const int32_t[::1] parents, const uint8_t[::1] chosen):
     return result
 
 
+def detour_owners(
+    const int32_t[::1] onward,
+    const int32_t[:] forks,
+    const int32_t[:] sources,
+    const int32_t[:] targets,
+):
+    """Per segment: the detour that the best way on from it leads into, or -1."""
+    result = np.full(onward.shape[0] // 2, -1, np.int32)
+    cdef int32_t[::1] owners = result
+    cdef int32_t row, vertex, following
+    with nogil:
+        for row in range(forks.shape[0]):
+            vertex, following = sources[row], targets[row]
+            while vertex != forks[row] and onward[vertex] == following:
+                owners[vertex >> 1] = row
+                vertex, following = onward[vertex ^ 1] ^ 1, vertex
+    return result
+
+
 cdef inline int64_t copy_way(
     const int32_t* onward, int32_t vertex, int32_t stop, int32_t* out, int direction
 ) noexcept nogil:

@@ -8,13 +8,14 @@ from sbtool._arrays import Floats, Indices, Mask
 from sbtool.cleaning.collapse.detours import BestRoutes, Detours
 from sbtool.cleaning.neighbourhood import (
     ANCHOR_LENGTH,
-    ONE_READ_DEPTH,
     REPEAT_DEPTH,
     background_without,
+    median_depths,
     typical_depths,
 )
 from sbtool.cleaning.options import Options
 from sbtool.cleaning.read_errors import ReadErrors
+from sbtool.cleaning.read_support import ONE_READ, TWO_READS, has_long_reads, reads_behind
 from sbtool.cleaning.work import Work
 
 _COPY_DEPTH = 0.5  # halfway between no copy and one
@@ -28,17 +29,47 @@ def find_error_routes(
 
     Counts of paths are frequencies, so without read depths nothing is an error.
     """
-    if not work.has_depths:
+    if not work.has_depths or not options.error_ratio or not len(routes.detours):
         return np.zeros(len(routes.detours), bool)
-    model, ratio = ReadErrors.of(work, options), options.error_ratio
-    detours = np.concatenate([routes.detours, routes.carriers])
-    errors = _far_weaker(work, routes, detours, background, ratio)
-    if model.rate is not None and ratio:
-        # Where reads are thin, an error is no small share of them.
-        errors |= _one_error_apart(detours)
+    model, ratio, detours = ReadErrors.of(work, options), options.error_ratio, routes.detours
+    errors = _far_weaker(work, routes, background, ratio)
+    reads = _reads_behind(work, routes, model)
+    support, rival = _supports(detours)
+    # Where reads are thin, an error is no small share of them.
+    if model.long_reads:
+        errors |= (reads < ONE_READ) & (rival > TWO_READS)
+        possible = model.are_few(reads, np.maximum(support, 0) + rival)
+    else:
+        errors |= _one_error_apart(detours) & (model.rate is not None)
         errors &= _within_error_depth(detours, model, ratio)
-    own, carriers = np.split(errors, [len(routes.detours)])
-    return own | _nested_in(routes, carriers)
+        possible = ~np.isnan(reads)
+    errors &= possible
+    if not model.ratios_alone:
+        # A long detour is many errors, which no two reads share.
+        in_one_read = (reads < ONE_READ) & (model.long_reads or not _is_relative(work))
+        errors &= in_one_read | ~(detours["length"] >= ANCHOR_LENGTH)
+    return errors | (possible & _nested_in(routes, errors))
+
+
+def _reads_behind(work: Work, routes: BestRoutes, model: ReadErrors) -> Floats:
+    """Of the segments that each is the best route through, so not of those that it shares."""
+    reads = reads_behind(work, routes.owners, len(routes.detours))
+    links = np.flatnonzero(reads == 0)
+    ends = np.stack([routes.detours[end][links] >> 1 for end in ("source", "target")])
+    if not model.long_reads:
+        is_known = ~np.isnan(work.coverage.depths[ends]).any(axis=0)
+        reads[links] = np.where(is_known, routes.detours["support"][links], np.nan)
+    elif work.link_counts is None:
+        reads[links] = np.nan  # what long reads' depths leave over for a link is mostly noise
+    else:
+        reads[links] = work.link_counts[work.graph.arc_links[routes.own_arcs[links]] >> 1]
+    return reads
+
+
+def _is_relative(work: Work) -> bool:
+    """Whether depths are in copies of the genome, as Unicycler's are, and count no reads."""
+    whole_graph = np.zeros(work.graph.segment_count, np.int32)
+    return bool(median_depths(work.graph, work.coverage.depths, whole_graph)[0] < ONE_READ)
 
 
 def _supports(detours: Detours) -> tuple[Floats, Floats]:
@@ -47,9 +78,10 @@ def _supports(detours: Detours) -> tuple[Floats, Floats]:
 
 
 def _far_weaker(
-    work: Work, routes: BestRoutes, detours: Detours, background: Callable[[], Floats], ratio: float
+    work: Work, routes: BestRoutes, background: Callable[[], Floats], ratio: float
 ) -> Mask:
     """Than both its rival and the single-copy sequence around it."""
+    detours = routes.detours
     support, rival = _supports(detours)
     weaker: Mask = (support >= 0) & (support < ratio * rival)
     if weaker.any():
@@ -68,21 +100,18 @@ def _one_error_apart(detours: Detours) -> Mask:
 
 
 def _within_error_depth(detours: Detours, model: ReadErrors, ratio: float) -> Mask:
-    """Whether that many reads could share the error. A long detour is many errors in one read."""
+    """Whether that many reads could share the error."""
     support, rival = _supports(detours)
     depths = support + rival
     slipped = _one_error_apart(detours) & (support < ratio * rival)
     depths[slipped] *= _slippage(detours[slipped])
-    within: Mask = support <= model.error_depth(depths)
-    within &= (detours["length"] < ANCHOR_LENGTH) | (support < ONE_READ_DEPTH)
-    return within
+    return model.are_few(support, depths)
 
 
-def _nested_in(routes: BestRoutes, carriers: Mask) -> Mask:
-    """Per detour: whether its superbubble lies on one of these carriers, at any depth."""
-    carried = np.zeros(len(routes.nesting), bool)
-    carried[routes.carried] = carriers
-    nested: Mask = routes.outermost(carried)[routes.detours["row"]] >= 0
+def _nested_in(routes: BestRoutes, chosen: Mask) -> Mask:
+    """Per detour: whether its superbubble lies on one of the chosen detours, at any depth."""
+    on_chosen = np.append(chosen, False)[routes.owners[routes.nesting.entrances >> 1]]
+    nested: Mask = routes.outermost(on_chosen)[routes.detours["row"]] >= 0
     return nested
 
 
@@ -119,7 +148,23 @@ def between_copies(
     outside = np.where(routes.nesting.owners < 0, work.coverage.depths, np.nan)
     detours = routes.detours[rows]
     single = np.fmax(background(), typical_depths(work.graph, outside))
+    if has_long_reads(work):
+        single = np.fmax(single, _with_both_haplotypes(work, routes, outside))
     single = single[detours["fork"] >> 1]
     deep: Mask = detours["support"] + detours["rival_support"] > REPEAT_DEPTH * single
     deep &= detours["support"] > _COPY_DEPTH * single
     return deep
+
+
+def _with_both_haplotypes(work: Work, routes: BestRoutes, outside: Floats) -> Floats:
+    """Per segment: the typical depth, where a superbubble counts with that of both its routes.
+
+    Long reads keep haplotypes apart in tangles too, so much of what is outside has only one.
+    """
+    nesting, tops = routes.nesting, routes.nesting.outermost_rows()
+    together = np.full(len(nesting) + 1, np.nan)
+    support, rival = _supports(routes.detours)
+    known = (support >= 0) & (rival >= 0)
+    np.fmax.at(together, tops[routes.detours["row"][known]], (support + rival)[known])
+    inside = together[np.append(tops, -1)[nesting.owners]]
+    return typical_depths(work.graph, np.where(nesting.owners < 0, outside, inside))

@@ -34,13 +34,17 @@ class BestRoutes:
     onward: Int32s  # per vertex: the next on its best way to the exit, or -1 outside superbubbles
     on_route: Mask  # per vertex: whether it is on the best route
     detours: Detours
-    carried: Int32s  # the rows of the superbubbles that lie off their parent's best route
-    carriers: Detours  # for each of those: the detour that it lies on
 
     @cached_property
     def own_arcs(self) -> Int32s:
         """Per detour: the arc that it is the best route over."""
         return self.nesting.graph.adjacency.find(self.detours["source"], self.detours["target"])
+
+    @cached_property
+    def owners(self) -> Int32s:
+        """Per segment: the detour that is the best route through it, or -1 if none is."""
+        ends = (self.detours[field] for field in ("fork", "source", "target"))
+        return _following.detour_owners(self.onward, *ends)
 
     def walks(self, detours: Detours) -> Walks:
         ends = (detours[field] for field in ("fork", "source", "target", "join"))
@@ -67,11 +71,6 @@ def find_routes(
     graph, arcs = nesting.graph, nesting.graph.adjacency
     onward = np.full(2 * graph.segment_count, -1, np.int32)
     on_route, node_of = np.zeros(len(onward), np.uint8), np.empty(graph.segment_count, np.int32)
-    nested = np.flatnonzero(nesting.parents >= 0).astype(np.int32)
-    nested_before = np.empty(len(nesting), np.int32)
-    nested_before[nested] = np.arange(len(nested), dtype=np.int32)
-    carriers = np.empty(len(nested), _detours.DETOUR)
-    carriers["fork"] = -1
     overlaps, hairpins = graph.arc_overlaps, nesting.hairpins.view(np.uint8)
 
     def route(rows: tuple[int, int]) -> tuple[Detours, int]:
@@ -83,7 +82,7 @@ def find_routes(
         room = np.empty(len(supports) // 2 + 1, _detours.DETOUR)
         return room, router.route(
             *(nesting.order.vertices, nesting.firsts, nesting.lasts, nesting.parents, hairpins),
-            *(nested_before, carriers.view(np.uint8), room.view(np.uint8), *rows),
+            *(room.view(np.uint8), *rows),
         )
 
     parts = ordered_map(route, nesting.families(min(threads, _MAX_THREADS))[::-1], threads)
@@ -91,15 +90,7 @@ def find_routes(
     for room, more in parts:
         detours[count : count + more].view(np.uint8)[:] = room[:more].view(np.uint8)
         count += more
-    is_carried = carriers["fork"] >= 0
-    return BestRoutes(
-        nesting,
-        onward,
-        on_route.view(bool),
-        detours[:count],
-        nested[is_carried],
-        carriers[is_carried],
-    )
+    return BestRoutes(nesting, onward, on_route.view(bool), detours[:count])
 
 
 def step_starts(graph: Graph, walks: Walks) -> Int64s:
@@ -120,12 +111,22 @@ def lengths_between(graph: Graph, walks: Walks) -> Floats:
     return np.where(unknown, np.nan, sum_pieces(lengths - overlaps, offsets))
 
 
-def spell_between(graph: Graph, walks: Walks, flanks: Int64s) -> Spans:
-    """What each walk adds between its ends, and up to `flanks` bases of both ends."""
+def spelled_lengths(graph: Graph, walks: Walks) -> Int64s:
+    """`lengths_between`, where an unknown overlap counts as none."""
+    return step_starts(graph, walks)[walks.offsets[1:] - 1]
+
+
+def spell_between(graph: Graph, walks: Walks, before: Int64s, after: Int64s) -> Spans:
+    """What each walk adds between its ends, and up to so many bases of its fork and its join.
+
+    Where an end overlaps the walk, the bases are the walk's own.
+    """
     offsets, steps = walks
     starts, lengths = step_starts(graph, walks), graph.lengths[steps >> 1]
-    sizes = np.diff(offsets)
+    forks = offsets[:-1]
     lows = np.maximum(step_overlaps(graph, steps), 0).astype(np.int64)
-    lows[offsets[:-1]] = lengths[offsets[:-1]] - flanks
-    highs = (starts[offsets[1:] - 1] + flanks).repeat(sizes) - starts
+    highs = (starts[offsets[1:] - 1] + after).repeat(np.diff(offsets)) - starts
+    highs[forks] = np.minimum(highs[forks], lengths[forks] - lows[forks + 1])
+    lows[forks] = lengths[forks] - before
+    lows[forks + 1] -= before
     return spell_parts(graph, offsets, steps, lows, highs)

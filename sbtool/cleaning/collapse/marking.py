@@ -7,6 +7,7 @@ must stay is marked first, and only what is then unmarked goes. Two things hold 
 - Where anything in a superbubble is marked, so is its best route, which the rest was judged by.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,8 +17,9 @@ from sbtool._memory import trim_heap
 from sbtool.bubbles.nesting import Nesting, find_superbubbles
 from sbtool.cleaning.collapse._following import Marker
 from sbtool.cleaning.collapse.detours import BestRoutes, find_routes
-from sbtool.cleaning.collapse.judging import Stay, Verdicts, judge
+from sbtool.cleaning.collapse.judging import Stay, Verdicts, error_detours, judge
 from sbtool.cleaning.collapse.rerouting import Rerouter
+from sbtool.cleaning.neighbourhood import background_depths
 from sbtool.cleaning.options import Options
 from sbtool.cleaning.pieces import Rerouted
 from sbtool.cleaning.work import Reason, Removal, Work
@@ -40,6 +42,7 @@ class Collapse:
     stays: Bytes  # per superbubble: a `Stay`, or 0 if one route or none is left of it
     work: Work  # with its paths rerouted
     removal: Removal | None
+    find_errors: Callable[[], Mask]  # per detour
 
     def count_thinned(self) -> int:
         """The superbubbles that lose a route, and stay."""
@@ -61,9 +64,15 @@ def collapse(work: Work, options: Options, threads: int = 1) -> Collapse:
 
     stays = np.where(nesting.hairpins, np.uint8(Stay.HAIRPIN), np.uint8(0))
     np.maximum.at(stays, routes.detours["row"][~dropped], marks.stays[~dropped])
-    return Collapse(
-        routes, dropped, stays, work.with_paths(rerouted) if rerouted else work, removal
-    )
+
+    def find_errors() -> Mask:
+        if options.mode == "all":  # which had no need to look
+            return error_detours(work, routes, lambda: background_depths(work), options)
+        errors: Mask = verdicts.reasons == Reason.ERROR_ROUTE
+        return errors
+
+    after = work.with_paths(rerouted) if rerouted else work
+    return Collapse(routes, dropped, stays, after, removal, find_errors)
 
 
 def _best_routes(work: Work, threads: int) -> BestRoutes:

@@ -15,8 +15,9 @@ from numpy.typing import NDArray
 from sbtool._arrays import Floats, Int32s, Int64s, Mask, offsets_of, sum_pieces
 from sbtool._threads import ordered_map
 from sbtool.cleaning.collapse import _following
+from sbtool.cleaning.collapse.comparing import Pairs, compare
 from sbtool.cleaning.collapse.detours import BestRoutes, Walks, lengths_between
-from sbtool.cleaning.collapse.judging import Pairs, Verdicts, compare, is_short
+from sbtool.cleaning.collapse.judging import Verdicts, is_short
 from sbtool.cleaning.options import Options
 from sbtool.cleaning.pieces import REROUTES, Rerouted, Reroutes, ends_of
 from sbtool.cleaning.work import Reason, Work
@@ -132,8 +133,8 @@ class Rerouter:
         pairs = self._beside_rivals(paths, found[rows])
         allowed[rows] = is_short(pairs, self.options)
         if self.options.mode == "default":
-            between_copies = np.zeros(len(rows), bool)
-            allowed[rows] |= compare(self.work.graph, pairs, between_copies, self.options) == 0
+            repeats, on_haplotypes = np.zeros(len(rows), bool), ~is_contig[rows]
+            allowed[rows] |= compare(self.work, pairs, repeats, on_haplotypes, self.options).similar
         return allowed
 
     def _crosses(self, walks: Walks, reason: Reason) -> Mask:

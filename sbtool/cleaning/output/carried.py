@@ -12,18 +12,19 @@ import numpy as np
 
 from sbtool._arrays import Spans
 from sbtool.cleaning.output.allele_info import ALLELE_INFO, NO_VARIANTS, Unplaced
-from sbtool.cleaning.output.fields import ALLELE, UNPLACED, marked_lines, which_word
+from sbtool.cleaning.output.fields import ALLELE, UNPLACED, marked_lines
 from sbtool.cleaning.output.filters import judged_alleles
+from sbtool.cleaning.output.inheriting import run_together
 from sbtool.cleaning.rounds import History
 from sbtool.errors import InputError
-from sbtool.gfa.fields import whole_numbers
+from sbtool.gfa.fields import which_word, whole_numbers
 from sbtool.graph._fields import parse_numbers
 from sbtool.graph.coverage import shared_overlap
 from sbtool.graph.flat import Graph
 from sbtool.io import rows
 from sbtool.io.rows import Writable
 from sbtool.sequence.bases import end_to_end, packed, parts_of
-from sbtool.variants.normalizing import normalized
+from sbtool.variants.normalizing import normalized, trimmed
 from sbtool.variants.table import FILTER_NAMES, Filter, Variants
 
 SEED_LENGTH = 20  # of a flank, by which its allele is looked for: rare by chance in any genome
@@ -42,11 +43,9 @@ class Carried:
     def of(cls, history: History) -> "Carried":
         sequences = history.work.graph.bases
         every, unplaced = judged_alleles(history)
-        every = normalized(every, sequences)
-        # Parts of an allele on different segments mean nothing alone.
-        _, inverse, parts = np.unique(every.info["allele"], return_inverse=True, return_counts=True)
-        variants = every.take(parts[inverse] == 1)
-        unplaced += Unplaced.among(every.info, variants.info)
+        wholes = _wholes(every, sequences)
+        unplaced += Unplaced.among(trimmed(every, sequences).info, wholes.info)
+        variants = normalized(wholes, sequences)
 
         # Both alleles share k bases on either side, whichever alleles a later graph keeps nearby.
         info = variants.info.copy()
@@ -101,6 +100,20 @@ class Carried:
         out.write(rows.render(cells, len(info)))
         if self.unplaced:
             out.write(f"{UNPLACED}\t{self.unplaced.alleles}\t{self.unplaced.errors}\n".encode())
+
+
+def _wholes(parts: Variants, sequences: Spans) -> Variants:
+    """Each allele as one variant. Parts on different segments mean nothing alone."""
+    parts = parts.take(np.lexsort((parts.stops, parts.starts, parts.info["allele"])))
+    alleles = parts.info["allele"]
+    opens = np.diff(alleles, prepend=-1) != 0
+    is_apart = (parts.contigs != np.roll(parts.contigs, 1)) | (
+        parts.starts < np.roll(parts.stops, 1)
+    )
+    gap_stops = np.where(np.roll(opens | is_apart, -1), parts.stops, np.roll(parts.starts, -1))
+    gaps = parts_of(sequences.take(parts.contigs), parts.stops, gap_stops)
+    wholes = run_together(replace(parts, alts=end_to_end(parts.alts, gaps)), opens)
+    return wholes.take(~np.isin(wholes.info["allele"], alleles[is_apart & ~opens]))
 
 
 def read_carried(graph: Graph) -> tuple[Carried, ...]:

@@ -6,12 +6,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sbtool._arrays import Bytes, Indices, Int64s, Mask, Spans, decode, offsets_of
-from sbtool.cleaning.output.fields import which_word
 from sbtool.cleaning.rounds import Fates
 from sbtool.cleaning.work import Reason
 from sbtool.errors import InputError
 from sbtool.gfa._names import NameIndex
-from sbtool.gfa.fields import whole_numbers
+from sbtool.gfa.fields import which_word, whole_numbers
 from sbtool.graph.document import Document
 from sbtool.graph.flat import UNKNOWN, Graph
 from sbtool.io import rows

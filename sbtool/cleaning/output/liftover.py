@@ -183,6 +183,9 @@ def _as_variants(matches: Matches, alleles: _Flanked, graph: Graph) -> Variants:
     info, before = alleles.info[rows], alleles.info[rows[swapped]]
     info["depth"][swapped], info["kept_depth"][swapped] = before["kept_depth"], before["depth"]
     info["kept_depth"][matches["holds"] == _NEITHER] = np.nan
+    info["turned"] = rows >= len(alleles.info) // 2
+    info["head"] = info["tail"] = np.maximum(info["k"] - 1, 1)
+    info["part"] = 0
     several = np.bincount(matches["allele"])[matches["allele"]] > 1
     info["filter"][several & (info["filter"] != Filter.LOW_DEPTH)] = Filter.REPEAT
     bases = Spans.joined([alleles.dropped, alleles.kept]).take(rows + swapped * len(alleles.info))

@@ -9,25 +9,33 @@ of three kinds, all counted from 0:
 
 Steps merge segments whole and never split one. So each segment lies unbroken in one segment of
 every later graph, up to its last place: in the result, or in the graph whose step removes it. An
-allele is put on the last place of the route that was kept. If that place is on a route that a
-later step drops, the allele becomes a variation of that route, and is placed again with it.
+allele is put on the last place of the route that was kept. If that place is on a route that is
+dropped too, the allele goes on to the route that is kept for that one.
 """
 
 from collections import defaultdict
-from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
+from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from sbtool._arrays import Indices, Int32s, Int64s, Mask, Spans
+from sbtool._arrays import Indices, Int32s, Int64s, Spans
 from sbtool.cleaning.collapse.dropped import DroppedRoutes, max_bases
-from sbtool.cleaning.output.allele_info import ALLELE_INFO, NO_VARIANTS, THIS_CLEANING, Unplaced
-from sbtool.cleaning.output.stretches import Stretch, divide_change, join_stretches
+from sbtool.cleaning.output.allele_info import (
+    ALLELE_INFO,
+    NO_VARIANTS,
+    THIS_CLEANING,
+    Unplaced,
+    mirrored_where,
+    turned_where,
+)
+from sbtool.cleaning.output.inheriting import onto_dropped_routes, onto_kept_routes
+from sbtool.cleaning.output.stretches import KeptRoute, Stretch
 from sbtool.cleaning.rounds import History
-from sbtool.sequence.bases import end_to_end, packed, parts_of, same_bases
-from sbtool.variants.table import Filter, Variants
+from sbtool.sequence.bases import packed
+from sbtool.variants.table import Change, Filter, Variants
 
 
 class _Places(NamedTuple):
@@ -42,39 +50,28 @@ class _Places(NamedTuple):
     def of(self, vertices: Int32s) -> "_Places":
         """Given a row per segment, for its forward strand: the places of these vertices."""
         graphs, holders, starts, stops, lengths = (column[vertices >> 1] for column in self)
-        starts, stops = _mirrored_where(vertices & 1 == 1, starts, stops, lengths)
+        starts, stops = mirrored_where(vertices & 1 == 1, starts, stops, lengths)
         return _Places(graphs, holders ^ (vertices & 1), starts, stops, lengths)
 
 
-class _Variations(NamedTuple):
-    """Sequences that may stand in place of the kept routes of one step's alleles."""
-
-    rows: Indices  # of those alleles; each sequence has that allele's flanks
-    sequences: Spans
-    info: NDArray[Any]
-
-
 def place_alleles(history: History) -> tuple[Variants, Unplaced]:
-    """Variants of the result, not yet normalized. Their filters tell only errors from the rest."""
-    last_places, every = _last_places(history), np.zeros(0, ALLELE_INFO)
-    budget = max_bases(history.work.source.graph)
-    by_graph: dict[int, list[Variants]] = defaultdict(list)
+    """The parts of each dropped route, as variants of the result that are not yet normalized.
+
+    A route that changes nothing has one part, which is empty.
+    """
+    placer, last_places, count = _Placer(history), _last_places(history), 0
     for number, step in enumerate(history.steps):
-        arrived = Variants.joined([NO_VARIANTS, *by_graph.pop(number, [])])
-        if step.alleles is None:
-            continue
-        own = _own_variations(step.alleles, step.round, first_number=len(every))
-        inherited = _inherited_variations(arrived, step.alleles, step.mapping.lengths, budget)
-        every, budget = np.append(every, own.info), budget - int(inherited.sequences.sizes.sum())
-        kept_steps = last_places.pop(number).of(step.alleles.kept.steps)
-        for variations in (own, inherited):
-            for variants, graphs in _place(
-                variations, step.alleles, kept_steps, len(history.steps)
-            ):
-                for graph in np.unique(graphs).tolist():
-                    by_graph[graph].append(_compact(variants.take(graphs == graph)))
-    placed = Variants.joined([NO_VARIANTS, *by_graph[len(history.steps)]])
-    return placed, Unplaced.among(every, placed.info)
+        if step.dropped:
+            kept_steps = last_places.pop(number).of(step.dropped.kept.steps)
+            placer.place(_own_parts(step.dropped, step.round, count), number, kept_steps)
+            count += len(step.dropped.depths)
+            # Those of a nested superbubble come back here, once for each route that they are in.
+            while number in placer.by_graph:
+                placer.place(placer.inherit(number), number, kept_steps)
+    placed = Variants.joined([NO_VARIANTS, *placer.by_graph.pop(len(history.steps), [])])
+    for stranded in placer.by_graph.values():
+        placer.lose(Variants.joined(stranded))
+    return placed, Unplaced.of(np.concatenate([NO_VARIANTS.info, *placer.lost]))
 
 
 def _last_places(history: History) -> dict[int, _Places]:
@@ -86,7 +83,7 @@ def _last_places(history: History) -> dict[int, _Places]:
             np.full_like(vertices, graph), vertices, 0 * lengths, lengths.copy(), lengths.copy()
         )
 
-    wanted = [number for number, step in enumerate(history.steps) if step.alleles is not None]
+    wanted = [number for number, step in enumerate(history.steps) if step.dropped]
     places, found = in_itself(len(history.steps), history.work.graph.lengths), {}
     for number in reversed(range(min(wanted, default=len(history.steps)), len(history.steps))):
         mapping = history.steps[number].mapping
@@ -94,127 +91,111 @@ def _last_places(history: History) -> dict[int, _Places]:
         runs, lengths = mapping.placed[lives], mapping.lengths[lives]
         starts = mapping.starts[lives]
         later = places.of(runs)
-        starts, stops = _mirrored_where(
+        starts, stops = mirrored_where(
             runs & 1 == 1, starts, starts + lengths, later.stops - later.starts
         )
         later = later._replace(starts=later.starts + starts, stops=later.starts + stops)
         places = in_itself(number, mapping.lengths)
-        for field in _Places._fields:
-            getattr(places, field)[lives] = getattr(later, field)
+        for name in _Places._fields:
+            getattr(places, name)[lives] = getattr(later, name)
         if number in wanted:
             found[number] = places
     return found
 
 
-def _own_variations(alleles: DroppedRoutes, round_: int, first_number: int) -> _Variations:
-    rows = np.flatnonzero(~same_bases(alleles.sequences, alleles.kept_sequences))
-    info = np.empty(len(rows), ALLELE_INFO)
-    info["allele"] = first_number + np.arange(len(rows))
-    info["k"], info["round"] = THIS_CLEANING, round_
-    info["depth"], info["kept_depth"] = alleles.depths[rows], alleles.kept_depths[rows]
-    info["filter"] = np.where(alleles.errors[rows], Filter.LOW_DEPTH, Filter.PASS)
-    return _Variations(rows, alleles.sequences.take(rows), info)
-
-
-def _inherited_variations(
-    variants: Variants, alleles: DroppedRoutes, lengths: Int64s, budget: int
-) -> _Variations:
-    """For each variant of a segment on a dropped route: that route with the edit made.
-
-    Each repeats its route, so together they are held to `budget` bases, the shortest first.
-    """
-    offsets, walks = alleles.own
-    inner = np.delete(np.arange(len(walks)), np.concatenate([offsets[:-1], offsets[1:] - 1]))
-    step_of = np.full(len(lengths), -1)
-    step_of[walks[inner] >> 1] = inner
-    variants = variants.take(step_of[variants.contigs] >= 0)
-    steps = step_of[variants.contigs]
-    rows, reverse = np.searchsorted(offsets, steps, "right") - 1, walks[steps] & 1 == 1
-
-    # From the segment to its vertex, to the route, to the route's sequence with its flank.
-    starts, stops = _mirrored_where(
-        reverse, variants.starts, variants.stops, lengths[variants.contigs]
+def _own_parts(routes: DroppedRoutes, round_: int, first_number: int) -> Variants:
+    """On the kept routes."""
+    changes, is_error = routes.changes.take(routes.changes.info), routes.filters == Filter.LOW_DEPTH
+    same = np.flatnonzero((np.bincount(changes.contigs, minlength=len(is_error)) == 0) & ~is_error)
+    rows, nowhere = np.append(changes.contigs, same), -routes.before[same]
+    starts, stops = np.append(changes.starts, nowhere), np.append(changes.stops, nowhere)
+    info = np.zeros(len(rows), ALLELE_INFO)
+    info["allele"] = info["route"] = first_number + rows
+    info["k"], info["round"], info["filter"] = THIS_CLEANING, round_, routes.filters[rows]
+    info["depth"], info["kept_depth"] = routes.depths[rows], routes.kept_depths[rows]
+    info["head"] = np.where(is_error[rows], 0, starts + routes.before[rows])
+    info["tail"] = np.where(is_error[rows], 0, (routes.kept_lengths + routes.after)[rows] - stops)
+    return Variants(
+        rows, starts, stops, changes.alts.spread(np.arange(len(changes)), len(rows)), info
     )
-    shifts = alleles.own_starts[steps] + alleles.before[rows]
-    starts, stops, sizes = starts + shifts, stops + shifts, alleles.sequences.sizes[rows]
-    inside = np.flatnonzero((starts >= 0) & (stops <= sizes))
-    shortest_first = inside[np.argsort(sizes[inside], kind="stable")]
-    chosen = shortest_first[np.cumsum(sizes[shortest_first]) <= budget]
-
-    variants, rows = variants.take(chosen), rows[chosen]
-    routes = alleles.sequences.take(rows)
-    sequences = end_to_end(
-        parts_of(routes, 0, starts[chosen]),
-        packed(variants.alts, reverse[chosen]),
-        parts_of(routes, stops[chosen], routes.sizes),
-    )
-    variants.info["kept_depth"] = alleles.kept_depths[rows]
-    variants.info["filter"][alleles.errors[rows]] = Filter.LOW_DEPTH
-    return _Variations(rows, sequences, variants.info)
 
 
-def _place(
-    variations: _Variations, alleles: DroppedRoutes, kept_steps: _Places, last_graph: int
-) -> Iterator[tuple[Variants, Int32s]]:
-    """Variants, and the graph of each. `kept_steps` has a row per step of the kept routes."""
-    offsets, rows = alleles.kept.offsets, variations.rows
-    graphs, vertices, starts, stops, lengths = kept_steps
-    forks, joins = offsets[rows], offsets[rows + 1] - 1
-    # Nearly always the fork and the join end up on one vertex: all between them is replaced.
-    merged = (graphs[forks] == graphs[joins]) & (vertices[forks] == vertices[joins])
-    merged &= starts[forks] < starts[joins]
-    forks, joins, rows = forks[merged], joins[merged], rows[merged]
-    place = _Places(
-        graphs[forks],
-        vertices[forks],
-        stops[forks] - alleles.before[rows],
-        starts[joins] + alleles.after[rows],
-        lengths[forks],
-    )
-    yield _as_variants(place, variations.sequences.take(merged), variations.info[merged])
-    if not merged.all():
-        yield _place_in_parts(variations, np.flatnonzero(~merged), alleles, kept_steps, last_graph)
+@dataclass
+class _Placer:
+    history: History
+    by_graph: dict[int, list[Variants]] = field(default_factory=lambda: defaultdict(list))
+    lost: list[NDArray[Any]] = field(default_factory=list)  # the info of parts without a place
+    inherited_bases: int = 0
 
+    def lose(self, parts: Variants) -> None:
+        self.lost.append(parts.info[(parts.stops > parts.starts) | (parts.alts.sizes > 0)])
 
-def _place_in_parts(
-    variations: _Variations,
-    chosen: Indices,
-    alleles: DroppedRoutes,
-    kept_steps: _Places,
-    last_graph: int,
-) -> tuple[Variants, Int32s]:
-    """Where the kept route lies on several vertices, the change goes to those that it touches."""
-    graphs, vertices, starts, stops, lengths = kept_steps
-    on_route = alleles.kept_starts, alleles.kept_starts + stops - starts
-    steps = np.column_stack([graphs, vertices, lengths, starts - on_route[0], *on_route])
-    offsets, owners, places, sequences = alleles.kept.offsets, [], [], []
-    for variation, row in zip(chosen.tolist(), variations.rows[chosen].tolist(), strict=True):
-        route = map(Stretch._make, steps[offsets[row] : offsets[row + 1]].tolist())
-        kept, own = alleles.kept_sequences[row].upper(), variations.sequences[variation].upper()
-        origin = -int(alleles.before[row])
-        for on, change in divide_change(kept, own, origin, join_stretches(route), last_graph):
-            start, stop = change.start + on.shift, change.stop + on.shift
-            owners.append(variation)
-            places.append((on.graph, on.vertex, start, stop, on.vertex_length))
-            sequences.append(change.alt)
-    place = _Places._make(np.array(places, np.int64).reshape(-1, 5).T)
-    return _as_variants(place, Spans.of(sequences), variations.info[owners])
+    def inherit(self, number: int) -> Variants:
+        """The parts on segments that this step removes, on the routes that it keeps."""
+        step, arrived = self.history.steps[number], Variants.joined(self.by_graph.pop(number))
+        assert step.dropped
+        budget = max_bases(self.history.work.source.graph) - self.inherited_bases
+        held, elsewhere = onto_dropped_routes(arrived, step.dropped, step.mapping.lengths)
+        parts, too_long = onto_kept_routes(held, step.dropped, budget)
+        self.lose(elsewhere)
+        self.lose(too_long)
+        self.inherited_bases += len(parts) + int(parts.alts.sizes.sum())
+        return parts
 
+    def place(self, parts: Variants, number: int, kept_steps: _Places) -> None:
+        """From the kept routes of a step. `kept_steps` has a row for each of their steps."""
+        routes = self.history.steps[number].dropped
+        assert routes
+        parts.info["part"] = parts.starts
+        graphs, vertices, starts, stops, lengths = kept_steps
+        forks, joins = routes.kept.offsets[:-1], routes.kept.offsets[1:] - 1
+        # Nearly always the fork and the join end up on one vertex, with the route between them.
+        is_whole = (graphs[forks] == graphs[joins]) & (vertices[forks] == vertices[joins])
+        is_whole &= starts[joins] - stops[forks] == routes.kept_lengths
+        # A nested one lies whole on the route that it goes with, so its fork tells the place.
+        is_whole |= graphs[forks] == number
+        whole = parts.take(is_whole[parts.contigs])
+        own = forks[whole.contigs]
+        places = vertices[own], stops[own] + whole.starts, stops[own] + whole.stops
+        self._add(Variants(*places, whole.alts, whole.info), graphs[own], lengths[own])
+        if len(whole) < len(parts):
+            self._place_on_stretches(parts.take(~is_whole[parts.contigs]), routes, kept_steps)
 
-def _as_variants(place: _Places, bases: Spans, info: NDArray[Any]) -> tuple[Variants, Int32s]:
-    reverse = place.vertices & 1 == 1
-    starts, stops = _mirrored_where(reverse, place.starts, place.stops, place.vertex_lengths)
-    segments = (place.vertices >> 1).astype(np.int64)
-    return Variants(segments, starts, stops, packed(bases, reverse), info), place.graphs
+    def _place_on_stretches(self, parts: Variants, routes: DroppedRoutes, steps: _Places) -> None:
+        """Where the kept route lies on several vertices, a change goes to those that it touches."""
+        on_route = routes.kept_starts, routes.kept_starts + steps.stops - steps.starts
+        shifts, last_graph = steps.starts - routes.kept_starts, len(self.history.steps)
+        table = np.column_stack(
+            [steps.graphs, steps.vertices, steps.vertex_lengths, shifts, *on_route]
+        )
+        offsets, kept_lengths = routes.kept.offsets, routes.kept_lengths
 
+        @cache
+        def kept_route(row: int) -> KeptRoute:
+            own = map(Stretch._make, table[offsets[row] : offsets[row + 1]].tolist())
+            reach = range(-routes.hidden[row], kept_lengths[row] + routes.hidden[row] + 1)
+            return KeptRoute(own, reach, last_graph, self.history.work.graph.bases)
 
-def _compact(variants: Variants) -> Variants:
-    """With a buffer of its own, since joining copies each part's whole buffer."""
-    return replace(variants, alts=packed(variants.alts))
+        found, alts = [], []
+        changes = map(Change, parts.starts.tolist(), parts.stops.tolist(), parts.alts.tolist())
+        for owner, (row, change) in enumerate(zip(parts.contigs.tolist(), changes, strict=True)):
+            for on, piece, part in kept_route(row).divide(change):
+                found.append((owner, part, piece.start, piece.stop, *on))
+                alts.append(piece.alt)
+        owners, numbers, starts, stops, *columns = np.array(found, np.int64).reshape(-1, 10).T
+        graphs, vertices, lengths, shifts, lows, highs = columns
+        self.lose(parts.take(np.bincount(owners, minlength=len(parts)) == 0))
+        info = parts.info[owners]
+        info["part"] = numbers
+        info["head"] = np.minimum(info["head"] + starts - parts.starts[owners], starts - lows)
+        info["tail"] = np.minimum(info["tail"] + parts.stops[owners] - stops, highs - stops)
+        pieces = Variants(vertices, starts + shifts, stops + shifts, Spans.of(alts), info)
+        self._add(pieces, graphs, lengths)
 
-
-def _mirrored_where(
-    reverse: Mask, starts: Int64s, stops: Int64s, lengths: Int64s
-) -> tuple[Int64s, Int64s]:
-    """Ranges as the other strand counts them."""
-    return np.where(reverse, lengths - stops, starts), np.where(reverse, lengths - starts, stops)
+    def _add(self, on_vertices: Variants, graphs: Indices, vertex_lengths: Int64s) -> None:
+        parts = turned_where(on_vertices.contigs & 1 == 1, on_vertices, vertex_lengths)
+        parts = replace(parts, contigs=(parts.contigs >> 1).astype(np.int64))
+        for graph in np.unique(graphs).tolist():
+            own = parts.take(graphs == graph)
+            # With a buffer of its own, since joining copies each part's whole buffer.
+            self.by_graph[graph].append(replace(own, alts=packed(own.alts)))

@@ -3,10 +3,16 @@
 Positions here are on the route, as `placement` defines them.
 """
 
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterable
+from itertools import accumulate
 from typing import NamedTuple
 
+from sbtool._arrays import Spans
+from sbtool.sequence.bases import reverse_complement
+from sbtool.variants.alignment import align
 from sbtool.variants.table import Change
+from sbtool.variants.vcf_file import VCF_BASES
 
 
 class Stretch(NamedTuple):
@@ -20,7 +26,74 @@ class Stretch(NamedTuple):
     stop: int
 
 
-def join_stretches(steps: Iterable[Stretch]) -> list[Stretch]:
+class Piece(NamedTuple):
+    on: Stretch
+    change: Change
+    part: int  # the same in the pieces of one variant
+
+
+class KeptRoute:
+    """`reach` are the places where another route can differ. `sequences` are the last graph's."""
+
+    def __init__(
+        self, steps: Iterable[Stretch], reach: range, last_graph: int, sequences: Spans
+    ) -> None:
+        self._stretches, self._reach = _joined(steps), reach
+        self._last_graph, self._sequences = last_graph, sequences
+        self._starts = list(accumulate((on.start for on in reversed(self._stretches)), min))[::-1]
+        self._stops = list(accumulate((on.stop for on in self._stretches), max))
+
+    def divide(self, change: Change) -> list[Piece]:
+        """All of a change, or nothing.
+
+        It goes on one stretch if it fits. Else each of its variants does, or is cut up. Only the
+        last graph's stretches allow that, since a piece could not be placed again by itself.
+        """
+        if whole := self._fitted(change):
+            return whole
+        pieces = self._cut_up(change)
+        kept = b"".join(map(self._spell, pieces))
+        variants = align(kept, change.alt) if pieces else []
+        moved = (Change(change.start + x.start, change.start + x.stop, x.alt) for x in variants)
+        divided = [self._fitted(each) or self._cut_up(each) for each in moved]
+        return [piece for each in divided for piece in each] if all(divided) else pieces
+
+    def _usable(self, change: Change) -> list[Stretch]:
+        near = slice(
+            bisect_left(self._stops, change.start), bisect_right(self._starts, change.stop)
+        )
+        return [
+            on for on in self._stretches[near] if not _meets_a_later_join(change, on, self._reach)
+        ]
+
+    def _fitted(self, change: Change) -> list[Piece]:
+        usable = self._usable(change)
+        fitting = [on for on in usable if on.start <= change.start and change.stop <= on.stop]
+        best = max(fitting, key=lambda on: (on.graph, _leaves_a_base(change, on)), default=None)
+        return [Piece(best, change, change.start)] if best else []
+
+    def _cut_up(self, change: Change) -> list[Piece]:
+        """The first piece takes all the new bases; the others are deletions."""
+        pieces, (start, stop, bases) = [], change
+        for on in self._usable(change):
+            if on.graph == self._last_graph and on.start <= start < (end := min(on.stop, stop)):
+                pieces.append(Piece(on, Change(start, end, bases), change.start))
+                start, bases = end, b""
+        return pieces if start == stop else []
+
+    def _spell(self, piece: Piece) -> bytes:
+        on, (start, stop, _), _ = piece
+        sequences, segment = self._sequences, on.vertex >> 1
+        text = sequences.data[sequences.starts[segment] : sequences.stops[segment]]
+        start, stop = start + on.shift, stop + on.shift
+        if on.vertex & 1:
+            bases = reverse_complement(text[len(text) - stop : len(text) - start].tobytes())
+        else:
+            bases = text[start:stop].tobytes()
+        return bases.translate(VCF_BASES)
+
+
+def _joined(steps: Iterable[Stretch]) -> list[Stretch]:
     """Steps that continue one another on the same vertex, as one."""
     joined: list[Stretch] = []
     for step in steps:
@@ -30,35 +103,6 @@ def join_stretches(steps: Iterable[Stretch]) -> list[Stretch]:
         else:
             joined.append(step)
     return joined
-
-
-def divide_change(
-    kept: bytes, own: bytes, origin: int, stretches: list[Stretch], last_graph: int
-) -> list[tuple[Stretch, Change]]:
-    """The change from `kept`, which starts at `origin`, to `own`: all of it, or nothing.
-
-    It goes on one stretch if it fits. Else it is cut up, which only the last graph's stretches
-    allow, since a part could not be placed again without the others.
-    """
-    change = _difference(kept, own, origin)
-    route = range(origin + 1, origin + len(kept))
-    usable = [on for on in stretches if not _meets_a_later_join(change, on, route)]
-    if fitting := [on for on in usable if on.start <= change.start and change.stop <= on.stop]:
-        best = max(fitting, key=lambda on: (on.graph, _leaves_a_base(change, on)))
-        return [(best, change)]
-    return _cut_up(change, [on for on in usable if on.graph == last_graph])
-
-
-def _difference(kept: bytes, own: bytes, origin: int) -> Change:
-    end = _common_start(kept[::-1], own[::-1])
-    kept, own = kept[: len(kept) - end], own[: len(own) - end]
-    start = _common_start(kept, own)
-    return Change(origin + start, origin + len(kept), own[start:])
-
-
-def _common_start(a: bytes, b: bytes) -> int:
-    shared = min(len(a), len(b))
-    return next((at for at in range(shared) if a[at] != b[at]), shared)
 
 
 def _meets_a_later_join(change: Change, on: Stretch, route: range) -> bool:
@@ -74,13 +118,3 @@ def _meets_a_later_join(change: Change, on: Stretch, route: range) -> bool:
 
 def _leaves_a_base(change: Change, on: Stretch) -> bool:
     return bool(change.alt) or change.stop - change.start < on.vertex_length
-
-
-def _cut_up(change: Change, stretches: list[Stretch]) -> list[tuple[Stretch, Change]]:
-    """The first part takes all the new bases; the others are deletions."""
-    parts, (start, stop, bases) = [], change
-    for on in stretches:
-        if on.start <= start < (end := min(on.stop, stop)):
-            parts.append((on, Change(start, end, bases)))
-            start, bases = end, b""
-    return parts if start == stop else []

@@ -8,6 +8,7 @@ import numpy as np
 from sbtool.bubbles.annotation import Annotation
 from sbtool.bubbles.sites import find_sites
 from sbtool.cleaning.collapse.judging import Stay
+from sbtool.cleaning.collapse.losses import Loss, Losses
 from sbtool.cleaning.obstacles import Obstacle, find_obstacles
 from sbtool.cleaning.output.path_lines import PathFates
 from sbtool.cleaning.rounds import History
@@ -23,6 +24,7 @@ Cause = TypeVar("Cause", Stay, Obstacle)
 
 _STAYS = {
     Stay.DIFFERENT: "with routes that really differ",
+    Stay.COPIES: "whose depths are those of two copies of a repeat",
     Stay.SUPPORTED: "with no route weak enough to be an error",
     Stay.UNCOMPARED: "with no sequence or overlap to compare",
     Stay.NESTED: "on the way to a route that stays",
@@ -30,6 +32,7 @@ _STAYS = {
     Stay.PATH: "that hold a whole path, a gap in one, or more of one than may change",
     Stay.HAIRPIN: "hairpin",
 }
+_USUAL_LOSSES = Loss.ERROR, Loss.SNP, Loss.INDEL, Loss.STRUCTURAL
 _OBSTACLES = {
     Obstacle.PATH_END: "where a path ends",
     Obstacle.RECORD: "at a segment that a J or C line names",
@@ -52,16 +55,18 @@ def describe_cleaning(history: History) -> str:
         counted(history.removed[why], why.name.lower().replace("_", " "))
         for why in (Reason.TIP, Reason.CROSS_LINK, Reason.FRAGMENT)
     ]
-    mended = f"{work.mended_overlaps:,} merged, with the deeper segment's bases"
+    losses = history.losses or Losses()
     lines = {
         "before": describe_size(source.graph),
         "after": describe_size(work.graph),
         "removed": f"{', '.join(removed)}, in {counted(history.rounds, 'round')}",
+        "collapsing took": _losses(losses),
         "loops unrolled": f"{history.loops:,}",
         "superbubbles left": _listed(history.stayed, _STAYS) or "none",
         "other sites left": _other_sites(work),
-        "inexact overlaps": mended if work.mended_overlaps else "",
+        "inexact overlaps": _inexact_overlaps(work.mended_overlaps, losses.inexact_overlaps),
         "links not merged": _unmerged(work) if history.compacted else "",
+        "A lines": _read_placements(work),
         "coverage": coverage.get(tag, f"the {tag} tag"),
         "reference": reference.name if reference else "",
         **_path_lines(work),
@@ -71,6 +76,22 @@ def describe_cleaning(history: History) -> str:
 
 def _listed(counts: Counter[Cause], texts: dict[Cause, str]) -> str:
     return "; ".join(f"{counts[why]:,} {text}" for why, text in texts.items() if counts[why])
+
+
+def _losses(losses: Losses) -> str:
+    return ", ".join(
+        f"{counted(losses.counts[kind], kind.value)} ({counted(losses.bases[kind], 'base')})"
+        for kind in Loss
+        if losses.counts[kind] or (kind in _USUAL_LOSSES and losses.counts.total())
+    )
+
+
+def _inexact_overlaps(mended: int, dropped: int) -> str:
+    counts = {
+        "merged, with the deeper segment's bases": mended,
+        "of dropped routes, where an indel may be false or a variant missed": dropped,
+    }
+    return "; ".join(f"{count:,} {text}" for text, count in counts.items() if count)
 
 
 def _other_sites(work: Work) -> str:
@@ -83,6 +104,11 @@ def _other_sites(work: Work) -> str:
 def _unmerged(work: Work) -> str:
     counts = np.bincount(find_obstacles(work, work.unbranched), minlength=max(Obstacle) + 1)
     return _listed(Counter({why: int(counts[why]) for why in Obstacle}), _OBSTACLES)
+
+
+def _read_placements(work: Work) -> str:
+    before, left = work.source.placed_reads, len(work.read_placements.lines)
+    return f"{left:,} kept; {before - left:,} went with their segments" if before else ""
 
 
 def _path_lines(work: Work) -> dict[str, str]:

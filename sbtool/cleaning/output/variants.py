@@ -1,56 +1,53 @@
 """Writes the alleles that collapsing dropped as VCF, on the contigs."""
 
-from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from sbtool._arrays import Spans
-from sbtool.cleaning.output.allele_info import THIS_CLEANING, Unplaced
-from sbtool.cleaning.output.carried import Carried
-from sbtool.cleaning.output.filters import judged_alleles
-from sbtool.cleaning.output.liftover import lift_over
-from sbtool.cleaning.output.once import each_change_once
-from sbtool.cleaning.rounds import History
+from sbtool._arrays import Int64s, Spans, offsets_of, ranges
+from sbtool.cleaning.output.allele_info import THIS_CLEANING
+from sbtool.cleaning.output.on_contigs import Lacking, OnContigs
 from sbtool.errors import counted, warn
 from sbtool.gfa.contigs import Contigs
 from sbtool.io import rows
 from sbtool.io.rows import Cell, Writable
-from sbtool.variants.normalizing import (
-    around_circles,
-    in_vcf_letters,
-    normalized,
-    padded_on,
-)
+from sbtool.variants.normalizing import in_vcf_letters, padded_on
 from sbtool.variants.table import Variants
+from sbtool.variants.types import TYPE_NAMES, length_changes, types_of
 from sbtool.variants.vcf_file import contig_names
-from sbtool.variants.vcf_records import Field, record_cells, write_header
+from sbtool.variants.vcf_records import TYPE_FIELDS, Field, number_lists, record_cells, write_header
 
 _FIELDS = (
     Field("FILTER", "PASS", "Likely a real variant"),
-    Field("FILTER", "LowDepth", "Likely a sequencing error: far weaker than the kept route"),
+    Field("FILTER", "LowDepth", "Likely a sequencing error: too few reads have it"),
     Field("FILTER", "Repeat", "Likely a difference between the copies of a repeat"),
     Field("INFO", "AD", "Depth of each allele, rounded", "R", "Integer"),
     Field("INFO", "DEPTH", "Depth of each allele, in the graph's unit", "R", "Float"),
     Field("INFO", "ROUND", "Round that dropped the allele", "1", "Integer"),
     Field("INFO", "K", "k of the earlier graph that the allele comes from", "1", "Integer"),
+    *TYPE_FIELDS,
+    Field("INFO", "PS", "Phase set: a number for each dropped route that has it", ".", "Integer"),
 )
 
 
-def write_variants(
-    out: Writable, history: History, earlier: Sequence[Carried], contigs: Contigs, threads: int
-) -> None:
-    """The alleles that `history` dropped and those of earlier cleanings."""
-    variants, refs = padded_on(_variants_of_contigs(history, earlier, contigs), contigs.sequences)
-    order = np.lexsort((variants.info["allele"], variants.starts, variants.contigs))
+def write_variants(out: Writable, found: OnContigs, contigs: Contigs, threads: int) -> None:
+    _warn_of(found.lacking, contigs)
+    types = types_of(found.variants, contigs.sequences, found.variants.info["inverted"])
+    lengths = length_changes(found.variants, types)
+    variants, refs = padded_on(found.variants, contigs.sequences)
+    order = np.lexsort((variants.starts, variants.contigs))
     variants, refs = _starred(variants.take(order)), in_vcf_letters(refs.take(order))
-    names = contig_names(contigs.graph.names)
-    # Alleles are numbered as they first appear; the records of one allele share its number.
-    _, firsts, inverse = np.unique(variants.info["allele"], return_index=True, return_inverse=True)
-    numbers = np.argsort(np.argsort(firsts))[inverse] + 1
+    names, numbers = contig_names(contigs.graph.names), _numbered(variants.info)
+    set_starts, set_counts = (
+        found.phase_sets.offsets[order],
+        np.diff(found.phase_sets.offsets)[order],
+    )
 
     def cells(block: slice) -> list[Cell]:
         info = variants.info[block]
+        sets = found.phase_sets.numbers[ranges(set_starts[block], set_counts[block])]
         return record_cells(
             variants.take(block),
             refs.take(block),
@@ -64,6 +61,9 @@ def write_variants(
                 rows.decimal(b",", info["depth"], b",."),
                 rows.integer(b";ROUND=", info["round"]),
                 rows.count(b";K=", np.where(info["k"] == THIS_CLEANING, -1, info["k"])),
+                rows.choice(b";TYPE=", TYPE_NAMES, types[order[block]]),
+                rows.integer(b";SVLEN=", lengths[order[block]]),
+                number_lists(b";PS=", sets, offsets_of(set_counts[block])),
             ],
         )
 
@@ -78,30 +78,23 @@ def _starred(variants: Variants) -> Variants:
     return replace(variants, alts=Spans.joined([variants.alts, Spans.of([b"*"])]).take(rows))
 
 
-def _variants_of_contigs(
-    history: History, earlier: Sequence[Carried], contigs: Contigs
-) -> Variants:
-    """Every change once, normalized. Warns of the alleles that are left out."""
-    graph = contigs.graph
-    own, unplaced = judged_alleles(history)
-    first_number = int(own.info["allele"].max(initial=-1)) + 1
-    carried = Carried.joined(earlier, first_number)
-    lifted, lost = lift_over(carried, graph)
-    assert carried.unplaced is not None
+def _numbered(info: NDArray[Any]) -> Int64s:
+    """From 1, as they appear. The pieces of one variant, and its copies, share a number."""
+    keys = info["change"], info["part"], info["allele"]
+    order = np.lexsort(keys)
+    opens = np.arange(len(info)) == 0
+    for key in keys:
+        opens[1:] |= np.diff(key[order]) != 0
+    numbers = np.empty(len(info), np.int64)
+    numbers[order] = np.argsort(np.argsort(order[opens]))[np.cumsum(opens) - 1] + 1
+    return numbers
 
-    on_segments = normalized(Variants.joined([own, lifted]), graph.bases)
-    variants = around_circles(on_segments, contigs.lengths, contigs.circular)
-    variants = normalized(variants.take(contigs.lengths[variants.contigs] > 0), contigs.sequences)
-    unplaced += carried.unplaced + lost + Unplaced.among(on_segments.info, variants.info)
+
+def _warn_of(lacking: Lacking, contigs: Contigs) -> None:
+    unplaced, source = lacking.unplaced + lacking.unplaced_earlier, contigs.graph.source
     if unplaced.alleles:
         cause = f"the VCF lacks {counted(unplaced.alleles, 'allele')} whose place was removed later"
-        warn(f"{cause}; {unplaced.errors:,} of them looked like read errors", graph.source)
-
-    variants = each_change_once(
-        replace(variants, alts=in_vcf_letters(variants.alts)), contigs.sequences
-    )
-    wanted = contigs.wanted[variants.contigs]
-    if count := len(variants) - np.count_nonzero(wanted):
+        warn(f"{cause}; {unplaced.errors:,} of them looked like read errors", source)
+    if lacking.on_short_contigs:
         cause = f"on contigs of under {counted(contigs.min_length, 'base')}"
-        warn(f"the VCF lacks {counted(int(count), 'record')} {cause}", graph.source)
-    return variants.take(wanted)
+        warn(f"the VCF lacks {counted(lacking.on_short_contigs, 'record')} {cause}", source)

@@ -25,6 +25,7 @@ def write_cleaned(out: Writable, work: Work, graph: Graph, threads: int) -> None
     _write_header(out, document, fates)
     _write_segments(out, work, graph, document, threads)
     _write_links(out, work, graph, document, threads)
+    work.read_placements.write(out, work.source.graph, graph, threads)
     _write_attached(out, work, document)
     write_paths(out, fates, graph, threads)
 

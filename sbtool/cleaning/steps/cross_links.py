@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from sbtool._arrays import Mask
+from sbtool._arrays import Floats, Mask
 from sbtool.cleaning.neighbourhood import ANCHOR_LENGTH, Neighbourhood, any_arc, over_arcs
 from sbtool.cleaning.options import Options
 from sbtool.cleaning.read_errors import ReadErrors
+from sbtool.cleaning.read_support import ONE_READ, TWO_READS
 from sbtool.cleaning.work import Reason, Removal, Work
 
 # Of the ratio for a cross link, since a branch is judged at one end only.
@@ -15,31 +16,53 @@ _BRANCH_SHARE = 0.4
 def find_cross_links(work: Work, options: Options) -> tuple[Removal, int] | None:
     around = Neighbourhood.of(work)
     errors, ratio = ReadErrors.of(work, options), options.cross_link_ratio
-    short = around.is_short(errors.longest(options.max_cross_link_length))
-    if errors.rate is not None:
-        low_copies = around.is_short(errors.longest_low_copy(options.max_cross_link_length))
-        low_copies &= ~short & (around.depths < ratio * around.background)
-        short |= around.depths < ratio * around.deepest_copies(low_copies)
-    cut = _weak_segments(around, short, ratio)
+    cut = _weak_segments(
+        around, _candidates(around, errors, options), _limits(around, errors, ratio)
+    )
     if cut.any():
         return around.removal(cut, Reason.CROSS_LINK), int(cut.sum())
-    links = _weak_links(work, ratio)
-    if errors.rate is not None and not links.any():
+    links = _weak_links(work, errors, ratio)
+    if errors.rate is not None and not errors.long_reads and not links.any():
         links = _faint_branches(work, errors, _BRANCH_SHARE * ratio)
     if links.any():
         return Removal(np.zeros(work.graph.segment_count, np.uint8), links), int(links.sum())
     return None
 
 
-def _weak_segments(around: Neighbourhood, short: Mask, ratio: float) -> Mask:
-    graph, depths = around.graph, around.depths
-    weak = short & (depths < ratio * around.background)
+def _candidates(around: Neighbourhood, errors: ReadErrors, options: Options) -> Mask:
+    """The segments that are short enough, or of few enough reads, to come of an error."""
+    longest, ratio = options.max_cross_link_length, options.cross_link_ratio
+    if errors.long_reads:
+        return around.has_few_reads(errors, around.background, longest)
+    short = around.is_short(errors.longest(longest))
+    if errors.rate is not None:
+        low_copies = around.is_short(errors.longest_low_copy(longest))
+        low_copies &= ~short & (around.depths < ratio * around.background)
+        short |= around.depths < ratio * around.deepest_copies(low_copies)
+    if options.mode == "errors-only":
+        short &= errors.are_few(around.depths, around.depths + around.background)
+    return short
+
+
+def _limits(around: Neighbourhood, errors: ReadErrors, ratio: float) -> Floats:
+    """Per segment: the depth that is far above its own. For one long read, that of three is."""
+    if not ratio:
+        return np.full(len(around.depths), np.inf)
+    limits = around.depths / ratio
+    if errors.long_reads:
+        np.minimum(limits, TWO_READS, out=limits, where=around.reads < ONE_READ)
+    return limits
+
+
+def _weak_segments(around: Neighbourhood, short: Mask, limits: Floats) -> Mask:
+    graph = around.graph
+    weak = short & (limits < around.background)
     if not weak.any():
         return weak
     arcs = graph.adjacency
     # An arc is outdone if its target has a much stronger parent. Errors also come in tangles,
     # so an arc to another weak segment may go as well.
-    outdone = depths[arcs.parents >> 1] < ratio * around.strongest_parent[arcs.children]
+    outdone = limits[arcs.parents >> 1] < around.strongest_parent[arcs.children]
     spare = (arcs.degrees > 0) & ~any_arc(arcs, ~outdone & ~weak[arcs.children >> 1])
     witnessed = any_arc(arcs, outdone)
     cut: Mask = weak & spare[::2] & spare[1::2] & (witnessed[::2] | witnessed[1::2])
@@ -54,7 +77,7 @@ def _weak_segments(around: Neighbourhood, short: Mask, ratio: float) -> Mask:
     return cut | debris[components]
 
 
-def _weak_links(work: Work, ratio: float) -> Mask:
+def _weak_links(work: Work, errors: ReadErrors, ratio: float) -> Mask:
     """Links whose own coverage is far below that of another link at each of their ends."""
     graph = work.graph
     if work.link_counts is None:
@@ -62,7 +85,10 @@ def _weak_links(work: Work, ratio: float) -> Mask:
     counts = work.link_counts[graph.arc_links >> 1]
     strongest = over_arcs(graph.adjacency, np.fmax, counts, np.nan)
     rivals = np.minimum(strongest[graph.links.ends[:, 0]], strongest[graph.links.ends[:, 1] ^ 1])
-    return _unused(work, counts[work.link_arcs] < ratio * rivals)
+    weak = counts[work.link_arcs] < ratio * rivals
+    if errors.long_reads:
+        weak &= errors.are_few(counts[work.link_arcs], rivals)
+    return _unused(work, weak)
 
 
 def _faint_branches(work: Work, errors: ReadErrors, ratio: float) -> Mask:

@@ -7,6 +7,7 @@ from sbtool.cleaning.low_copies import deepest_copy_depths
 from sbtool.cleaning.neighbourhood import Neighbourhood, median_depths, other_strand
 from sbtool.cleaning.options import Options
 from sbtool.cleaning.read_errors import ReadErrors, counts_reads
+from sbtool.cleaning.read_support import TWO_READS, reads_behind
 from sbtool.cleaning.work import Reason, Removal, Work
 
 # A way that leads on outranks a dead end of up to this many times its depth.
@@ -23,18 +24,35 @@ def find_tips(work: Work, options: Options) -> tuple[Removal, int] | None:
     dead_ends = linked[:, 0] != linked[:, 1]
     if not dead_ends.any():
         return None
-    depths, ratio = around.depths, options.tip_ratio
-    short = dead_ends & around.is_short(errors.longest(options.max_tip_length))
-    weaker = depths < ratio * _best_sibling(around, depths)
-    tips = short & weaker
-    if errors.rate is not None and ratio:
-        long = dead_ends & weaker & around.is_short(errors.longest_low_copy(options.max_tip_length))
-        tips |= depths < ratio * around.deepest_copies(long & ~tips)
-        if not tips.any():
-            tips = _other_tips(around, short, errors, options)
+    siblings = np.where(dead_ends, _best_sibling(around, around.depths), np.nan)
+    weaker = around.depths < options.tip_ratio * siblings
+    if errors.long_reads:
+        tips = weaker & (siblings > TWO_READS)
+        tips &= around.has_few_reads(errors, siblings, options.max_tip_length)
+    else:
+        allowed = np.ones(len(dead_ends), bool)
+        if options.mode == "errors-only":
+            beside = np.fmax(siblings, around.background)
+            allowed = errors.are_few(around.depths, around.depths + beside)
+        tips = (
+            _short_read_tips(around, dead_ends & allowed, weaker & allowed, errors, options)
+            & allowed
+        )
     if not tips.any():
         return None
     return around.removal(tips, Reason.TIP), int(tips.sum())
+
+
+def _short_read_tips(
+    around: Neighbourhood, dead_ends: Mask, weaker: Mask, errors: ReadErrors, options: Options
+) -> Mask:
+    short = dead_ends & around.is_short(errors.longest(options.max_tip_length))
+    tips = short & weaker
+    if errors.rate is None or not options.tip_ratio:
+        return tips
+    long = weaker & around.is_short(errors.longest_low_copy(options.max_tip_length))
+    tips |= around.depths < options.tip_ratio * around.deepest_copies(long & ~tips)
+    return tips if tips.any() else _other_tips(around, short, errors, options)
 
 
 def _other_tips(around: Neighbourhood, short: Mask, errors: ReadErrors, options: Options) -> Mask:
@@ -106,7 +124,10 @@ def find_fragments(work: Work, options: Options) -> tuple[Removal, int] | None:
     found &= (errors.k <= graph.lengths) & (graph.lengths < 2 * errors.k)  # as one error makes
     if found.any():
         whole_graph = np.zeros(graph.segment_count, np.int32)
-        found &= depths < options.error_ratio * median_depths(graph, depths, whole_graph)
+        typical = median_depths(graph, depths, whole_graph)
+        found &= depths < options.error_ratio * typical
+        if errors.long_reads:
+            found &= errors.are_few(reads_behind(work, np.arange(len(found)), len(found)), typical)
     if errors.rate is not None and counts_reads(work) and options.error_ratio:
         found |= _faint_components(work, errors, options, ~found)
     links = found[graph.links.ends[:, 0] >> 1]
@@ -128,6 +149,8 @@ def _faint_components(work: Work, errors: ReadErrors, options: Options, among: M
     small &= kmers_in_component(work.on_paths()) == 0
     deepest_copies = deepest_copy_depths(graph, depths, small)
     within_error_depth = (depths <= errors.error_depth(deepest_copies)) & (depths < deepest_copies)
+    if options.mode == "errors-only":
+        small &= kmers_in_component(~errors.are_few(depths, deepest_copies)) == 0
     return small & (
         2 * kmers_in_component(within_error_depth | (depths < options.error_ratio * deepest_copies))
         > sizes

@@ -11,7 +11,7 @@ from sbtool.errors import excerpt
 from sbtool.gfa import _scan
 from sbtool.gfa.blocks import BLOCK_BYTES
 from sbtool.gfa.fields import is_star
-from sbtool.gfa.reader import KNOWN_RECORDS
+from sbtool.gfa.reader import KNOWN_RECORDS, READ_PLACEMENT
 from sbtool.gfa.scanning import explain_fault
 from sbtool.gfa.validation import _screen
 from sbtool.gfa.validation.problems import Problem, Problems, error, warning
@@ -61,7 +61,7 @@ def line_problems(text: Document) -> Problems:
     known = np.isin(text.kinds, list(KNOWN_RECORDS))
     if not known.all() and not len(text.lines_of("S")):
         yield error(int(known.argmin()), "this is not GFA: it has no segments, only other text")
-    for row in np.flatnonzero(~known).tolist():
+    for row in np.flatnonzero(~known & (text.kinds != ord(READ_PLACEMENT))).tolist():
         yield warning(row, f"GFA 1 has no record type {chr(text.kinds[row])}")
     records = np.flatnonzero(known & (text.kinds > ord("#")))
     for row in records[text.text[text.lines(records).stops] == ord("\t")].tolist():
