@@ -4,13 +4,26 @@ import argparse
 import sys
 from pathlib import Path
 
-from benchmarks import accuracy, flat, growth, joint, large, page, pairs, peers, real_reads, snarls
+from benchmarks import (
+    accuracy,
+    flat,
+    growth,
+    joint,
+    large,
+    long_arms,
+    page,
+    pairs,
+    peers,
+    real_reads,
+    snarls,
+)
 from benchmarks.inputs import Inputs
 from benchmarks.timing import Bench
 
 SECTIONS = {
     "detect": peers.detect,
     "simplify": peers.simplify,
+    "long-arms": long_arms.long_arms,
     "build": peers.build,
     "unitigs": peers.unitigs,
     "run": peers.run,

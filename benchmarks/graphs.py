@@ -4,6 +4,8 @@ import random
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
+SNP_SPACING, LONG_INSERTION = 1000, 60_000  # of `long_arms`
+
 
 def pangenome(sites: int, haplotypes: int = 4) -> Iterator[str]:
     """A chromosome with W lines: SNPs, indels, and a nested site in every ten."""
@@ -66,3 +68,19 @@ def ring(sites: int) -> Iterator[str]:
 def _from_edges(edges: Sequence[tuple[str, str]]) -> Iterator[str]:
     yield from (f"S\t{name}\tA\n" for name in dict.fromkeys(n for edge in edges for n in edge))
     yield from (f"L\t{a}\t+\t{b}\t+\t0M\n" for a, b in edges)
+
+
+def long_arms(length: int, related: bool = True) -> Iterator[str]:
+    """One bubble of a diploid. Its second arm has SNPs and one insertion, or shares nothing."""
+    rng = random.Random(1)
+    sizes = 50_000, 50_000, length, LONG_INSERTION
+    left, right, first, extra = ("".join(rng.choices("ACGT", k=size)) for size in sizes)
+    second = list(first) if related else rng.choices("ACGT", k=length)
+    if related:
+        for at in range(SNP_SPACING // 2, length, SNP_SPACING):
+            second[at] = rng.choice("ACGT".replace(first[at], ""))
+        second[length // (3 * SNP_SPACING) * SNP_SPACING] += extra
+    segments = {"a": (left, 30), "h1": (first, 15), "h2": ("".join(second), 14), "b": (right, 30)}
+    yield from (f"S\t{name}\t{bases}\trd:i:{depth}\n" for name, (bases, depth) in segments.items())
+    links = ("a", "h1"), ("a", "h2"), ("h1", "b"), ("h2", "b")
+    yield from (f"L\t{source}\t+\t{target}\t+\t0M\n" for source, target in links)

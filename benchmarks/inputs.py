@@ -48,6 +48,8 @@ class Inputs:
             "chr-90.gfa": _lines(partial(graphs.pangenome, haplotypes=90), 150_000),
             "human-like.gfa.zst": _human_like,
             "chr.gfa": _lines(graphs.pangenome, 1_500_000),
+            "long-arms.gfa": _lines(graphs.long_arms, 20_000_000),
+            "unrelated-arms.gfa": _lines(partial(graphs.long_arms, related=False), 20_000_000),
             "ring.gfa": _lines(graphs.ring, 300_000),
             "nested.gfa": _lines(graphs.nested, 500_000),
             **{f"nested-{n}.gfa": _lines(graphs.nested, n) for n in (2_000, 8_000, 32_000)},
