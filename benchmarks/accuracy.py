@@ -58,4 +58,5 @@ def _shares(tally: diploid.Tally) -> dict[str, str]:
         for kind, total in tally.planted.most_common()
     }
     counts["`PASS` records that are planted"] = tally.true, tally.passed
+    counts["dropped routes with a `PASS` record that hold one"] = tally.true_routes, tally.routes
     return {label: f"{n:,} of {of:,}, {n / of:.2%}" for label, (n, of) in counts.items()}

@@ -28,6 +28,8 @@ class Tally(NamedTuple):
     found: Counter[str]  # of those, in a PASS record
     passed: int
     true: int  # PASS records that hold a planted variant
+    routes: int  # phase sets with a PASS record
+    true_routes: int  # those with a true one
 
 
 class _Record(NamedTuple):
@@ -35,6 +37,7 @@ class _Record(NamedTuple):
     start: int
     ref: bytes
     alt: bytes
+    phase_set: bytes
 
 
 def plant(genome: bytes, seed: int) -> tuple[bytes, list[Planted]]:
@@ -82,6 +85,7 @@ def tally(planted: list[Planted], vcf: Path, contigs_path: Path) -> Tally:
     not without it."""
     contigs, found, passed, true = fasta_records(contigs_path), set(), 0, 0
     variants = {site.windows[0]: number for number, site in enumerate(planted)}
+    routes: Counter[bytes] = Counter()
     for record, others in _with_phase_sets(vcf):
         contig = contigs[record.contig]
         ref, alt, without = (
@@ -96,9 +100,10 @@ def tally(planted: list[Planted], vcf: Path, contigs_path: Path) -> Tally:
         }
         found |= held
         passed, true = passed + 1, true + bool(held)
+        routes[record.phase_set] += bool(held)
     unique = {number: site.kind for number, site in enumerate(planted) if site.unique}
     kinds = Counter(unique[number] for number in found & unique.keys())
-    return Tally(Counter(unique.values()), kinds, passed, true)
+    return Tally(Counter(unique.values()), kinds, passed, true, len(routes), len(+routes))
 
 
 def _with_phase_sets(vcf: Path) -> Iterator[tuple[_Record, list[_Record]]]:
@@ -107,7 +112,8 @@ def _with_phase_sets(vcf: Path) -> Iterator[tuple[_Record, list[_Record]]]:
     for line in vcf.read_bytes().splitlines():
         if not line.startswith(b"#") and (fields := line.split(b"\t"))[6] == b"PASS":
             number = fields[7].rpartition(b"PS=")[2].split(b",")[0]
-            sets[fields[0], number].append(_Record(fields[0], int(fields[1]) - 1, *fields[3:5]))
+            record = _Record(fields[0], int(fields[1]) - 1, fields[3], fields[4], number)
+            sets[record.contig, number].append(record)
     for records in sets.values():
         yield from ((one, [other for other in records if other != one]) for one in records)
 
@@ -116,7 +122,7 @@ def _around(record: _Record, contig: bytes, made: list[_Record]) -> bytes:
     """The contig around a record, with those of these ALTs that lie there."""
     low, high = max(record.start - 2 * K, 0), record.start + len(record.ref) + 2 * K
     text = contig[low:high]
-    for _, start, ref, alt in sorted(
+    for _, start, ref, alt, _ in sorted(
         made, key=lambda x: (x.start, len(x.ref + x.alt)), reverse=True
     ):
         if low <= start and start + len(ref) <= high:

@@ -128,6 +128,18 @@ def test_copies_that_spell_both_alleles_are_no_variant(one_snp, call, difference
     assert not records and "lacks" not in said
 
 
+@pytest.mark.parametrize("strand", [str, reverse_complement], ids=["same", "mirrored"])
+@pytest.mark.parametrize(("size", "judged"), [(600, "Repeat"), (400, "PASS")])
+def test_a_route_that_another_contig_nearly_spells_is_its_copy(
+    graph_of, carried_by, call, strand, size, judged
+):
+    route = changed(GENOME, *range(700, 790, 10))
+    lines = carried_by(graph_of(21, (GENOME, 20), (route, 12)))
+    copy = strand(changed(route, 745)[500 : 500 + size])
+    records = call(gfa(f"S a {GENOME}", f"S b {copy}") + lines)[1]
+    assert [r.filter for r in records if r.contig == "a"] == [judged] * 9
+
+
 def test_neither_a_scrap_nor_an_overlap_is_a_copy(one_snp, call):
     lines = [f"S a {GENOME[:730]}", f"S b {GENOME[670:]}", f"S c {GENOME[670:730]}{GENOME[::-1]}"]
     lines += [link("a+", "b+", "60M"), link("a+", "c+", "60M")]

@@ -9,6 +9,7 @@ from sbtool._arrays import Indices, Int64s, Mask, Spans, ranges
 from sbtool.cleaning.neighbourhood import ANCHOR_LENGTH, over_arcs
 from sbtool.cleaning.output.allele_info import NO_VARIANTS, Unplaced
 from sbtool.cleaning.output.carried import SEED_LENGTH, Carried
+from sbtool.cleaning.output.other_copies import lie_elsewhere
 from sbtool.graph.flat import Graph
 from sbtool.sequence._bases import matching
 from sbtool.sequence.bases import packed
@@ -59,7 +60,19 @@ def lift_over(carried: Carried, graph: Graph) -> tuple[Variants, Unplaced]:
     unplaced = Unplaced.among(info, info[matches["allele"]])
     copies = _is_a_copy(matches, graph)
     chosen = (copies | _stands_in(matches, copies, graph)) & ~spelled[matches["allele"]]
-    return _as_variants(matches[chosen], stranded, graph), unplaced
+    variants = _as_variants(matches[chosen], stranded, graph)
+    _mark_other_copies(variants, graph)
+    return variants, unplaced
+
+
+def _mark_other_copies(variants: Variants, graph: Graph) -> None:
+    """A route with several differences need not be spelled exactly to be known for a copy."""
+    info = variants.info
+    has_several = np.minimum(variants.stops - variants.starts, variants.alts.sizes) > 1
+    in_doubt = has_several & (info["filter"] == Filter.PASS) & (info["k"] >= SEED_LENGTH)
+    for k in np.unique(info["k"][in_doubt]).tolist():
+        rows = np.flatnonzero(in_doubt & (info["k"] == k))
+        info["filter"][rows[lie_elsewhere(variants.take(rows), graph, k)]] = Filter.REPEAT
 
 
 def _both_spelled(matches: Matches, info: NDArray[Any], graph: Graph) -> Mask:
