@@ -164,6 +164,36 @@ def test_an_inexact_overlap_of_a_dropped_route_is_told(cleaned):
     assert "inexact overlaps:  1 of dropped routes" in said
 
 
+@pytest.mark.parametrize("seed", range(12))
+def test_an_indel_in_a_long_overlap_is_no_variant(cleaned, seed):
+    """The read at an arm's end has errors, so the overlap has another length there."""
+    rng = random.Random(seed)
+
+    def misread(text):
+        at = rng.randrange(60, 540)
+        return snp(
+            text[:at] + rng.choice(["", bases(rng, 5)]) + text[at + 2 :], rng.choice([3, 50])
+        )
+
+    before, after = LEFT[-600:], RIGHT[:600]
+    head, tail = reverse_complement(misread(reverse_complement(before))), misread(after)
+    weak, name = head + snp(ARM, 3000) + tail, "b+"
+    if rng.random() < 0.5:
+        weak, name = reverse_complement(weak), "b-"
+    lines = [f"S s {LEFT} rd:i:30", f"S t {RIGHT} rd:i:30", f"S b {weak} rd:i:12"]
+    lines += [
+        f"S a {before}{ARM}{after} rd:i:16",
+        link("s+", "a+", "600M"),
+        link("a+", "t+", "600M"),
+    ]
+    lines += [link("s+", name, f"{rng.choice([600, len(head)])}M")]
+    lines += [link(name, "t+", f"{rng.choice([600, len(tail)])}M")]
+    contigs, records, _, said = cleaned(gfa(*lines))
+    spelled = with_all(*contigs.values(), records)
+    assert either_strand(spelled) == either_strand(LEFT + snp(ARM, 3000) + RIGHT)
+    assert "1 SNP (1 base), 0 indels" in said
+
+
 def test_variants_are_one_by_one_where_the_kept_route_is_in_several_contigs(cleaned):
     lines = [
         f"S {name} {sequence} DP:f:40" for name, sequence in zip("st", (LEFT, RIGHT), strict=True)

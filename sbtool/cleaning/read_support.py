@@ -3,6 +3,7 @@
 import numpy as np
 
 from sbtool._arrays import Floats, Indices, Int64s
+from sbtool.cleaning.inexact_overlaps import MIN_LONG_OVERLAP
 from sbtool.cleaning.work import Work
 from sbtool.graph.coverage import OTHER_READS_TAG
 from sbtool.graph.flat import Graph
@@ -10,7 +11,6 @@ from sbtool.graph.flat import Graph
 ONE_READ = 1.5  # halfway between one read and two
 TWO_READS = 2.5  # and between two and three
 _MAX_READ_LENGTH = 25_000  # few HiFi reads are longer
-_MIN_LONG_OVERLAP = 500  # no short read is as long
 
 
 def has_long_reads(work: Work) -> bool:
@@ -19,7 +19,7 @@ def has_long_reads(work: Work) -> bool:
     if not work.has_depths:
         return False
     is_flyes = tag == "dp" and tag in source.whole_tags  # Unicycler's is a decimal
-    has_long_overlaps = source.graph.links.widest_overlap >= _MIN_LONG_OVERLAP
+    has_long_overlaps = source.graph.links.widest_overlap >= MIN_LONG_OVERLAP
     return tag in (OTHER_READS_TAG, "ll") or is_flyes or has_long_overlaps
 
 

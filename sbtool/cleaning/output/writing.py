@@ -106,10 +106,12 @@ def restated_overlaps(work: Work) -> Mask:
 
 def _with_true_lengths(rests: Spans, work: Work, links: Indices) -> Spans:
     """L1 and L2 are what each end has beyond the overlap. Other values, as hifiasm's 0, stay."""
+    stated = work.source.stated_links.take(work.link_origins[links]).overlaps
 
     def beyond_overlaps(graph: Graph, chosen: Indices) -> list[list[int]]:
         some = graph.links.take(chosen)
-        return list((graph.lengths[some.ends >> 1] - some.overlaps).tolist())
+        overlaps = np.where(stated >= 0, stated, some.overlaps)
+        return list((graph.lengths[some.ends >> 1] - overlaps).tolist())
 
     def renewed(tags: bytes, olds: list[int], news: list[int]) -> bytes:
         for end, (old, new) in enumerate(zip(olds, news, strict=True), 1):
