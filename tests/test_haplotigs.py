@@ -165,7 +165,7 @@ def test_an_inexact_overlap_of_a_dropped_route_is_told(cleaned):
 
 
 @pytest.mark.parametrize("seed", range(12))
-def test_an_indel_in_a_long_overlap_is_no_variant(cleaned, seed):
+def test_an_indel_in_a_long_overlap_is_no_variant(cleaned, tmp_path, seed):
     """The read at an arm's end has errors, so the overlap has another length there."""
     rng = random.Random(seed)
 
@@ -192,6 +192,11 @@ def test_an_indel_in_a_long_overlap_is_no_variant(cleaned, seed):
     spelled = with_all(*contigs.values(), records)
     assert either_strand(spelled) == either_strand(LEFT + snp(ARM, 3000) + RIGHT)
     assert "1 SNP (1 base), 0 indels" in said
+    graph = api.read(tmp_path / "in.gfa")
+    before, after = (
+        api.detect(x)[0] for x in (graph, api.simplify(graph, mode="errors-only").graph)
+    )
+    assert (before.min_length, before.max_length) == (after.min_length, after.max_length)
 
 
 def test_variants_are_one_by_one_where_the_kept_route_is_in_several_contigs(cleaned):

@@ -7,42 +7,44 @@ from dataclasses import replace
 
 import numpy as np
 
-from sbtool._arrays import Floats
+from sbtool.cleaning.read_support import MIN_LONG_OVERLAP
+from sbtool.cleaning.work import Work
 from sbtool.graph.flat import Graph
 from sbtool.graph.walks import overlap_mismatches
 from sbtool.sequence.bases import reverse_complement
 
-MIN_LONG_OVERLAP = 500  # no short read is as long
 _SEED = 32
 _TRIES = 8  # seeds, from the end inward: a read error may spoil the first
 _MAX_SHIFT = 0.05  # of the overlap
 
 
-def with_measured_overlaps(graph: Graph, depths: Floats | None) -> Graph:
+def with_measured_overlaps(work: Work) -> Work:
     """At each inexact link one segment stays whole, and the overlap is what the other repeats.
 
     Whole is the one that branches there, or else the deeper. What paths spell rests on the overlaps
     as they are stated, so a graph with paths keeps those.
     """
-    links = graph.links
-    if links.widest_overlap < MIN_LONG_OVERLAP or len(graph.paths) or graph.reference:
-        return graph
-    is_long = (links.overlaps[:, 1] >= MIN_LONG_OVERLAP) & ~links.gapped
+    graph, source = work.graph, work.source.graph
+    if source.links.widest_overlap < MIN_LONG_OVERLAP or len(source.paths) or source.reference:
+        return work
+    overlaps, known = graph.links.overlaps.copy(), work.link_origins >= 0
+    overlaps[known] = source.links.overlaps[work.link_origins[known]]
+    links = replace(graph.links, overlaps=overlaps)
+    is_long = (overlaps[:, 1] >= MIN_LONG_OVERLAP) & ~links.gapped
     rows = np.flatnonzero(is_long & (overlap_mismatches(graph, links) > 0))
-    if not len(rows):
-        return graph
-    depths = np.zeros(graph.segment_count) if depths is None else np.nan_to_num(depths)
-    overlaps, degrees = links.overlaps.copy(), graph.adjacency.degrees
+    depths, degrees = np.nan_to_num(work.coverage.depths), graph.adjacency.degrees
 
-    def rank(vertex: int) -> tuple[bool, float, int]:
-        segment = vertex >> 1
-        return degrees[vertex] > 1, depths[segment], graph.name_keys[segment]
+    def rank(vertex: int) -> tuple[bool, float, int, bytes]:
+        segment, end = vertex >> 1, _first_bases(graph, vertex ^ 1, _SEED)
+        return degrees[vertex] > 1, depths[segment], graph.lengths[segment], end
 
     for row in rows.tolist():
-        source, target = links.ends[row].tolist()
-        other, whole = sorted((source, target ^ 1), key=rank)
+        first, second = links.ends[row].tolist()
+        other, whole = sorted((first, second ^ 1), key=rank)
         overlaps[row] = _measured(graph, whole, other ^ 1, int(overlaps[row, 1]))
-    return replace(graph, links=replace(links, overlaps=overlaps))
+    if np.array_equal(overlaps, graph.links.overlaps):
+        return work
+    return replace(work, graph=replace(graph, links=links))
 
 
 def _measured(graph: Graph, source: int, target: int, stated: int) -> int:

@@ -3,7 +3,6 @@
 import numpy as np
 
 from sbtool._arrays import Floats, Indices, Int64s
-from sbtool.cleaning.inexact_overlaps import MIN_LONG_OVERLAP
 from sbtool.cleaning.work import Work
 from sbtool.graph.coverage import OTHER_READS_TAG
 from sbtool.graph.flat import Graph
@@ -11,6 +10,7 @@ from sbtool.graph.flat import Graph
 ONE_READ = 1.5  # halfway between one read and two
 TWO_READS = 2.5  # and between two and three
 _MAX_READ_LENGTH = 25_000  # few HiFi reads are longer
+MIN_LONG_OVERLAP = 500  # no short read is as long
 
 
 def has_long_reads(work: Work) -> bool:

@@ -13,6 +13,7 @@ from sbtool.cleaning.collapse.judging import Stay
 from sbtool.cleaning.collapse.losses import Losses
 from sbtool.cleaning.collapse.marking import Collapse, collapse
 from sbtool.cleaning.compaction import SegmentMap, rebuild
+from sbtool.cleaning.inexact_overlaps import with_measured_overlaps
 from sbtool.cleaning.options import Options
 from sbtool.cleaning.steps.cross_links import find_cross_links
 from sbtool.cleaning.steps.loops import unroll_loops
@@ -82,6 +83,7 @@ def simplify(
     history.compacted, history.losses = options.compact, Losses() if count_losses else None
     if options.min_frequency:
         _require_haplotypes(history.work)
+    history.work = with_measured_overlaps(history.work)
     cleaner = _Cleaner(history, options, record_alleles, threads)
     cleaner.merge()
     changed = True
@@ -163,6 +165,7 @@ class _Cleaner:
             return False
         own = history.work.graph.segment_count  # not the copies that unrolling adds
         history.work, mapping = rebuilt[0], SegmentMap._make(part[:own] for part in rebuilt[1])
+        history.work = with_measured_overlaps(history.work)  # since other ends branch now
         history.steps.append(Step(history.rounds, mapping, dropped))
         return True
 

@@ -9,7 +9,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sbtool._arrays import Bytes, Floats, Int32s, Mask
-from sbtool.cleaning.inexact_overlaps import with_measured_overlaps
 from sbtool.cleaning.pieces import REROUTES, PathPieces, Rerouted, Reroutes, cut_at_gaps
 from sbtool.cleaning.read_placements import ReadPlacements
 from sbtool.cleaning.records import Attached, attached_records
@@ -189,7 +188,6 @@ def start_work(
         )
 
     graph.prepare_adjacency(threads)
-    graph = with_measured_overlaps(graph, columns.get(tag))
     traversal, reference = traverse(graph, graph.paths, threads=threads), graph.reference
     if missing := len(traversal.gaps) - len(graph.paths.jumps):
         warn(f"paths cross {missing:,} missing links; they keep those gaps", graph.source)

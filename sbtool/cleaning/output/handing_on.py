@@ -7,6 +7,7 @@ import numpy as np
 from sbtool._arrays import Floats, Indices, Spans
 from sbtool.cleaning.output.path_lines import PathFates, cleaned_paths
 from sbtool.cleaning.output.writing import restated_overlaps, write_cleaned
+from sbtool.cleaning.read_support import MIN_LONG_OVERLAP
 from sbtool.cleaning.work import Work
 from sbtool.gfa._names import keys_of
 from sbtool.graph.flat import Graph, Links
@@ -55,9 +56,9 @@ def cleaned_graph(work: Work, named: Graph, name: str, threads: int) -> Graph:
 
 
 def _stated_links(work: Work) -> Links:
-    """Without the overlaps that only the paths, or a convention, gave."""
+    """Without the overlaps that only the paths, a convention or measuring gave."""
     links, stated = work.graph.links, work.source.stated_links
-    if stated is work.source.graph.links:
+    if stated is work.source.graph.links and stated.widest_overlap < MIN_LONG_OVERLAP:
         return links
     overlaps, gapped = links.overlaps.copy(), links.gapped.copy()
     kept = ~restated_overlaps(work)
