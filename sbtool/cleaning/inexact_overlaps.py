@@ -11,7 +11,7 @@ from sbtool.cleaning.read_support import MIN_LONG_OVERLAP
 from sbtool.cleaning.work import Work
 from sbtool.graph.flat import Graph
 from sbtool.graph.walks import overlap_mismatches
-from sbtool.sequence.bases import reverse_complement
+from sbtool.sequence.bases import part_of_vertex, reverse_complement
 
 _SEED = 32
 _TRIES = 8  # seeds, from the end inward: a read error may spoil the first
@@ -65,8 +65,4 @@ def _measured(graph: Graph, source: int, target: int, stated: int) -> int:
 
 
 def _first_bases(graph: Graph, vertex: int, count: int) -> bytes:
-    text, starts, stops = graph.bases.arrays
-    bases = text[starts[vertex >> 1] : stops[vertex >> 1]]
-    if vertex & 1:
-        return reverse_complement(bases[-count:].tobytes()).upper()
-    return bases[:count].tobytes().upper()
+    return part_of_vertex(graph.bases, vertex, 0, count).upper()

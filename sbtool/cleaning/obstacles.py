@@ -56,8 +56,7 @@ def slight_mismatches(work: Work, joins: Links, obstacles: Bytes) -> Indices:
     graph, rows = work.graph, np.flatnonzero(obstacles == Obstacle.MISMATCH)
     if not len(rows) or not work.has_depths:
         return rows[:0]
-    links, widest = joins.take(rows), np.zeros(2 * graph.segment_count, np.int32)
-    np.maximum.at(widest, graph.adjacency.children, graph.arc_overlaps)
+    links, widest = joins.take(rows), graph.widest_overlaps()
     free = (widest[::2] + widest[1::2] <= graph.lengths) & ~work.on_paths()
     free &= ~np.isnan(work.coverage.depths)
     slight = overlap_mismatches(graph, links) <= _MAX_MISMATCHED * links.overlaps[:, 1]

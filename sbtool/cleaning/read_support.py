@@ -39,8 +39,7 @@ def reads_behind(work: Work, groups: Indices, count: int) -> Floats:
 
 def added_bases(graph: Graph) -> Int64s:
     """Per segment: its length less its widest overlap."""
-    widest = np.zeros(2 * graph.segment_count, np.int32)
-    np.maximum.at(widest, graph.adjacency.children, graph.arc_overlaps)
+    widest = graph.widest_overlaps()
     added: Int64s = graph.lengths - np.maximum(widest[::2], widest[1::2])
     return added
 

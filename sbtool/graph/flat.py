@@ -136,6 +136,12 @@ class Graph:
             return np.broadcast_to(overlaps[0, 0], len(self.adjacency.children))
         return overlaps.reshape(-1).take(self.arc_links ^ 1)
 
+    def widest_overlaps(self) -> Int32s:
+        """Per vertex: the most bases at its start that an overlap covers."""
+        widest = np.zeros(2 * self.segment_count, np.int32)
+        np.maximum.at(widest, self.adjacency.children, self.arc_overlaps)
+        return widest
+
     @cached_property
     def has_sequence(self) -> Mask:
         if self.sequences is None:

@@ -10,6 +10,14 @@ def reverse_complement(sequence: bytes) -> bytes:
     return sequence.translate(COMPLEMENT)[::-1]
 
 
+def part_of_vertex(sequences: Spans, vertex: int, start: int, stop: int) -> bytes:
+    """Counted along that strand of a segment, and cut short at its end."""
+    text = sequences.data[sequences.starts[vertex >> 1] : sequences.stops[vertex >> 1]]
+    if vertex & 1:
+        return reverse_complement(text[max(len(text) - stop, 0) : len(text) - start].tobytes())
+    return text[start:stop].tobytes()
+
+
 def parts_of(sequences: Spans, starts: Int64s | int, stops: Int64s | int) -> Spans:
     """A slice of each sequence, cut short at its ends."""
     sizes = sequences.sizes

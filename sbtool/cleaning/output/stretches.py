@@ -9,7 +9,7 @@ from itertools import accumulate
 from typing import NamedTuple
 
 from sbtool._arrays import Spans
-from sbtool.sequence.bases import reverse_complement
+from sbtool.sequence.bases import part_of_vertex
 from sbtool.variants.alignment import align
 from sbtool.variants.table import Change
 from sbtool.variants.vcf_file import VCF_BASES
@@ -83,13 +83,7 @@ class KeptRoute:
 
     def _spell(self, piece: Piece) -> bytes:
         on, (start, stop, _), _ = piece
-        sequences, segment = self._sequences, on.vertex >> 1
-        text = sequences.data[sequences.starts[segment] : sequences.stops[segment]]
-        start, stop = start + on.shift, stop + on.shift
-        if on.vertex & 1:
-            bases = reverse_complement(text[len(text) - stop : len(text) - start].tobytes())
-        else:
-            bases = text[start:stop].tobytes()
+        bases = part_of_vertex(self._sequences, on.vertex, start + on.shift, stop + on.shift)
         return bases.translate(VCF_BASES)
 
 
