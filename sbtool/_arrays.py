@@ -45,6 +45,19 @@ def sum_pieces(values: NDArray[Any], offsets: Indices) -> Int64s:
     return np.diff(offsets_of(values)[offsets])
 
 
+def weighted_quantile(values: NDArray[Any], weights: NDArray[Any], share: float) -> float:
+    """0 where nothing has weight."""
+    if not weights.any():
+        return 0.0
+    order = np.argsort(values)
+    totals = np.cumsum(weights[order])
+    return float(values[order[np.searchsorted(totals, totals[-1] * share)]])
+
+
+def weighted_median(values: NDArray[Any], weights: NDArray[Any]) -> float:
+    return weighted_quantile(values, weights, 0.5)
+
+
 def is_uniform(values: NDArray[Any]) -> bool:
     """Whether an array is one value broadcast, as link overlaps usually are."""
     return values.strides[0] == 0 or len(values) < 2

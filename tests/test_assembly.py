@@ -23,7 +23,7 @@ from support.plain_debruijn import (
 
 from sbtool.api.assembly import assemble
 from sbtool.assembly.built import Built
-from sbtool.assembly.safe_walks import safe_sequence
+from sbtool.assembly.settled import Settled
 from sbtool.debruijn import whole
 from sbtool.debruijn.inputs import Inputs
 from sbtool.debruijn.resources import Resources
@@ -121,7 +121,8 @@ def test_only_what_the_genome_has_is_carried(sbtool):
     )
     genome = circle + circle[:200]
     graph = read_text(sbtool("build", "-k", 21, stdin=f">g\n{genome}\n").raw, "graph")
-    carried = count_kmers(safe_sequence(graph, 21, 61).tobytes().decode().split(), 61)
+    settled = Settled.of(graph, np.ones(graph.segment_count), 21, 61)
+    carried = count_kmers(settled.text.tobytes().decode().split(), 61)
     assert set(carried) < set(count_kmers([genome], 61))
     for part in unique:  # each reaches through the repeats on both its sides
         at = genome.index(part, 60)

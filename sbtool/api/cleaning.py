@@ -75,7 +75,9 @@ class Simplified(Outcome):
             raise UsageError("to write variants or haplotigs, call simplify with variants=True")
         if contigs is not None:
             require_sequences(self._after, "writing contigs")
-        chosen = Contigs(self._after, self._history.work.coverage.depths, min_contig_length)
+        # In a de Bruijn graph, a ring of fewer than k bases is the unit of a tandem repeat.
+        units = self._after.lengths < 2 * self._before.kmers.k - 1
+        chosen = Contigs(self._after, self._history.work.coverage.depths, min_contig_length, units)
         with Outputs() as outputs:
             self._write_graph(graph := outputs.open(out, "gfa1", threads=self._threads))
             if carry_alleles and not self._annotated:

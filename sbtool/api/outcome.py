@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from numpy.typing import NDArray
 
@@ -15,6 +15,9 @@ from sbtool.gfa.contigs import Contigs, write_contigs
 from sbtool.graph import flat
 from sbtool.io.sink import Outputs, path_beside
 from sbtool.io.source import PathLike
+
+if TYPE_CHECKING:
+    from sbtool.cleaning.output.on_contigs import OnContigs
 
 
 class Outcome(ABC):
@@ -41,6 +44,11 @@ class Outcome(ABC):
         columns = ledger_columns(self._ledger(), self._after)
         return {name: read_only(column) for name, column in columns.items()}
 
+    def _on_contigs(self, chosen: Contigs) -> "OnContigs":
+        from sbtool.cleaning.output.on_contigs import OnContigs
+
+        return OnContigs.of(self._history, self._start.variants, chosen)
+
     def _write_beside_graph(
         self,
         outputs: Outputs,
@@ -66,11 +74,10 @@ class Outcome(ABC):
         haplotigs: PathLike | None,
     ) -> None:
         from sbtool.cleaning.output.haplotigs import write_haplotigs, write_phase_blocks
-        from sbtool.cleaning.output.on_contigs import OnContigs
         from sbtool.cleaning.output.variants import write_variants
         from sbtool.variants.vcf_file import open_vcf
 
-        found, threads = OnContigs.of(self._history, self._start.variants, chosen), self._threads
+        found, threads = self._on_contigs(chosen), self._threads
         if variants is not None:
             with open_vcf(outputs, variants, threads) as vcf:
                 write_variants(vcf, found, chosen, threads)

@@ -5,25 +5,29 @@ from collections.abc import Iterable
 from dataclasses import asdict, replace
 from typing import Any
 
+from numpy.typing import NDArray
+
 from sbtool._threads import thread_count
 from sbtool.api.cleaning import Simplified
-from sbtool.api.graphs import Graph, as_paths, assembly_of
+from sbtool.api.graphs import Graph, as_paths, assembly_of, read_only
 from sbtool.api.outcome import Outcome
 from sbtool.assembly import resolution
 from sbtool.assembly.assembly import Assembly
-from sbtool.assembly.recipe import Recipe
+from sbtool.assembly.circle_starts import read_starts
+from sbtool.assembly.recipe import Recipe, check_min_depth
 from sbtool.assembly.summary import describe_resolution
-from sbtool.cleaning.output.cleaned import named_graph
 from sbtool.cleaning.output.handing_on import cleaned_graph
 from sbtool.cleaning.output.ledger import (
     Ledger,
     read_ledger,
     through_copies,
 )
+from sbtool.cleaning.output.on_contigs import OnContigs
 from sbtool.cleaning.output.writing import write_cleaned
 from sbtool.cleaning.rounds import History
 from sbtool.errors import UsageError, warn
 from sbtool.gfa.contigs import Contigs, check_min_length, require_sequences
+from sbtool.graph import flat
 from sbtool.io.inputs import keeping_inputs, note_input
 from sbtool.io.sink import Outputs
 from sbtool.io.source import PathLike
@@ -38,11 +42,16 @@ class Resolved(Outcome):
     """
 
     def __init__(
-        self, _found: resolution.Resolution, _contigs: Contigs, _start: Assembly, _threads: int
+        self, _found: resolution.Resolution, _start: Assembly, _after: flat.Graph, _threads: int
     ) -> None:
-        self._work, self._account, self._copies = _found.work, _found.account, _found.copies
-        self._contigs, self._start, self._threads = _contigs, _start, _threads
-        self._history, self._after = History(_found.work), _contigs.graph
+        self._found, self._start, self._after, self._threads = _found, _start, _after, _threads
+        self._work, self._account = _found.checked.work, _found.account
+        self._history, self._table = History(self._work), _found.description.table
+
+    @property
+    def contigs(self) -> dict[str, NDArray[Any]]:
+        """The columns of the contig table, ready for `pandas.DataFrame`. No note is None."""
+        return {name: read_only(column) for name, column in self._table.columns().items()}
 
     @property
     def account(self) -> dict[str, Any]:
@@ -62,6 +71,7 @@ class Resolved(Outcome):
         variants: PathLike | None = None,
         haplotigs: PathLike | None = None,
         account: PathLike | None = None,
+        contig_table: PathLike | None = None,
     ) -> None:
         """Write the graph, by default to standard output, and the others named: all or none."""
         if (variants is not None or haplotigs is not None) and not self._start.variants:
@@ -73,7 +83,10 @@ class Resolved(Outcome):
         with Outputs() as outputs:
             graph = outputs.open(out, "gfa1", threads=self._threads)
             write_cleaned(graph, self._work, self._after, self._threads)
-            self._write_beside_graph(outputs, self._contigs, contigs, ledger, variants, haplotigs)
+            chosen = replace(self._table.contigs, graph=self._after)
+            self._write_beside_graph(outputs, chosen, contigs, ledger, variants, haplotigs)
+            if contig_table is not None:
+                self._table.write(outputs.open(contig_table, "tsv"))
             if account is not None:
                 outputs.open(account, "json").write(self._account.to_json())
 
@@ -83,7 +96,11 @@ class Resolved(Outcome):
 
     def _ledger(self) -> Ledger:
         before = self._start.graph
-        return through_copies(self._start.ledger or Ledger.unchanged(before), before, self._copies)
+        ledger = self._start.ledger or Ledger.unchanged(before)
+        return self._found.checked.move(through_copies(ledger, before, self._found.copies))
+
+    def _on_contigs(self, chosen: Contigs) -> OnContigs:
+        return self._found.description.variants
 
 
 def resolve(
@@ -94,6 +111,8 @@ def resolve(
     gaps: bool = Recipe.resolve,
     trim: bool = Recipe.trim,
     min_contig_length: int = Recipe.min_contig_length,
+    min_contig_depth: float = Recipe.min_contig_depth,
+    circle_start: PathLike | None = None,
     earlier_ledger: PathLike | None = None,
     cram_reference: PathLike | None = None,
     threads: int | None = None,
@@ -102,29 +121,33 @@ def resolve(
 
     Given what `simplify` or `assemble` returned, the ledger and the variants go on from there.
     `earlier_ledger` does the same for a graph that `simplify` wrote with that ledger.
+    `min_contig_depth` is a share of the main genome's depth, and `circle_start` a FASTA file.
     """
     paths = as_paths(reads)
     if not paths:
         raise UsageError("resolve needs at least one file of reads")
     check_min_length(min_contig_length)  # before the reads are mapped
+    check_min_depth(min_contig_depth)
     count = thread_count(threads)
     with keeping_inputs() as inputs:
+        circle_starts = [] if circle_start is None else read_starts(circle_start)
         start = _starting_point(graph, earlier_ledger)
         before = start.graph
         require_sequences(before, "mapping reads")
         if cram_reference is not None and os.path.exists(cram_reference):
             note_input(os.stat(cram_reference))
         found = resolution.resolve(
-            before,
+            start,
             find_libraries(ReadSet(paths, trim, cram_reference)),
             repeats=repeats,
             gaps=gaps,
             min_contig_length=min_contig_length,
+            min_contig_depth=min_contig_depth,
+            circle_starts=circle_starts,
             threads=count,
         )
-    after = replace(named_graph(found.work), inputs=[*before.inputs, *inputs])
-    contigs = Contigs(after, found.work.coverage.depths, min_contig_length)
-    return Resolved(found, contigs, start, count)
+    after = replace(found.description.table.contigs.graph, inputs=[*before.inputs, *inputs])
+    return Resolved(found, start, after, count)
 
 
 def _starting_point(graph: Graph | Simplified, earlier_ledger: PathLike | None) -> Assembly:

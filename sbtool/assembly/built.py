@@ -5,12 +5,13 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from sbtool._arrays import Floats, Indices, Spans, offsets_of
+from sbtool._arrays import Bytes, Floats, Indices, Spans, offsets_of
 from sbtool._threads import ordered_map
 from sbtool.assembly.assembly import Assembly
 from sbtool.debruijn.solid import SolidGraph
 from sbtool.debruijn.unitig_gfa import depths_in_hundredths, write_unitigs
 from sbtool.gfa._names import keys_of
+from sbtool.graph import earlier_k
 from sbtool.graph.flat import Graph, Links
 from sbtool.graph.unwritten import Unwritten
 from sbtool.io import rows
@@ -23,14 +24,22 @@ if TYPE_CHECKING:
 class Built(Unwritten):
     """The graph of the last k, and the variants that cleaning took out of the earlier ones."""
 
-    def __init__(self, solid: SolidGraph, threads: int, carried: "Sequence[Carried]" = ()) -> None:
+    def __init__(
+        self,
+        solid: SolidGraph,
+        threads: int,
+        carried: "Sequence[Carried]" = (),
+        earlier: Bytes | None = None,
+    ) -> None:
         self._unitigs, self.kmers, self.summary = solid
-        self._threads, self._carried = threads, tuple(carried)
+        self._threads, self._carried, self._earlier = threads, tuple(carried), earlier
         self.segment_tag_types = {"DP": "f", "KC": "i", "LN": "i"}
+        if earlier is not None:
+            self.segment_tag_types[earlier_k.TAG] = "i"
         self.rare_kinds = "H#"
 
     def write(self, out: rows.Writable) -> None:
-        write_unitigs(out, self._unitigs, self.kmers, self._threads)
+        write_unitigs(out, self._unitigs, self.kmers, self._threads, self._earlier)
         for each in self._carried:
             each.write(out)
 
@@ -59,6 +68,8 @@ class Built(Unwritten):
 
     def segment_numbers(self, tag: str) -> Floats:
         unitigs = self._unitigs
+        if tag == earlier_k.TAG and self._earlier is not None:
+            return self._earlier.astype(float)
         if tag == "DP":
             return depths_in_hundredths(unitigs) / 100
         return (unitigs.counts if tag == "KC" else unitigs.kmers + (unitigs.k - 1)).astype(float)

@@ -6,19 +6,20 @@ from typing import NamedTuple
 
 from sbtool._kmer_options import MinCount
 from sbtool.assembly.built import Built
-from sbtool.assembly.safe_walks import safe_sequence
+from sbtool.assembly.settled import Settled
 from sbtool.cleaning import rounds
 from sbtool.cleaning.options import Options
 from sbtool.cleaning.output.carried import Carried
-from sbtool.debruijn.inputs import Inputs, Text
+from sbtool.cleaning.output.filters import judged_alleles, with_dropped_reads
+from sbtool.debruijn.inputs import Inputs
 from sbtool.debruijn.resources import Resources
-from sbtool.debruijn.solid import NOTHING, Counts, SolidGraph, solid_graph
+from sbtool.debruijn.solid import NOTHING, Counts, solid_graph
 from sbtool.errors import counted
 from sbtool.io.progress import progress
 
 
 class _Cleaned(NamedTuple):
-    sequence: Text  # what the next k takes over
+    settled: Settled  # what the next k takes over
     variants: Carried
     line: str
 
@@ -36,29 +37,31 @@ def build_multi_k(
     `counts` gives those of each k in turn. The threshold is chosen at the first, where a true
     k-mer is least likely to be seen only once.
     """
-    sequence, earlier, reason = NOTHING, [], None
+    settled: Settled | None = None
+    variants, lines, reason = [], [], None
     for position, each in enumerate(counts, 1):
-        solid = solid_graph(each, min_count, resources, bridging=bridging, carried=sequence)
+        carried = settled.text if settled else NOTHING
+        solid = solid_graph(each, min_count, resources, bridging=bridging, carried=carried)
         kmers = replace(
             solid.kmers, ks=ks[:position], read_length=each.read_counts.typical_length()
         )
         solid = solid._replace(kmers=kmers)
+        flags = settled.flags(solid.unitigs, resources.threads) if settled else None
         min_count, reason = kmers.min_count, reason or solid.summary.min_count_reason
         if position < len(ks):
-            cleaned = _clean(solid, ks[position], options, resources.threads)
-            sequence = cleaned.sequence
-            earlier.append(cleaned._replace(sequence=NOTHING))
-            del solid  # before the next k needs the memory
-    lines = tuple(cleaned.line for cleaned in earlier)
-    summary = replace(solid.summary, min_count_reason=reason, ks=ks, earlier=lines)
-    variants = [cleaned.variants for cleaned in earlier]
-    return Built(solid._replace(summary=summary), resources.threads, variants)
+            built = Built(solid, resources.threads, earlier=flags)
+            settled, dropped, line = _clean(built, ks[position], options)
+            variants.append(dropped)
+            lines.append(line)
+            del solid, built  # before the next k needs the memory
+    summary = replace(solid.summary, min_count_reason=reason, ks=ks, earlier=tuple(lines))
+    return Built(solid._replace(summary=summary), resources.threads, variants, flags)
 
 
-def _clean(solid: SolidGraph, next_k: int, options: Options, threads: int) -> _Cleaned:
-    built = solid.summary
+def _clean(uncleaned: Built, next_k: int, options: Options) -> _Cleaned:
+    built = uncleaned.summary
     with progress(f"cleaning at k = {built.k}"):
-        graph = Built(solid, threads).assembly(f"the graph at k = {built.k}").graph
+        graph = uncleaned.assembly(f"the graph at k = {built.k}").graph
         history = rounds.simplify(graph, options, record_alleles=True)
     left = history.work.graph
     line = (
@@ -68,4 +71,6 @@ def _clean(solid: SolidGraph, next_k: int, options: Options, threads: int) -> _C
         f"{history.removed.total():,} tips, cross links and fragments, "
         f"and left {counted(left.segment_count, 'segment')} of {int(left.lengths.sum()):,} bases"
     )
-    return _Cleaned(safe_sequence(left, built.k, next_k), Carried.of(history), line)
+    alleles, unplaced = judged_alleles(history)
+    settled = Settled.of(left, with_dropped_reads(history.work, alleles), built.k, next_k)
+    return _Cleaned(settled, Carried.of(history, (alleles, unplaced)), line)

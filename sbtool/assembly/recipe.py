@@ -5,6 +5,12 @@ from typing import TypedDict
 
 from sbtool._kmer_options import Ks, MinCount
 from sbtool.cleaning.options import Mode
+from sbtool.errors import UsageError
+
+
+def check_min_depth(share: float) -> None:
+    if not 0 <= share <= 1:
+        raise UsageError("min-contig-depth is a share of the main genome's depth, from 0 to 1")
 
 
 class Building(TypedDict):
@@ -36,6 +42,7 @@ class Recipe:
     collapse: Mode = "default"
     resolve: bool = True
     min_contig_length: int = 0
+    min_contig_depth: float = 0.0
 
     @property
     def building(self) -> Building:

@@ -101,5 +101,6 @@ def _grown(
             for tag, values in work.columns.items()
         },
         stable=None if work.stable is None else work.stable[beside],
+        earlier=None if work.earlier is None else work.earlier[beside],
         _known_traversal=None,
     )

@@ -8,6 +8,7 @@ from sbtool.qc.read_statistics import ReadStatistics, percent
 
 def describe_resolution(before: Graph, after: Graph, account: ReadStatistics) -> str:
     reads = f"{counted(account.reads, 'read')}, {counted(account.bases, 'base')}"
+    checks = account.describe_checks()
     lines = [
         ("reads", f"{reads}; {account.trimming}" if account.trimming else reads),
         *(("library", f"{library.name}: {library.describe()}") for library in account.libraries),
@@ -16,5 +17,8 @@ def describe_resolution(before: Graph, after: Graph, account: ReadStatistics) ->
         ("after", describe_size(after)),
         ("repeats", account.describe_repeats()),
         ("gaps", account.describe_gaps()),
+        ("checks", checks and f"the reads {checks}"),
+        ("circles", account.describe_circles()),
+        ("sample", account.describe_sample()),
     ]
-    return "\n".join(f"{label + ':':<11}{text}" for label, text in lines)
+    return "\n".join(f"{label + ':':<11}{text}" for label, text in lines if text)

@@ -74,6 +74,7 @@ def rebuild(work: Work, removal: Removal | None, merge: bool) -> tuple[Work, Seg
         link_origins=work.link_origins[link_rows],
         columns={tag: _merged_column(work, tag, runs, weights) for tag in work.columns},
         stable=None if work.stable is None else work.stable[heads],
+        earlier=None if work.earlier is None else runs.reduce(np.bitwise_or, work.earlier),
         stable_reference=runs.move_paths(work.stable_reference),
         path_ends=runs.move_vertices(work.path_ends),
         edits=work.edits,

@@ -46,18 +46,19 @@ class ReadErrors:
         rate = _estimated_rate(work) if options.error_rate is None else options.error_rate
         return cls(k, graph.kmers.read_length, rate, has_long_reads(work), ratios_alone=False)
 
-    def error_depth(self, depths: Floats) -> Floats:
+    def error_depth(self, depths: Floats, among: int = 0) -> Floats:
         """How often one sequencing error may be seen where the reads lie this deep.
 
         Some places have far more errors than others, so the count is taken to be geometric rather
-        than Poisson. Any error may be seen in one long read, or in two short ones.
+        than Poisson. Any error may be seen in one long read, or in two short ones. With
+        `among`, it is how often the commonest of so many possible errors may be.
         """
         if self.ratios_alone:
             return np.full(len(depths), np.inf)
         usual_rate = _LONG_READ_RATE if self.long_reads else _CAUTIOUS_RATE
         expected = np.maximum(depths * (usual_rate if self.rate is None else self.rate) / 3, 1e-9)
         always = ONE_READ if self.long_reads else TWO_READS
-        return np.maximum(log(_RARITY) / np.log1p(1 / expected), always)
+        return np.maximum(log(max(_RARITY, among)) / np.log1p(1 / expected), always)
 
     def are_few(self, reads: Floats, depths: Floats) -> Mask:
         """Whether so many reads could share an error, among all those that lie this deep."""

@@ -17,6 +17,7 @@ from sbtool.cleaning.inexact_overlaps import with_measured_overlaps
 from sbtool.cleaning.options import Options
 from sbtool.cleaning.steps.cross_links import find_cross_links
 from sbtool.cleaning.steps.loops import unroll_loops
+from sbtool.cleaning.steps.reopened import find_reopened
 from sbtool.cleaning.steps.tips import find_fragments, find_tips
 from sbtool.cleaning.work import Reason, Removal, Work, start_work
 from sbtool.errors import InputError
@@ -105,7 +106,8 @@ class _Cleaner:
 
     def run_round(self) -> bool:
         options = self.options
-        changed = options.tips and self._remove(find_fragments, Reason.FRAGMENT)
+        changed = options.tips and self._remove(find_reopened, Reason.REOPENED)
+        changed |= options.tips and self._remove(find_fragments, Reason.FRAGMENT)
         changed |= options.tips and self._remove(find_tips, Reason.TIP)
         changed |= self._collapse()
         # The later steps wait for the earlier: the longer the segments, the safer the judgement.

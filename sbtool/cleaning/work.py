@@ -20,6 +20,7 @@ from sbtool.gfa.stable_paths import stable_names
 from sbtool.graph import coverage
 from sbtool.graph.coverage import Coverage
 from sbtool.graph.document import tag_numbers
+from sbtool.graph.earlier_k import earlier_flags
 from sbtool.graph.flat import Graph, Links
 from sbtool.graph.paths import Paths
 from sbtool.graph.walks import Traversal, traverse
@@ -38,6 +39,8 @@ class Reason(IntEnum):
     FRAGMENT = 6
     RARE_ROUTE = 7
     SHORT_ROUTE = 8
+    REOPENED = 9
+    SPLIT = 10  # it is kept, in pieces
 
 
 class Removal(NamedTuple):
@@ -73,6 +76,7 @@ class Work:
     link_origins: Int32s  # per link: that of the input, or -1 for a new one
     columns: dict[str, Floats]  # the values of coverage tags, not yet rounded for writing
     stable: Floats | None  # per segment: rGFA's SN (as an index), SO and SR
+    earlier: Bytes | None  # per segment, in a graph of several k: its `Earlier` flags
     stable_reference: Paths  # one that is none of the paths: rGFA's, or one that is not written
     path_ends: Int32s  # per piece: its first and its last vertex, or -1 if it is empty
     edits: Reroutes  # per piece
@@ -214,6 +218,7 @@ def start_work(
         link_origins=np.arange(len(graph.links), dtype=np.int32),
         columns=columns,
         stable=stable,
+        earlier=earlier_flags(graph),
         stable_reference=reference.paths if reference and not reference.rows else Paths.none(),
         path_ends=pieces.ends,
         edits=np.zeros(len(paths), REROUTES),

@@ -47,6 +47,21 @@ def read_set(args: argparse.Namespace) -> "ReadSet":
     return ReadSet(tuple(map(input_path, args.reads)), args.trim, args.cram_reference)
 
 
+def add_contig_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--min-contig-depth",
+        type=float,
+        metavar="SHARE",
+        help="leave out the contigs under this share of the main genome's depth, such as 0.2, "
+        "and their variants (default: keep all)",
+    )
+    parser.add_argument(
+        "--circle-start",
+        metavar="FASTA",
+        help="open each circle at one of these sequences, such as dnaA or repA, on its strand",
+    )
+
+
 def add_cram_reference(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--cram-reference",

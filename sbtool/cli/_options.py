@@ -13,7 +13,7 @@ from sbtool.io.source import IMPLIED_STDIN
 # Whatever is opened becomes an input. Those under these names are known as such before the work.
 _INPUT_ARGUMENTS = (
     *("graph", "cleaned", "reads", "cram_reference", "partitions", "shards", "results"),
-    *("earlier_ledger", "sites", "tallies", "alleles"),
+    *("earlier_ledger", "sites", "tallies", "alleles", "circle_start"),
 )
 _INPUTS_OF_REPORT = ("account", "distances")  # other commands write these
 

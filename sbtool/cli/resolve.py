@@ -1,6 +1,7 @@
 """Map the reads back to a de Bruijn graph: resolve the repeats and close the gaps that they span.
 
-Also says how much of the reads the contigs explain, and warns if that is little.
+The reads then check the contigs. Also says what the sample seems to be, and how much of the reads
+the contigs explain.
 """
 
 import argparse
@@ -16,6 +17,7 @@ _SIDE_FILES = {
     ),
     "haplotigs": ("fasta", "those that are no errors; beside it, a .bed of phase blocks"),
     "account": ("json", "the account of the reads, for `report --account`"),
+    "contig_table": ("tsv", "each contig's length, depth, copies, GC, and whether it is foreign"),
 }
 _STEPS = {
     "repeats": "resolve no repeats",
@@ -36,7 +38,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     _options.add_threads(parser)
     files = parser.add_argument_group("more outputs")
     for name, (form, purpose) in _SIDE_FILES.items():
-        files.add_argument(f"--{name}", metavar=form.upper(), help=purpose)
+        files.add_argument(f"--{name.replace('_', '-')}", metavar=form.upper(), help=purpose)
     files.add_argument(
         "--earlier-ledger",
         metavar="TSV",
@@ -49,6 +51,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="N",
         help="leave shorter contigs out of --contigs and --variants (default: keep all)",
     )
+    _build_options.add_contig_options(parser)
 
 
 def main(args: argparse.Namespace) -> None:
@@ -57,7 +60,7 @@ def main(args: argparse.Namespace) -> None:
     from sbtool.errors import UsageError
     from sbtool.io.sink import check_outputs, path_beside
 
-    if [args.graph, *args.reads].count("-") > 1:
+    if [args.graph, *args.reads, args.circle_start].count("-") > 1:
         raise UsageError("standard input can be read only once; name the other files")
     files = {name: getattr(args, name) for name in _SIDE_FILES}
     side_files = [(files[name], form) for name, (form, _) in _SIDE_FILES.items()]
@@ -69,6 +72,8 @@ def main(args: argparse.Namespace) -> None:
         [_options.input_path(path) for path in args.reads],
         **{step: getattr(args, step) for step in _STEPS},
         min_contig_length=args.min_contig_length,
+        min_contig_depth=args.min_contig_depth or 0,
+        circle_start=args.circle_start,
         earlier_ledger=args.earlier_ledger,
         cram_reference=args.cram_reference,
         threads=args.threads,

@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from sbtool._kmer_options import MAX_SHARDS
-from sbtool.assembly.recipe import Recipe
+from sbtool.assembly.recipe import Recipe, check_min_depth
 from sbtool.cli import _build_options as options
 from sbtool.cli import _options
 from sbtool.errors import InputError, SbtoolError, UsageError, warn
@@ -59,6 +59,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="N",
         help="leave shorter contigs out of contigs.fa and variants.vcf (default: keep all)",
     )
+    options.add_contig_options(parser)
     _options.add_reference(parser)
     parser.add_argument(
         "--ignore-paths", action="store_true", help="clean a graph as if it had no paths"
@@ -141,8 +142,11 @@ def _config(args: argparse.Namespace) -> dict[str, Any]:
         raise UsageError("--ploidy is for the genotypes of --joint")
     if args.shards > MAX_SHARDS:
         raise UsageError(f"--shards must be {MAX_SHARDS} or fewer")
-    if args.cram_reference and not os.path.isfile(args.cram_reference):
-        raise InputError("no such file; check the path", args.cram_reference)
+    check_min_depth(args.min_contig_depth or 0)
+    named_files = [path for path in (args.cram_reference, args.circle_start) if path]
+    for path in named_files:
+        if not os.path.isfile(path):
+            raise InputError("no such file; check the path", path)
     if args.samples:
         rows = sheet_rows(args.samples, args.outdir)
     else:
@@ -152,7 +156,13 @@ def _config(args: argparse.Namespace) -> dict[str, Any]:
             "--reference names a path of a graph, and reads have none; "
             "for a CRAM's FASTA, use --cram-reference"
         )
-    inputs = [args.samples, args.cram_reference, *(path for row in rows for path in files_of(row))]
+    if (args.min_contig_depth or args.circle_start) and not any("reads" in row for row in rows):
+        raise UsageError("--min-contig-depth and --circle-start need reads, and these are graphs")
+    if args.circle_start:
+        from sbtool.assembly.circle_starts import read_starts
+
+        read_starts(args.circle_start)  # to refuse it before the assembly
+    inputs = [args.samples, *named_files, *(path for row in rows for path in files_of(row))]
     folders = [JOINT] if args.joint else [row["sample"] for row in rows]
     check_not_overwritten(filter(None, inputs), folders, args.outdir)
     for row in rows:
@@ -172,6 +182,8 @@ def _config(args: argparse.Namespace) -> dict[str, Any]:
         "shards": args.shards,
         "collapse": args.collapse,
         "min_contig_length": args.min_contig_length,
+        "min_contig_depth": args.min_contig_depth,
+        "circle_start": args.circle_start and _absolute(args.circle_start),
         "reference": args.reference,
         "ignore_paths": args.ignore_paths,
         "cram_reference": args.cram_reference and _absolute(args.cram_reference),

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from sbtool._arrays import Indices, Int64s, Mask, Spans, offsets_of, ranges
+from sbtool._arrays import Indices, Int64s, Mask, Spans, offsets_of, ranges, weighted_median
 from sbtool._threads import ordered_map
 from sbtool.cohort.arrays_file import read_arrays, write_arrays
 from sbtool.cohort.catalog import Catalog
@@ -19,7 +19,7 @@ from sbtool.graph.flat import Graph
 from sbtool.io.rows import Writable
 from sbtool.io.source import PathLike, display_name
 from sbtool.mapping.index import Alignments, GraphIndex
-from sbtool.qc.diagnosis import SHORTEST_CONTIG, weighted_median
+from sbtool.qc.diagnosis import SHORTEST_CONTIG
 from sbtool.reads.libraries import Library, ReadBatch
 from sbtool.sequence._bases import matching
 from sbtool.sequence.bases import end_to_end, packed, parts_of

@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from sbtool._arrays import Int64s
+from sbtool._arrays import Bytes, Int64s
 from sbtool._threads import ordered_map
 from sbtool.debruijn.join import Unitigs
+from sbtool.graph import earlier_k
 from sbtool.graph.kmer_statistics import KmerStatistics
 from sbtool.io import rows
 
@@ -17,7 +18,13 @@ def depths_in_hundredths(graph: Unitigs, some: slice = slice(None)) -> Int64s:
     return (100 * counts + kmers // 2) // kmers
 
 
-def write_unitigs(out: rows.Writable, graph: Unitigs, kmers: KmerStatistics, threads: int) -> None:
+def write_unitigs(
+    out: rows.Writable,
+    graph: Unitigs,
+    kmers: KmerStatistics,
+    threads: int,
+    earlier: Bytes | None = None,
+) -> None:
     def segments(batch: tuple[int, int]) -> memoryview:
         some, bases = slice(*batch), graph.spell(*batch)
         whole, hundredths = np.divmod(depths_in_hundredths(graph, some), 100)
@@ -28,9 +35,10 @@ def write_unitigs(out: rows.Writable, graph: Unitigs, kmers: KmerStatistics, thr
             rows.integer(b"\tKC:i:", graph.counts[some]),
             rows.integer(b"\tDP:f:", whole),
             rows.choice(b".", _TWO_DIGITS, hundredths),
-            rows.literal(b"\n"),
         ]
-        return rows.render(cells, len(bases))
+        if earlier is not None:
+            cells.append(rows.integer(f"\t{earlier_k.TAG}:i:".encode(), earlier[some]))
+        return rows.render([*cells, rows.literal(b"\n")], len(bases))
 
     def links(start: int) -> memoryview:
         sources, targets = graph.link_ends(slice(start, start + _LINKS_AT_ONCE)).T

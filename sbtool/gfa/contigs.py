@@ -38,6 +38,17 @@ def check_min_length(min_length: int) -> None:
         raise UsageError("min-contig-length must be a whole number of 0 or more")
 
 
+def closing_overlaps(graph: Graph) -> Int64s:
+    """Per segment: where its one link leads from its end to its start, that overlap; else -1."""
+    arcs = graph.adjacency
+    single = np.flatnonzero((arcs.degrees[::2] == 1) & (arcs.degrees[1::2] == 1))
+    circles = single[arcs.children[arcs.offsets[2 * single]] == 2 * single]
+    overlaps = np.full(graph.segment_count, -1)
+    # The start of the reverse strand is the end of the forward one.
+    overlaps[circles] = graph.arc_overlaps[arcs.offsets[2 * circles + 1]]
+    return np.where(overlaps < graph.lengths, overlaps, -1)
+
+
 @dataclass(frozen=True, eq=False)
 class Contigs:
     """A graph's segments, each circle without the overlap that closes it. Arrays are by segment."""
@@ -45,20 +56,16 @@ class Contigs:
     graph: Graph
     depths: Floats
     min_length: int = 0
+    no_circles: Mask | None = None  # those that are none, whatever their links
+    too_thin: Mask | None = None
 
     def __post_init__(self) -> None:
         check_min_length(self.min_length)
 
     @cached_property
     def _closing_overlaps(self) -> Int64s:
-        """Where a segment's one link leads from its end to its start, that overlap; else -1."""
-        graph, arcs = self.graph, self.graph.adjacency
-        single = np.flatnonzero((arcs.degrees[::2] == 1) & (arcs.degrees[1::2] == 1))
-        circles = single[arcs.children[arcs.offsets[2 * single]] == 2 * single]
-        overlaps = np.full(graph.segment_count, -1)
-        # The start of the reverse strand is the end of the forward one.
-        overlaps[circles] = graph.arc_overlaps[arcs.offsets[2 * circles + 1]]
-        return np.where(overlaps < graph.lengths, overlaps, -1)
+        overlaps = closing_overlaps(self.graph)
+        return overlaps if self.no_circles is None else np.where(self.no_circles, -1, overlaps)
 
     @cached_property
     def circular(self) -> Mask:
@@ -75,7 +82,8 @@ class Contigs:
 
     @cached_property
     def wanted(self) -> Mask:
-        return self.lengths >= self.min_length
+        is_long = self.lengths >= self.min_length
+        return is_long if self.too_thin is None else is_long & ~self.too_thin
 
     @cached_property
     def order(self) -> Int64s:
@@ -97,6 +105,12 @@ def write_contigs(out: Writable, contigs: Contigs, threads: int) -> None:
         ]
 
     write_long_rows(out, order, header, contigs.sequences, lambda _: [rows.literal(b"\n")], threads)
-    if len(short := lengths[~contigs.wanted]):
-        dropped = f"{counted(len(short), 'contig')} of under {counted(contigs.min_length, 'base')}"
-        warn(f"left out {dropped}, {int(short.sum()):,} of {int(lengths.sum()):,} bases in all")
+    is_short = lengths < contigs.min_length
+    left_out = {
+        f"of under {counted(contigs.min_length, 'base')}": lengths[is_short],
+        "under --min-contig-depth": lengths[~contigs.wanted & ~is_short],
+    }
+    for why, own in left_out.items():
+        if len(own):
+            bases = f"{int(own.sum()):,} of {int(lengths.sum()):,} bases in all"
+            warn(f"left out {counted(len(own), 'contig')} {why}, {bases}")

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sbtool._arrays import Floats, Int64s, weighted_median
 from sbtool.mapping.pair_links import Mates
 
 PAIR = np.dtype([("orientation", np.int8), ("size", np.int64), ("segment_length", np.int64)])
@@ -15,8 +16,10 @@ ORIENTATIONS = {
     "same strand, reversed": (True, False),
 }
 
-_MIN_PAIRS = 20  # their median is then within a third of a standard deviation
+MIN_PAIRS = 20  # their median is then within a third of a standard deviation
 _MIN_AGREEMENT = 0.6  # the share of pairs in the commonest orientation
+# Pairs that one stands for. Else a chimeric one on the longest segment outweighs all.
+_MAX_WEIGHT = 20
 _DEVIATIONS_PER_MEDIAN = 1.4826  # for a normal distribution
 _MIN_SPREAD = 2.0  # bases: amplicons have none, and a small indel must still fit
 _BINS = 40  # of the report's histogram
@@ -50,19 +53,38 @@ def pairs_on_one_segment(first: np.ndarray, second: np.ndarray) -> np.ndarray:
     return pairs
 
 
-def measure_insert_size(pairs: np.ndarray) -> InsertSize | None:
-    """None if too few pairs tell, or if they agree on no orientation."""
-    if len(pairs) < _MIN_PAIRS:
-        return None
-    # A short segment holds only the short fragments.
-    on_longest = pairs[pairs["segment_length"] >= np.median(pairs["segment_length"])]
-    pairs = pairs[pairs["segment_length"] >= 2 * np.median(on_longest["size"])]
-    orientation = int(np.bincount(pairs["orientation"], minlength=1).argmax())
-    sizes = pairs["size"][pairs["orientation"] == orientation]
-    if len(sizes) < max(_MIN_PAIRS, _MIN_AGREEMENT * len(pairs)):
-        return None
-    size = int(np.median(sizes))
-    spread = round(_DEVIATIONS_PER_MEDIAN * float(np.median(abs(sizes - size))), 1)
+def measure_insert_size(
+    pairs: np.ndarray, lengths: Int64s, depths: Floats
+) -> tuple[InsertSize | None, float]:
+    """Also how many pairs, on one segment or not, are like those.
+
+    None if too few pairs tell, or if they agree on no orientation. The last two are per segment.
+    """
+    if len(pairs) < MIN_PAIRS:
+        return None, 0
+    # A long fragment seldom fits on one segment, so one that does stands for many.
+    shares = _room(pairs["size"], lengths, depths) / _room(np.ones(1, int), lengths, depths)
+    weights = 1 / np.maximum(shares, 1 / _MAX_WEIGHT)
+    orientation = int(np.bincount(pairs["orientation"], weights).argmax())
+    alike = pairs["orientation"] == orientation
+    if alike.sum() < MIN_PAIRS or weights[alike].sum() < _MIN_AGREEMENT * weights.sum():
+        return None, 0
+    found = insert_size_of(list(ORIENTATIONS)[orientation], pairs["size"][alike], weights[alike])
+    return found, float(weights[alike].sum())
+
+
+def _room(sizes: Int64s, lengths: Int64s, depths: Floats) -> Floats:
+    """Per size: the places where such a fragment lies on one segment, each counted by its depth."""
+    order = np.argsort(-lengths)
+    longer = np.searchsorted(-lengths[order], -sizes, "right")
+    bases, reads = (np.append(0, np.cumsum(x[order]))[longer] for x in (lengths * depths, depths))
+    room: Floats = bases - (sizes - 1) * reads
+    return room
+
+
+def insert_size_of(orientation: str, sizes: Int64s | Floats, weights: Floats) -> InsertSize:
+    size = int(weighted_median(sizes, weights))
+    spread = round(_DEVIATIONS_PER_MEDIAN * weighted_median(abs(sizes - size), weights), 1)
     width = int(max(size + 6 * spread, 1.5 * size)) // _BINS + 1
-    histogram = np.bincount(sizes[sizes < width * _BINS] // width, minlength=_BINS)
-    return InsertSize(list(ORIENTATIONS)[orientation], size, spread, width, histogram.tolist())
+    bins = (sizes[sizes < width * _BINS] // width).astype(int)
+    return InsertSize(orientation, size, spread, width, np.bincount(bins, minlength=_BINS).tolist())

@@ -12,8 +12,12 @@ from sbtool._arrays import Floats, Indices, Int32s, Int64s, Mask, Spans
 from sbtool._threads import ordered_map
 from sbtool.io.progress import progress
 from sbtool.mapping.index import Alignments, GraphIndex
-from sbtool.mapping.insert_size import PAIR, InsertSize, measure_insert_size, pairs_on_one_segment
+from sbtool.mapping.insert_size import InsertSize, measure_insert_size, pairs_on_one_segment
+from sbtool.mapping.kept_reads import KeptBatch, KeptReads, kept_batch
+from sbtool.mapping.long_fragments import measure_across_segments
 from sbtool.mapping.pair_links import HIT, AlignedSteps, FragmentHits
+from sbtool.mapping.pileup import Pileup, PileupBatch
+from sbtool.mapping.visits import Visits
 from sbtool.reads.libraries import Library, ReadBatch
 from sbtool.reads.reader import ReadCounts
 from sbtool.reads.sniffing import MAX_READ, MAX_SHORT_READ
@@ -39,6 +43,8 @@ class MappedReads:
     mismatches: int
     sample: Spans  # the first reads
     loose_reads: dict[int, list[bytes]]  # by the vertex whose end is dead
+    pileup: Pileup
+    kept: KeptReads
 
 
 class _MappedBatch(NamedTuple):
@@ -49,13 +55,18 @@ class _MappedBatch(NamedTuple):
     fragment_count: int
     hits: np.ndarray
     pairs: np.ndarray
+    mapped_pairs: int  # of which both mates have a hit
     loose_reads: list[tuple[int, bytes]]
+    pileup: PileupBatch
+    kept: KeptBatch
 
 
 @dataclass(eq=False)
 class _Totals:
     bases: Int64s
     kmers: Int64s
+    pileup: Pileup
+    kept: KeptReads = field(default_factory=KeptReads)
     mismatches: int = 0
     fragment_count: int = 0
     hits: list[np.ndarray] = field(default_factory=lambda: [np.empty(0, HIT)])
@@ -65,6 +76,8 @@ class _Totals:
         np.add.at(self.bases, batch.segments, batch.bases)
         np.add.at(self.kmers, batch.segments, batch.kmers)
         self.mismatches += batch.mismatches
+        self.pileup.add(batch.pileup)
+        self.kept.add(batch.kept, self.fragment_count)
         batch.hits["fragment"] += self.fragment_count
         batch.hits["library"] = library
         self.hits.append(batch.hits)
@@ -74,24 +87,31 @@ class _Totals:
                 self.loose_reads[dead_end].append(read)
 
 
-def map_reads(index: GraphIndex, libraries: list[Library], threads: int) -> MappedReads:
-    """Batches are added up in the order of the files, so threads change nothing."""
-    count = index.graph.segment_count
-    totals = _Totals(np.zeros(count, np.int64), np.zeros(count, np.int64))
+def map_reads(
+    index: GraphIndex, libraries: list[Library], threads: int, keeping: Mask | None = None
+) -> MappedReads:
+    """The reads are kept that lie on the segments of `keeping`.
+
+    Batches are added up in the order of the files, so threads change nothing.
+    """
+    lengths = index.graph.lengths
+    totals = _Totals(np.zeros_like(lengths), np.zeros_like(lengths), Pileup(lengths))
+    keeping = np.zeros(len(lengths), bool) if keeping is None else keeping
+    map_batch = partial(_map_batch, index, totals.pileup, keeping)
     read_counts, insert_sizes = ReadCounts(), []
     sample: list[Spans] = []
     with progress("mapping reads", None, " fragments") as advance:
         for number, library in enumerate(libraries):
-            pairs, measured = [np.empty(0, PAIR)], 0
-            batches = _sampled(library.batches(), sample)
-            for batch in ordered_map(partial(_map_batch, index), batches, threads):
+            first_batches: list[tuple[np.ndarray, np.ndarray]] = []
+            pair_count = 0
+            for batch in ordered_map(map_batch, _sampled(library.batches(), sample), threads):
                 totals.add(batch, number)
                 advance(batch.fragment_count)
-                if measured < _MAX_PAIRS_MEASURED:
-                    pairs.append(batch.pairs)
-                    measured += len(batch.pairs)
+                if batch.mapped_pairs and pair_count < _MAX_PAIRS_MEASURED:
+                    first_batches.append((batch.pairs, batch.hits))
+                    pair_count += batch.mapped_pairs
             read_counts.add(library.read_counts)
-            insert_sizes.append(measure_insert_size(np.concatenate(pairs)))
+            insert_sizes.append(_insert_size(first_batches, pair_count, index, totals.bases))
     mates = [found.mates if found else None for found in insert_sizes]
     return MappedReads(
         read_counts=read_counts,
@@ -102,7 +122,23 @@ def map_reads(index: GraphIndex, libraries: list[Library], threads: int) -> Mapp
         mismatches=totals.mismatches,
         sample=Spans.joined(sample),
         loose_reads=totals.loose_reads,
+        pileup=totals.pileup,
+        kept=totals.kept,
     )
+
+
+def _insert_size(
+    batches: list[tuple[np.ndarray, np.ndarray]], pair_count: int, index: GraphIndex, bases: Int64s
+) -> InsertSize | None:
+    """Each batch has the pairs on one segment, and the hits."""
+    if not batches:
+        return None
+    pairs, hits = map(np.concatenate, zip(*batches, strict=True))
+    lengths = index.graph.lengths
+    found, alike = measure_insert_size(pairs, lengths, bases / np.maximum(lengths, 1))
+    if 2 * alike >= pair_count:
+        return found
+    return measure_across_segments(hits, index, found.orientation if found else None)
 
 
 def _sampled(batches: Iterator[ReadBatch], sample: list[Spans]) -> Iterator[ReadBatch]:
@@ -112,7 +148,7 @@ def _sampled(batches: Iterator[ReadBatch], sample: list[Spans]) -> Iterator[Read
         yield batch
 
 
-def _map_batch(index: GraphIndex, batch: ReadBatch) -> _MappedBatch:
+def _map_batch(index: GraphIndex, pileup: Pileup, keeping: Mask, batch: ReadBatch) -> _MappedBatch:
     alignments = index.align(batch.text, batch.starts, batch.stops)
     steps, read_lengths = AlignedSteps.of(alignments, index), batch.stops - batch.starts
     starts, stops = (
@@ -124,7 +160,9 @@ def _map_batch(index: GraphIndex, batch: ReadBatch) -> _MappedBatch:
 
     trusted = steps.take(_trusted(alignments, read_lengths)[steps.alignments]).across_indels()
     hits = _as_hits(trusted, read_lengths, batch.pairs)
+    mapped_pairs = np.count_nonzero((np.diff(hits["mate"]) == 1) & (np.diff(hits["fragment"]) == 0))
     hits, pairs = _sort_out(hits)
+    visits = Visits.of(alignments, steps)
     return _MappedBatch(
         segments=steps.vertices >> 1,
         bases=on_vertex - index.overlap * follows,
@@ -133,7 +171,10 @@ def _map_batch(index: GraphIndex, batch: ReadBatch) -> _MappedBatch:
         fragment_count=len(read_lengths) - batch.pairs,
         hits=hits,
         pairs=pairs,
+        mapped_pairs=int(mapped_pairs),
         loose_reads=_loose_reads(index, batch, alignments, steps),
+        pileup=pileup.batch(visits, read_lengths, batch.pairs),
+        kept=kept_batch(batch, visits, keeping),
     )
 
 

@@ -19,7 +19,7 @@ HIT = np.dtype(
 )
 SPREADS = 4  # a distance fits if it is within so many standard deviations
 
-_LONGEST_INDEL = 30  # bases: a larger shift is taken for another copy of the vertex
+LONGEST_INDEL = 30  # bases: a larger shift is taken for another copy of the vertex
 # Small indels blur a distance along one read.
 _READ_SPREAD, _READ_SPREAD_PER_BASE = 0.25, 0.002
 
@@ -42,17 +42,21 @@ class AlignedSteps(NamedTuple):
         begins = along[:-1] + shifts[owners]
         return cls(owners, alignments.reads[owners], alignments.steps, begins, begins + lengths)
 
-    def take(self, rows: Mask) -> "AlignedSteps":
+    def take(self, rows: Mask | slice) -> "AlignedSteps":
         return AlignedSteps._make(column[rows] for column in self)
 
     def across_indels(self) -> "AlignedSteps":
         """With one step where an indel cut a read's visit of a vertex into several."""
-        goes_on = (np.diff(self.reads) == 0) & (np.diff(self.alignments) > 0)
-        goes_on &= (np.diff(self.vertices) == 0) & (abs(np.diff(self.begins)) <= _LONGEST_INDEL)
-        if not goes_on.any():
-            return self
-        firsts, lasts = np.append(True, ~goes_on), np.append(~goes_on, True)
+        firsts, lasts = self.bounds_of_visits()
         return self.take(firsts)._replace(ends=self.ends[lasts])
+
+    def bounds_of_visits(self) -> tuple[Mask | slice, Mask | slice]:
+        """The first and the last step of each."""
+        goes_on = (np.diff(self.reads) == 0) & (np.diff(self.alignments) > 0)
+        goes_on &= (np.diff(self.vertices) == 0) & (abs(np.diff(self.begins)) <= LONGEST_INDEL)
+        if not goes_on.any():
+            return slice(None), slice(None)
+        return np.append(True, ~goes_on), np.append(~goes_on, True)
 
 
 class PairLinks(NamedTuple):

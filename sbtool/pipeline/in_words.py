@@ -20,6 +20,7 @@ def in_words(row: Summary, folder: Path) -> str:
         "VCF": _vcfs(folder),
         "cleaned": [f"{_size(row, 'clean_')}, {_variants(row)}", *_paths(folder)],
         "contigs": _contigs(account) if account else [],
+        "sample": [text] if account and (text := account.describe_sample()) else [],
         "samples": _members(folder),
     }
     labelled = (
@@ -42,6 +43,10 @@ def _contigs(account: ReadStatistics) -> list[str]:
         lines.append(f"the reads resolved {passages} through repeats")
     if account.gaps_closed:
         lines.append(f"the reads closed {counted(account.gaps_closed, 'gap')}")
+    if checks := account.describe_checks():
+        lines.append(f"the reads {checks}")
+    if circles := account.describe_circles():
+        lines.append(circles)
     return lines
 
 

@@ -20,6 +20,10 @@ def check_joint(config: Config, rows: Sequence[Row]) -> None:
             )
     if config.get("collapse") == "errors-only":
         raise UsageError("a joint run genotypes what it collapses; leave out --errors-only")
+    if config.get("min_contig_depth") or "circle_start" in config:
+        raise UsageError(
+            "--min-contig-depth and --circle-start are for single samples, not --joint"
+        )
     recipe = configured_recipe(config)
     if isinstance(recipe.k, tuple):
         raise UsageError("a joint graph has one k; give one, or none")

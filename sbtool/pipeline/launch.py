@@ -17,6 +17,7 @@ from sbtool.pipeline.events import LOGGER, Event, events_in
 from sbtool.pipeline.messages import failure
 from sbtool.pipeline.results import (
     ACCOUNT,
+    CONTIG_TABLE,
     JOINT,
     REFERENCE_NAME,
     STATE_FOLDER,
@@ -88,7 +89,8 @@ def _exclusive(path: Path, outdir: Path) -> Iterator[int | None]:
 def _remove_leftovers(outdir: Path, config: Mapping[str, Any]) -> None:
     for row in config["samples"]:
         if "gfa" in row:  # it may have been a sample of reads before
-            (outdir / row["sample"] / ACCOUNT).unlink(missing_ok=True)
+            for name in (ACCOUNT, CONTIG_TABLE):
+                (outdir / row["sample"] / name).unlink(missing_ok=True)
         elif not config["joint"] and (outdir / row["sample"] / REFERENCE_NAME).exists():
             remove_on_reference(outdir / row["sample"])
             (outdir / row["sample"] / REFERENCE_NAME).unlink()

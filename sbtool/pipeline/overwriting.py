@@ -15,6 +15,7 @@ def check_not_overwritten(inputs: Iterable[str], samples: Collection[str], outdi
         *results.ON_REFERENCE,
         results.REFERENCE_NAME,
         results.ACCOUNT,
+        results.CONTIG_TABLE,
         results.SUMMARY,
         *results.SAMPLE_SUBFOLDERS,
     )

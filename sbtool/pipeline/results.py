@@ -20,7 +20,8 @@ CLEANED = ("clean.gfa", "contigs.fa", "ledger.tsv", "variants.vcf", "haplotigs.f
 # Those of a graph with a reference and all its sequences. REFERENCE_NAME is empty for any other.
 ON_REFERENCE = ("sites.vcf.gz", "flat.vcf.gz", "reference.fa")
 REFERENCE_NAME = "reference.txt"
-ACCOUNT = "reads.json"
+# Those of a sample with reads.
+ACCOUNT, CONTIG_TABLE = "reads.json", "contigs.tsv"
 # The results from which a sample's row of the summary is made.
 SUMMARIZED = ("graph.gfa", "bubbles.tsv", "snarls.tsv", "clean.gfa", "variants.vcf")
 

@@ -29,7 +29,7 @@ def graph_memory(wildcards: object, input: Sequence[str], attempt: int) -> int:
 
 def index_memory(wildcards: object, input: Sequence[str], attempt: int) -> int:
     """MiB for a job that holds an index of its first input's k-mers, and streams the reads."""
-    return attempt * int(500 + 24 * _plain_megabytes(input[:1]))
+    return attempt * int(500 + 48 * _plain_megabytes(input[:1]))
 
 
 def table_memory(wildcards: object, input: Sequence[str], attempt: int) -> int:
@@ -76,6 +76,12 @@ def report_flags(wildcards: object, input: Any) -> list[str]:
 
 def resolving_flags(recipe: Recipe) -> list[str]:
     return [f"--no-{step}" for step, wanted in recipe.resolving.items() if not wanted]
+
+
+def contig_flags(wildcards: object, input: Any, output: Any) -> list[str]:
+    """A workflow that uses the rule with files of its own may not name these."""
+    table = [f"--contig-table={path}"] if (path := output.get("contig_table")) else []
+    return table + [f"--circle-start={path}" for path in input.get("circle_start", [])]
 
 
 def k_labels(sample: Sample, surveyed: Callable[[], str]) -> list[str]:

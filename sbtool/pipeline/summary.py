@@ -26,7 +26,9 @@ _FIRST_COLUMNS = (
     "variants",
 )
 _READ_COLUMNS = ("reads", "explained", "warnings", "repeats_resolved", "gaps_closed")
-COLUMNS = (*_FIRST_COLUMNS, "ks", "other_sites", *_READ_COLUMNS)
+# Fields of the account, which an earlier release or a joint run leaves unknown.
+_SAMPLE_COLUMNS = ("genome_size", "genome_depth", "sample_type", "joins_broken")
+COLUMNS = (*_FIRST_COLUMNS, "ks", "other_sites", *_READ_COLUMNS, *_SAMPLE_COLUMNS)
 _MULTIQC_HEADER = (
     "# id: sbtool\n"
     "# section_name: sbtool\n"
@@ -67,8 +69,10 @@ def account_in(folder: PathLike) -> ReadStatistics | None:
 
 def _read_figures(account: ReadStatistics | None) -> Summary:
     if account is None:
-        return dict.fromkeys(_READ_COLUMNS, UNKNOWN)
+        return dict.fromkeys(_READ_COLUMNS + _SAMPLE_COLUMNS, UNKNOWN)
+    facts = {name: getattr(account, name) for name in _SAMPLE_COLUMNS}
     return {
+        **{name: UNKNOWN if fact is None else str(fact) for name, fact in facts.items()},
         "reads": str(account.reads),
         "explained": f"{account.explained:.4f}",
         "warnings": ",".join(dict.fromkeys(account.causes)) or "none",

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sbtool._arrays import Floats, Int64s, Spans
+from sbtool._arrays import Floats, Int64s, Mask, Spans, weighted_median
 from sbtool.graph.flat import Graph
 from sbtool.mapping.index import GraphIndex
 from sbtool.mapping.mapped_reads import MappedReads
@@ -16,7 +16,7 @@ from sbtool.reads.sniffing import MAX_SHORT_READ
 SHORTEST_CONTIG = 100
 _MIN_CONTIG_DEPTH = 2
 
-_MIN_DEPTH = 6  # at this depth one base in 60 is read less than twice
+MIN_DEPTH = 6  # at this depth one base in 60 is read less than twice
 _SHORT_READ = 40  # bases: the default k, and ten k-mers
 _MAX_MISMATCHES = 0.03  # of reads with contigs
 # Of reads with one another. Long reads are fewer and get a larger k, so they must be cleaner.
@@ -33,11 +33,11 @@ class Diagnosis(NamedTuple):
 
 
 def diagnose(
-    index: GraphIndex, mapped: MappedReads, contig_lengths: Int64s, shortest: int
+    index: GraphIndex, mapped: MappedReads, contig_lengths: Int64s, left_out: Mask
 ) -> Diagnosis:
-    """`contig_lengths` has, per segment, that of the longest contig that holds it."""
-    depths, read_counts = _base_depths(index, mapped), mapped.read_counts
-    short_contigs = contig_lengths < max(shortest, SHORTEST_CONTIG)
+    """Per segment: the length of the longest contig that holds it, and whether none is wanted."""
+    depths, read_counts = mapped.bases / bases_once(index.graph, index.overlap), mapped.read_counts
+    short_contigs = (contig_lengths < SHORTEST_CONTIG) | left_out
     if not read_counts.assembled:  # a genome says each base once, and is believed
         short_contigs |= depths < _MIN_CONTIG_DEPTH
     aligned, on_scraps = int(mapped.bases.sum()), int(mapped.bases[short_contigs].sum())
@@ -54,13 +54,26 @@ def diagnose(
         else _faults(found, read_counts, mapped.sample, index.overlap + 1)
     )
     if not warnings and found.explained < MIN_MAPPING_RATE:
-        warnings["unexplained"] = (
-            f"{found.on_scraps:.0%} lies on contigs that are too short or thin to count, and the "
-            "rest on none. Look for contamination, a host, rare members of a community or reads "
-            "of another sample; a lower --min-count or a smaller k keeps more"
-        )
+        unwanted = int(mapped.bases[left_out].sum()) / max(read_counts.bases, 1)
+        warnings["unexplained"] = _where_the_rest_is(found, unwanted)
     opening = f"the contigs explain {percent(found.explained)} of the reads' bases"
     return found._replace(warnings={why: f"{opening}: {text}" for why, text in warnings.items()})
+
+
+def _where_the_rest_is(found: Diagnosis, unwanted: float) -> str:
+    """Names the largest part. `unwanted` is the share on contigs that the user left out."""
+    shares = {
+        "lies on contigs that --min-contig-length or --min-contig-depth left out; lower them to "
+        "keep those": unwanted,
+        "lies on contigs that are too short or thin to count, as of short repeats, of many "
+        "strains, or of a large genome that was thinly read": found.on_scraps - unwanted,
+        "lies on no contig. It is of sequence too thinly read to assemble, such as a host's or "
+        "that of a community's rare members, or the graph is of other reads": (
+            1 - found.explained - found.on_scraps
+        ),
+    }
+    largest = max(shares, key=shares.__getitem__)
+    return f"{shares[largest]:.0%} {largest}"
 
 
 def _faults(found: Diagnosis, read_counts: ReadCounts, sample: Spans, k: int) -> dict[str, str]:
@@ -84,7 +97,7 @@ def _faults(found: Diagnosis, read_counts: ReadCounts, sample: Spans, k: int) ->
             "is room for one, see what trimming took, or sequence longer reads"
         )
     # Noise thins the depth by itself, and with nothing aligned the depth is unknown.
-    if "noisy" not in faults and 0 < found.depth < _MIN_DEPTH:
+    if "noisy" not in faults and 0 < found.depth < MIN_DEPTH:
         faults["few"] = (
             f"the reads are too few, at a depth of about {found.depth:.0f}, so contigs break "
             "wherever reads are missing. Sequence more: 15-fold at least"
@@ -108,18 +121,8 @@ def _differences(reads: Spans) -> float:
     return differences / compared if compared >= _MIN_COMPARED else 0.0
 
 
-def _base_depths(index: GraphIndex, mapped: MappedReads) -> Floats:
-    """An overlap's bases were counted for whichever segment a read met first: half for each."""
-    linked_ends = (index.graph.adjacency.degrees > 0).reshape(-1, 2).sum(axis=1)
-    depths: Floats = mapped.bases / np.maximum(
-        index.graph.lengths - linked_ends * index.overlap / 2, 1
-    )
-    return depths
-
-
-def weighted_median(values: Floats, weights: Int64s) -> float:
-    if not weights.any():
-        return 0.0
-    order = np.argsort(values)
-    totals = np.cumsum(weights[order])
-    return float(values[order[np.searchsorted(totals, totals[-1] / 2)]])
+def bases_once(graph: Graph, overlap: int) -> Floats:
+    """Per segment. An overlap's bases count for whichever segment a read met first: half each."""
+    linked_ends = (graph.adjacency.degrees > 0).reshape(-1, 2).sum(axis=1)
+    bases: Floats = np.maximum(graph.lengths - linked_ends * overlap / 2, 1)
+    return bases

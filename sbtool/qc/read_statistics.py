@@ -1,7 +1,7 @@
 """The account of a sample's reads, and its JSON file. Read by light commands, so no NumPy here."""
 
 import json
-from dataclasses import asdict, dataclass, fields
+from dataclasses import MISSING, asdict, dataclass, fields
 from typing import Any, TypeVar, get_args, get_origin
 
 from sbtool.errors import InputError, counted
@@ -10,6 +10,14 @@ from sbtool.io.source import PathLike, open_source
 _FORMAT, _VERSION = "sbtool reads", 1
 _LARGEST_FILE = 1 << 26
 MIN_MAPPING_RATE = 0.6  # sound samples may hold a good share of host or of adapter dimers
+_SAMPLE_TYPES = {
+    "isolate": "looks like an isolate; its genome has",
+    "diploid": "looks like a diploid, or two strains in equal parts; its genome has",
+    "mixed": "looks like a mix of strains; their genome has",
+    "community": "looks like a community; its main genome has",
+    "amplicons": "looks like amplicons, which have",
+    "unknown": "of unknown type; its main genome has",
+}
 
 
 @dataclass(frozen=True)
@@ -45,7 +53,7 @@ class ReadStatistics:
     on_scraps: float
     depth: float  # of the contig under the median base that lies on any
     mismatch_rate: float
-    causes: list[str]  # of a poor result: noisy, short, few or unexplained
+    causes: list[str]  # of a poor result: noisy, short, few, unexplained, contaminated or mixed
     warnings: list[str]  # one for each cause
     trimming: str | None
     libraries: list[LibraryStatistics]
@@ -54,6 +62,37 @@ class ReadStatistics:
     left_because: dict[str, int]
     gaps_closed: int
     dead_ends_left: int
+    # None in the file of an earlier release, and of a joint run.
+    sample_type: str | None = None
+    genome_size: int | None = None  # of the main genome
+    genome_depth: float | None = None
+    bases_corrected: int | None = None  # places in the copies of repeats
+    joins_broken: int | None = None
+    circles: int | None = None
+    circles_opened: int | None = None  # at a given start; None also if none was given
+    terminal_repeats: int | None = None
+
+    def describe_sample(self) -> str:
+        """Empty if it is not known."""
+        if self.genome_size is None or self.sample_type not in _SAMPLE_TYPES:
+            return ""
+        size = counted(self.genome_size, "base")
+        return f"{_SAMPLE_TYPES[self.sample_type]} {size} at depth {self.genome_depth:g}"
+
+    def describe_checks(self) -> str:
+        """Empty if the reads changed nothing."""
+        parts = (
+            (self.bases_corrected, "place", "corrected {} in repeats"),
+            (self.joins_broken, "join", "broke {} that they contradict"),
+            (self.terminal_repeats, "terminal repeat", "show {}, and no circle there"),
+        )
+        return ", ".join(text.format(counted(count, noun)) for count, noun, text in parts if count)
+
+    def describe_circles(self) -> str:
+        circles = counted(self.circles or 0, "circle")
+        if self.circles_opened is None:
+            return circles if self.circles else ""
+        return f"{circles}, {self.circles_opened:,} opened at a given start"
 
     def describe_repeats(self) -> str:
         resolved = f"{counted(self.repeats_resolved, 'passage')} resolved"
@@ -93,10 +132,13 @@ _Stored = TypeVar("_Stored", ReadStatistics, LibraryStatistics)
 
 
 def _checked(kind: type[_Stored], stored: dict[str, Any]) -> _Stored:
-    """Fields that a later release adds are passed over."""
-    if not all(_is_a(stored[field.name], field.type) for field in fields(kind)):
+    """Fields of a later release are passed over, and those that an earlier lacked are None."""
+    values: dict[str, Any] = {
+        x.name: stored[x.name] if x.default is MISSING else stored.get(x.name) for x in fields(kind)
+    }
+    if not all(_is_a(values[field.name], field.type) for field in fields(kind)):
         raise TypeError
-    return kind(**{field.name: stored[field.name] for field in fields(kind)})
+    return kind(**values)
 
 
 def _is_a(value: Any, kind: Any) -> bool:

@@ -18,6 +18,8 @@ def reads_section(account: ReadStatistics) -> Section:
         notes.append(("Scraps", f"a further {percent(account.on_scraps)} of the bases {scraps}"))
     if account.libraries:  # a joint run has none, and resolves nothing
         notes += [("Repeats", account.describe_repeats()), ("Gaps", account.describe_gaps())]
+    facts = {"Checks": account.describe_checks(), "Sample": account.describe_sample()}
+    notes += [(label, text) for label, text in facts.items() if text]
     measured = [library for library in account.libraries if any(library.histogram)]
     values = {
         "figures": {

@@ -21,9 +21,10 @@ class Filter(IntEnum):
     LOW_DEPTH = 2  # a sequencing error
     REPEAT = 3
     NO_CARRIER = 4
+    FOREIGN = 5
 
 
-FILTER_NAMES = ("PASS", ".", "LowDepth", "Repeat", "NoCarrier")
+FILTER_NAMES = ("PASS", ".", "LowDepth", "Repeat", "NoCarrier", "Foreign")
 
 
 class Change(NamedTuple):

@@ -8,7 +8,7 @@ from sbtool.pipeline import rule_support as support
 from sbtool.pipeline.joint import joint_sample, member_file, member_flags
 from sbtool.pipeline.results import ACCOUNT, CLEANED, DISTANCES, JOINT, MEMBERS_FOLDER
 from sbtool.pipeline.results import MULTIQC_TABLE, ON_REFERENCE, REFERENCE_NAME, RESULTS
-from sbtool.pipeline.results import SUMMARIZED, SUMMARY
+from sbtool.pipeline.results import CONTIG_TABLE, SUMMARIZED, SUMMARY
 from sbtool.pipeline.sample import configured_recipe
 from sbtool.pipeline.samples import configured_samples
 
@@ -20,6 +20,7 @@ SAMPLES = {JOINT: joint_sample(MEMBERS, config)} if JOINT_RUN else MEMBERS
 SHARDED = config["shards"] > 1
 UNRESOLVED = not JOINT_RUN and any(sample.reads for sample in SAMPLES.values())
 CRAM_REFERENCE = [config["cram_reference"]] if "cram_reference" in config else []
+CIRCLE_START = [config["circle_start"]] if "circle_start" in config else []
 MIN_CONTIG_LENGTH_FLAG = f"--min-contig-length {RECIPE.min_contig_length}"
 # The steps on a graph are partly serial, so two side by side use the cores best.
 GRAPH_THREADS = max(1, config["threads"] // 2)
@@ -51,6 +52,11 @@ def simplified(name):
 
 def account_if_any(wildcards):
     return [result(ACCOUNT)] if SAMPLES[wildcards.sample].reads else []
+
+
+def contig_tables():
+    names = [name for name, sample in SAMPLES.items() if sample.reads and not JOINT_RUN]
+    return expand(result(CONTIG_TABLE), sample=names)
 
 
 def on_reference_of(sample):

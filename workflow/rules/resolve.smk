@@ -8,6 +8,7 @@ if UNRESOLVED:
             ledger=simplified("ledger.tsv"),
             reads=of_sample("reads"),
             cram_reference=CRAM_REFERENCE,
+            circle_start=CIRCLE_START,
         output:
             clean=result("clean.gfa"),
             ledger=result("ledger.tsv"),
@@ -16,6 +17,7 @@ if UNRESOLVED:
             haplotigs=result("haplotigs.fa"),
             phase_blocks=result("haplotigs.bed"),
             account=result(ACCOUNT),
+            contig_table=result(CONTIG_TABLE),
         log:
             result("logs/resolve.log"),
         benchmark:
@@ -33,12 +35,14 @@ if UNRESOLVED:
             shortest=MIN_CONTIG_LENGTH_FLAG,
             cram=support.cram_flags,
             haplotigs=support.haplotig_flags,
+            contigs=support.contig_flags,
+            thinnest=f"--min-contig-depth {RECIPE.min_contig_depth}",
         shell:
             "sbtool resolve {input.graph:q} {input.reads:q} {params.steps} {params.cram:q} "
             "--earlier-ledger {input.ledger:q} {params.shortest} --threads {threads} "
             "--out {output.clean:q} --ledger {output.ledger:q} --contigs {output.contigs:q} "
             "--variants {output.variants:q} {params.haplotigs:q} --account {output.account:q} "
-            "2> {log:q}"
+            "{params.thinnest} {params.contigs:q} 2> {log:q}"
 
     # A graph has no reads to map to it, so what `simplify` made is its result.
     rule keep_unresolved:

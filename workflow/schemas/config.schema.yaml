@@ -56,6 +56,14 @@ properties:
     description: contigs that are shorter are left out of contigs.fa and variants.vcf
     type: integer
     minimum: 0
+  min_contig_depth:
+    description: so are contigs of reads under this share of the main genome's depth
+    type: number
+    minimum: 0
+    maximum: 1
+  circle_start:
+    description: a FASTA of sequences at which the circles of reads are opened
+    type: string
   ignore_paths:
     description: whether a graph is cleaned as if it had no paths
     type: boolean

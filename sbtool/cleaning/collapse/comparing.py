@@ -102,11 +102,21 @@ def _has_sequence(graph: Graph, walks: Walks, flanks: Int64s) -> Mask:
 
 
 def compare(
-    work: Work, pairs: Pairs, repeats: Mask, on_haplotypes: Mask, options: Options
+    work: Work,
+    pairs: Pairs,
+    repeats: Mask,
+    on_haplotypes: Mask,
+    options: Options,
+    reopened: Mask | None = None,
 ) -> Likeness:
-    """`repeats` are the pairs that are two copies of one, and `on_haplotypes` those of a path."""
+    """`repeats` are the pairs that are two copies of one, and `on_haplotypes` those of a path.
+
+    The edits of a `reopened` pair were allowed at an earlier k, a few at a time.
+    """
     edit_limits = np.ceil(np.maximum(options.max_edits, options.max_divergence * pairs.lengths))
     edit_limits[repeats] = min(options.max_repeat_edits, options.max_edits)
+    if reopened is not None:
+        edit_limits[reopened] = np.maximum(edit_limits, pairs.longer + 1)[reopened]
     indel_limits = np.maximum(np.where(on_haplotypes, options.max_edits, options.max_indel), 1)
     # The lengths alone bound the edits from both sides, which settles nearly every case.
     similar = pairs.longer < np.minimum(edit_limits, indel_limits)

@@ -13,6 +13,7 @@ from sbtool.cleaning.collapse.depths import between_copies, find_error_routes
 from sbtool.cleaning.collapse.detours import BestRoutes
 from sbtool.cleaning.neighbourhood import background_depths
 from sbtool.cleaning.options import Options
+from sbtool.cleaning.steps.reopened import reopened_detours
 from sbtool.cleaning.work import Reason, Work
 
 
@@ -54,9 +55,10 @@ def judge(work: Work, routes: BestRoutes, options: Options) -> Verdicts:
     if options.mode == "errors-only":
         stays[rows] = Stay.SUPPORTED
     else:
-        repeats = between_copies(work, routes, background, rows)
+        reopened = reopened_detours(work, routes, rows)
+        repeats = between_copies(work, routes, background, rows) & ~reopened
         on_haplotypes = _on_haplotypes(work, routes)[rows]
-        likeness = compare(work, Pairs.of(routes, rows), repeats, on_haplotypes, options)
+        likeness = compare(work, Pairs.of(routes, rows), repeats, on_haplotypes, options, reopened)
         stays[rows[~likeness.similar]] = Stay.UNCOMPARED
         stays[rows[likeness.different]] = Stay.DIFFERENT
         stays[rows[likeness.different & repeats]] = Stay.COPIES

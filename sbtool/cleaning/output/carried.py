@@ -40,9 +40,10 @@ class Carried:
     unplaced: Unplaced | None  # None if the file has no line for it
 
     @classmethod
-    def of(cls, history: History) -> "Carried":
+    def of(cls, history: History, judged: tuple[Variants, Unplaced] | None = None) -> "Carried":
+        """`judged` is what `judged_alleles` gives, for a caller that has it."""
         sequences = history.work.graph.bases
-        every, unplaced = judged_alleles(history)
+        every, unplaced = judged or judged_alleles(history)
         wholes = _wholes(every, sequences)
         unplaced += Unplaced.among(trimmed(every, sequences).info, wholes.info)
         variants = normalized(wholes, sequences)

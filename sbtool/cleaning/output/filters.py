@@ -19,7 +19,7 @@ def judged_alleles(history: History) -> tuple[Variants, Unplaced]:
     work, info = history.work, variants.info
     is_repeat = np.zeros(len(variants), bool)
     if len(variants) and work.coverage.tag != FROM_PATHS:
-        depths = _with_dropped_reads(work, variants)
+        depths = with_dropped_reads(work, variants)
         one_copy = REPEAT_DEPTH * typical_depths(work.graph, depths)[variants.contigs]
         together = info["depth"] + info["kept_depth"]
         is_repeat = np.minimum(depths[variants.contigs], together) > one_copy
@@ -34,7 +34,7 @@ def judged_alleles(history: History) -> tuple[Variants, Unplaced]:
     return variants, unplaced
 
 
-def _with_dropped_reads(work: Work, parts: Variants) -> Floats:
+def with_dropped_reads(work: Work, parts: Variants) -> Floats:
     """Per segment: its depth before collapsing, which left it only the reads of the kept routes."""
     routes = parts.take(np.unique(parts.info["route"], return_index=True)[1])
     info, overlap = routes.info, shared_overlap(work.source.graph)

@@ -10,6 +10,7 @@ from sbtool.cleaning.output.writing import restated_overlaps, write_cleaned
 from sbtool.cleaning.read_support import MIN_LONG_OVERLAP
 from sbtool.cleaning.work import Work
 from sbtool.gfa._names import keys_of
+from sbtool.graph import earlier_k
 from sbtool.graph.flat import Graph, Links
 from sbtool.graph.paths import Paths, PathStore, Reference
 from sbtool.graph.unwritten import Unwritten
@@ -32,6 +33,8 @@ class _CleanedDocument(Unwritten):
     def segment_numbers(self, tag: str) -> Floats:
         if tag in self._work.columns:
             return self._work.column(tag)
+        if tag == earlier_k.TAG and self._work.earlier is not None:
+            return self._work.earlier.astype(float)
         return super().segment_numbers(tag)
 
     def link_tags(self, links: Indices) -> Spans:

@@ -55,6 +55,8 @@ def describe_cleaning(history: History) -> str:
         counted(history.removed[why], why.name.lower().replace("_", " "))
         for why in (Reason.TIP, Reason.CROSS_LINK, Reason.FRAGMENT)
     ]
+    if reopened := history.removed[Reason.REOPENED]:
+        removed.append(f"{counted(reopened, 'segment')} that an earlier k had dropped")
     losses = history.losses or Losses()
     lines = {
         "before": describe_size(source.graph),

@@ -23,6 +23,7 @@ _FIELDS = (
     Field("FILTER", "PASS", "Likely a real variant"),
     Field("FILTER", "LowDepth", "Likely a sequencing error: too few reads have it"),
     Field("FILTER", "Repeat", "Likely a difference between the copies of a repeat"),
+    Field("FILTER", "Foreign", "On a contig that is likely of a contaminant"),
     Field("INFO", "AD", "Depth of each allele, rounded", "R", "Integer"),
     Field("INFO", "DEPTH", "Depth of each allele, in the graph's unit", "R", "Float"),
     Field("INFO", "ROUND", "Round that dropped the allele", "1", "Integer"),
@@ -92,9 +93,11 @@ def _numbered(info: NDArray[Any]) -> Int64s:
 
 def _warn_of(lacking: Lacking, contigs: Contigs) -> None:
     unplaced, source = lacking.unplaced + lacking.unplaced_earlier, contigs.graph.source
-    if unplaced.alleles:
-        cause = f"the VCF lacks {counted(unplaced.alleles, 'allele')} whose place was removed later"
-        warn(f"{cause}; {unplaced.errors:,} of them looked like read errors", source)
+    # An error is no loss.
+    if lost := unplaced.alleles - unplaced.errors:
+        warn(f"the VCF lacks {counted(lost, 'allele')} whose place was removed later", source)
     if lacking.on_short_contigs:
         cause = f"on contigs of under {counted(contigs.min_length, 'base')}"
+        if contigs.too_thin is not None and contigs.too_thin.any():
+            cause = "on contigs that are left out"
         warn(f"the VCF lacks {counted(lacking.on_short_contigs, 'record')} {cause}", source)

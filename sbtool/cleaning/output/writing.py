@@ -10,6 +10,7 @@ from sbtool.cleaning.output.path_lines import PathFates, true_header, write_path
 from sbtool.cleaning.work import Work
 from sbtool.errors import warn
 from sbtool.gfa.conversion import warn_of_untranslated
+from sbtool.graph import earlier_k
 from sbtool.graph.document import Document, tag_types
 from sbtool.graph.flat import Graph
 from sbtool.io import rows
@@ -58,6 +59,9 @@ def _write_segments(out: Writable, work: Work, graph: Graph, text: Document, thr
         for tag, values in columns.items():
             prefix = f"\t{tag}:{'i' if tag in work.source.whole_tags else 'f'}:".encode()
             row.append(rows.decimal(prefix, np.where(merged, values[segments], np.nan)))
+        if work.earlier is not None:
+            flags = np.where(merged, work.earlier[segments].astype(int), -1)
+            row.append(rows.count(f"\t{earlier_k.TAG}:i:".encode(), flags))
         if work.stable is not None:
             names, starts, ranks = np.where(merged, work.stable[segments].T, np.nan)
             row.append(rows.text(b"\tSN:Z:", stable_names, np.nan_to_num(names, nan=-1)))

@@ -7,7 +7,9 @@ from sbtool.cleaning.neighbourhood import ANCHOR_LENGTH, Neighbourhood, any_arc,
 from sbtool.cleaning.options import Options
 from sbtool.cleaning.read_errors import ReadErrors
 from sbtool.cleaning.read_support import ONE_READ, TWO_READS
+from sbtool.cleaning.steps.loops import in_short_loop
 from sbtool.cleaning.work import Reason, Removal, Work
+from sbtool.graph.coverage import shared_overlap
 
 # Of the ratio for a cross link, since a branch is judged at one end only.
 _BRANCH_SHARE = 0.4
@@ -104,6 +106,12 @@ def _faint_branches(work: Work, errors: ReadErrors, ratio: float) -> Mask:
     long_way = any_arc(arcs, (long[sources] | long[targets]) & (depths[targets] == strongest))
     faint = depths[targets] < ratio * onward
     faint &= long_way[arcs.parents] | (depths[targets] <= errors.error_depth(onward))
+    ways_on = np.full(len(arcs.degrees), -1, np.int32)
+    is_strongest = depths[targets] == strongest
+    ways_on[arcs.parents[is_strongest]] = arcs.children[is_strongest]
+    # A tandem repeat is as deep as all its copies. Without it, its flanks would merge over too few.
+    added = graph.lengths - shared_overlap(graph)
+    faint[faint] = ~in_short_loop(added, ways_on, arcs.parents[faint], ANCHOR_LENGTH)
     mirrors = arcs.find(arcs.children ^ 1, arcs.parents ^ 1)
     return _unused(work, (faint | faint[mirrors])[work.link_arcs])
 

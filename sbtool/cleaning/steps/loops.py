@@ -9,7 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from sbtool._arrays import Int32s, Mask
+from sbtool._arrays import Int32s, Int64s, Mask
 from sbtool.cleaning.compaction import mergeable
 from sbtool.cleaning.neighbourhood import ANCHOR_LENGTH, REPEAT_DEPTH
 from sbtool.cleaning.work import Work
@@ -28,6 +28,20 @@ def unroll_loops(work: Work) -> tuple[Work, int] | None:
     # The second passage of each: what comes before it, the repeat, and what comes after.
     passages = np.concatenate([rows[:, -3:] for rows in walks])
     return (_with_copies(work, passages), len(passages)) if len(passages) else None
+
+
+def in_short_loop(added: Int64s, ways_on: Int32s, vertices: Int32s, longest: int) -> Mask:
+    """Whether the way on from each comes back to it in under so many bases.
+
+    `added` has the bases that each segment adds, and `ways_on` a child of each vertex, or -1.
+    """
+    found = np.zeros(len(vertices), bool)
+    rows, at, bases = np.arange(len(vertices)), vertices, added[vertices >> 1]
+    while (going := (bases < longest) & (ways_on[at] >= 0) & ~found[rows]).any():
+        rows, at = rows[going], ways_on[at[going]]
+        found[rows] = at == vertices[rows]
+        bases = bases[going] + np.maximum(added[at >> 1], 1)
+    return found
 
 
 def _child(graph: Graph, vertices: Int32s, which: int = 0) -> Int32s:
@@ -113,5 +127,6 @@ def _with_copies(work: Work, passages: Int32s) -> Work:
         origins=work.origins[rows],
         columns={tag: values[rows] * shares for tag, values in work.columns.items()},
         stable=None if work.stable is None else work.stable[rows],
+        earlier=None if work.earlier is None else work.earlier[rows],
         _known_traversal=None,
     )

@@ -1,0 +1,59 @@
+"""What an earlier k dropped from a single-copy contig, and the reads brought back at this one.
+
+It lies beside the settled sequence and adds nothing to it, however long and deep it is. Left to
+the other steps, it would pass for a second copy, or have the settled sequence taken for the error.
+"""
+
+import numpy as np
+
+from sbtool._arrays import Indices, Mask
+from sbtool.cleaning.collapse.detours import BestRoutes
+from sbtool.cleaning.neighbourhood import typical_depths
+from sbtool.cleaning.options import Options
+from sbtool.cleaning.read_errors import ReadErrors
+from sbtool.cleaning.work import Reason, Removal, Work
+from sbtool.graph.adjacency import Adjacency
+from sbtool.graph.earlier_k import Earlier, has
+
+
+def find_reopened(work: Work, options: Options) -> tuple[Removal, int] | None:
+    """The errors and the dead ends among it. Whole routes are left to collapsing, which phases."""
+    if work.earlier is None:
+        return None
+    graph, depths = work.graph, work.coverage.depths
+    reopened = (work.earlier == Earlier.SINGLE) & ~work.on_paths()
+    if not reopened.any():
+        return None
+    errors = ReadErrors.of(work, options)
+    gone = reopened & errors.are_few(depths, typical_depths(graph, depths))
+    if options.mode != "errors-only":
+        gone = _with_dead_ends(graph.adjacency, gone, reopened)
+    removal = Removal(gone * np.uint8(Reason.REOPENED), gone[graph.links.ends >> 1].any(axis=1))
+    return (removal, int(gone.sum())) if gone.any() else None
+
+
+def _with_dead_ends(arcs: Adjacency, gone: Mask, among: Mask) -> Mask:
+    """Those that are gone, and all that then lead nowhere on one side."""
+    gone, own = gone.copy(), among[arcs.parents >> 1]
+    sources, targets = arcs.parents[own], arcs.children[own]
+    while True:
+        alive = ~gone[sources >> 1] & ~gone[targets >> 1]
+        sources, targets = sources[alive], targets[alive]
+        leads_on = np.zeros((len(gone), 2), bool)
+        leads_on.reshape(-1)[sources] = True
+        dead = among & ~gone & ~(leads_on[:, 0] & leads_on[:, 1])
+        if not dead.any():
+            return gone
+        gone |= dead
+
+
+def reopened_detours(work: Work, routes: BestRoutes, rows: Indices) -> Mask:
+    """Which of these fork from single-copy sequence, where the earlier k had left one way."""
+    if work.earlier is None:
+        return np.zeros(len(rows), bool)
+    offsets, steps = routes.walks(routes.detours[rows])
+    forks, own = steps[offsets[:-1]], steps[offsets[:-1] + 1]
+    settled = has(work.earlier, Earlier.SETTLED)
+    both_settled = settled[own >> 1] & settled[routes.onward[forks] >> 1]
+    reopened: Mask = has(work.earlier, Earlier.SINGLE)[forks >> 1] & ~both_settled
+    return reopened
