@@ -8,7 +8,7 @@ from itertools import product
 
 import numpy as np
 
-from sbtool._arrays import Floats, Int64s
+from sbtool._arrays import Floats, Int32s
 from sbtool.assembly.layout import Layout
 from sbtool.assembly.recutting import Stretch
 from sbtool.cleaning.neighbourhood import REPEAT_DEPTH
@@ -70,7 +70,7 @@ def _along_ring(layout: Layout, pileup: Pileup, contig: int, overlap: int) -> tu
     return depths, spans
 
 
-def _in_closing_overlap(depths: Int64s, overlap: int) -> Floats:
+def _in_closing_overlap(depths: Int32s, overlap: int) -> Floats:
     """The reads that cross it count at both ends of the segment, and the others at one."""
     head, tail = depths[: overlap + 1], depths[-overlap - 1 :]
     joined: Floats = (head[:-1] + tail[1:] - (head[0] + tail[-1]) / 2).clip(0)

@@ -81,7 +81,7 @@ def describe(
     if sample.kind is SampleType.ISOLATE:  # in which errors outnumber true alleles as rare
         _mark(records, in_few_reads, Filter.LOW_DEPTH)
 
-    notes = np.zeros(len(is_linked), np.uint8)
+    notes = np.zeros(len(is_repeat), np.uint8)
     notes[is_repeat] = Note.REPEAT
     notes[depths.is_low] = Note.LOW_DEPTH
     notes[checked.tandem_repeats] = Note.TANDEM_REPEAT
