@@ -151,7 +151,7 @@ def test_neither_a_scrap_nor_an_overlap_is_a_copy(one_snp, call):
 def test_alleles_without_a_place_are_counted(one_snp, call):
     text = gfa(f"S a {GENOME[:700]}{GENOME[::-1]}", "#sbtool:unplaced 4 3")
     _, records, said = call(text + one_snp)
-    assert not records and "lacks 5 alleles" in said and "3 of them looked like read" in said
+    assert not records and "lacks 2 alleles" in said  # this one, and one of four that was no error
 
 
 def test_a_damaged_line_is_refused(one_snp, sbtool, tmp_path):

@@ -1,6 +1,7 @@
 """The sequence that a cleaned graph vouches for at a larger k, and where that k's lies on it."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,6 +15,14 @@ from sbtool.graph.flat import Graph
 from sbtool.graph.walks import spell_parts
 from sbtool.mapping.index import Alignments, GraphIndex
 from sbtool.variants.types import MIN_STRUCTURAL
+
+
+class _Placed(NamedTuple):
+    """Masks are per vertex, of its first k-mer."""
+
+    flags: Bytes  # per unitig
+    settled: Mask
+    inside: Mask  # of a contig that the genome has once, which goes on before it
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,12 +55,20 @@ class Settled:
             return np.zeros(len(unitigs.kmers), np.uint8)
         index = GraphIndex(Graph.unlinked(self.lines))
 
-        def of_batch(batch: tuple[int, int]) -> Bytes:
-            return self._flags(index, unitigs.spell(*batch), unitigs.k)
+        def of_batch(batch: tuple[int, int]) -> _Placed:
+            return self._place(index, unitigs.spell(*batch), unitigs.k)
 
-        return np.concatenate(list(ordered_map(of_batch, unitigs.batches(), threads)))
+        batches = ordered_map(of_batch, unitigs.batches(), threads)
+        flags, settled, inside = map(np.concatenate, zip(*batches, strict=True))
+        # The two starts that each link joins: of its second vertex, and of its first, mirrored.
+        starts = unitigs.link_ends() ^ np.uint32([1, 0])
+        branches = np.zeros(len(settled), bool)
+        branches[starts[~settled[starts] & inside[starts[:, ::-1]]]] = True
+        flags += np.uint8(Earlier.BRANCH_AT_START) * branches[::2]
+        flags += np.uint8(Earlier.BRANCH_AT_END) * branches[1::2]
+        return np.asarray(flags, np.uint8)
 
-    def _flags(self, index: GraphIndex, unitigs: Spans, k: int) -> Bytes:
+    def _place(self, index: GraphIndex, unitigs: Spans, k: int) -> _Placed:
         found = index.align(*unitigs.arrays)
         owners, lines = found.reads, found.steps >> 1
         sizes, line_sizes = unitigs.sizes[owners], self.lines.sizes[lines]
@@ -78,7 +95,13 @@ class Settled:
         within = found.unique & in_line & (lows <= starts) & (stops <= highs)
         flags = Earlier.SETTLED * with_any(is_exact) + Earlier.SINGLE * with_any(on_own)
         flags += Earlier.BEYOND * (with_any(~within) | ~with_any(within))
-        return np.asarray(flags, np.uint8)
+
+        settled, inside = np.zeros((2, len(unitigs), 2), bool)
+        for end, reaches in enumerate((found.read_starts == 0, found.read_stops == sizes)):
+            place = np.where(found.steps & 1 == end, starts, stops)
+            settled[:, end] = with_any(is_exact & reaches)
+            inside[:, end] = with_any(is_exact & reaches & (lows < place) & (place < highs))
+        return _Placed(np.asarray(flags, np.uint8), settled.ravel(), inside.ravel())
 
 
 def _follows_exact(found: Alignments) -> Mask:

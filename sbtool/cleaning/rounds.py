@@ -17,7 +17,8 @@ from sbtool.cleaning.inexact_overlaps import with_measured_overlaps
 from sbtool.cleaning.options import Options
 from sbtool.cleaning.steps.cross_links import find_cross_links
 from sbtool.cleaning.steps.loops import unroll_loops
-from sbtool.cleaning.steps.reopened import find_reopened
+from sbtool.cleaning.steps.open_bubbles import find_open_bubbles
+from sbtool.cleaning.steps.reopened import find_reopened, find_reopened_links
 from sbtool.cleaning.steps.tips import find_fragments, find_tips
 from sbtool.cleaning.work import Reason, Removal, Work, start_work
 from sbtool.errors import InputError
@@ -113,7 +114,7 @@ class _Cleaner:
         # The later steps wait for the earlier: the longer the segments, the safer the judgement.
         return (
             changed
-            or (options.cross_links and self._remove(find_cross_links, Reason.CROSS_LINK))
+            or (options.cross_links and self._cut_links())
             or (options.loops and options.compact and self._unroll())
             # An inexact overlap may have waited for its segments to grow.
             or (self.history.work.has_depths and self.merge())
@@ -128,6 +129,10 @@ class _Cleaner:
             return False
         self.history.removed[reason] += found[1]
         return self._apply(work, found[0])
+
+    def _cut_links(self) -> bool:
+        finders = find_cross_links, find_reopened_links, find_open_bubbles
+        return any(self._remove(find, Reason.CROSS_LINK) for find in finders)
 
     def _collapse(self) -> bool:
         history = self.history

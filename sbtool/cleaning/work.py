@@ -20,7 +20,7 @@ from sbtool.gfa.stable_paths import stable_names
 from sbtool.graph import coverage
 from sbtool.graph.coverage import Coverage
 from sbtool.graph.document import tag_numbers
-from sbtool.graph.earlier_k import earlier_flags
+from sbtool.graph.earlier_k import MERGED, earlier_flags
 from sbtool.graph.flat import Graph, Links
 from sbtool.graph.paths import Paths
 from sbtool.graph.walks import Traversal, traverse
@@ -198,7 +198,7 @@ def start_work(
     paths, pieces = cut_at_gaps(graph.paths, traversal.gaps, reference.rows if reference else ())
     types = graph.gfa.segment_tag_types
     names, stable = _stable_coordinates(graph) if "SN" in types else ([], None)
-    placements = ReadPlacements.of(graph)
+    placements, earlier = ReadPlacements.of(graph), earlier_flags(graph)
     source = InputFacts(
         graph=graph,
         attached=attached_records(graph, placements.lines),
@@ -218,7 +218,7 @@ def start_work(
         link_origins=np.arange(len(graph.links), dtype=np.int32),
         columns=columns,
         stable=stable,
-        earlier=earlier_flags(graph),
+        earlier=None if earlier is None else earlier & MERGED,
         stable_reference=reference.paths if reference and not reference.rows else Paths.none(),
         path_ends=pieces.ends,
         edits=np.zeros(len(paths), REROUTES),

@@ -11,11 +11,17 @@ TAG = "ek"
 
 
 class Earlier(IntFlag):
-    """A merged segment has the flags of all its members."""
+    """A merged segment has those flags of all its members that are `MERGED`."""
 
     SETTLED = 1  # it holds a k-mer that those contigs spell
     SINGLE = 2  # some of it lies on one that the genome has once
     BEYOND = 4  # some of it lies on another, or on none
+    # Its start, or its end, is a second way out of the middle of such a contig.
+    BRANCH_AT_START = 8
+    BRANCH_AT_END = 16
+
+
+MERGED = np.uint8(Earlier.SETTLED | Earlier.SINGLE | Earlier.BEYOND)
 
 
 def has(flags: Bytes, flag: Earlier) -> Mask:

@@ -54,7 +54,7 @@ def pairs_on_one_segment(first: np.ndarray, second: np.ndarray) -> np.ndarray:
 
 
 def measure_insert_size(
-    pairs: np.ndarray, lengths: Int64s, depths: Floats
+    pairs: np.ndarray, mapped_pairs: int, lengths: Int64s, depths: Floats
 ) -> tuple[InsertSize | None, float]:
     """Also how many pairs, on one segment or not, are like those.
 
@@ -65,9 +65,13 @@ def measure_insert_size(
     # A long fragment seldom fits on one segment, so one that does stands for many.
     shares = _room(pairs["size"], lengths, depths) / _room(np.ones(1, int), lengths, depths)
     weights = 1 / np.maximum(shares, 1 / _MAX_WEIGHT)
-    orientation = int(np.bincount(pairs["orientation"], weights).argmax())
+    # But the pairs across the ends of a small circle look long too, so a plain majority counts.
+    votes = np.bincount(pairs["orientation"]) / mapped_pairs
+    if votes.max() < _MIN_AGREEMENT:
+        votes = np.bincount(pairs["orientation"], weights) / weights.sum()
+    orientation = int(votes.argmax())
     alike = pairs["orientation"] == orientation
-    if alike.sum() < MIN_PAIRS or weights[alike].sum() < _MIN_AGREEMENT * weights.sum():
+    if alike.sum() < MIN_PAIRS or votes.max() < _MIN_AGREEMENT:
         return None, 0
     found = insert_size_of(list(ORIENTATIONS)[orientation], pairs["size"][alike], weights[alike])
     return found, float(weights[alike].sum())

@@ -135,7 +135,7 @@ def _insert_size(
         return None
     pairs, hits = map(np.concatenate, zip(*batches, strict=True))
     lengths = index.graph.lengths
-    found, alike = measure_insert_size(pairs, lengths, bases / np.maximum(lengths, 1))
+    found, alike = measure_insert_size(pairs, pair_count, lengths, bases / np.maximum(lengths, 1))
     if 2 * alike >= pair_count:
         return found
     return measure_across_segments(hits, index, found.orientation if found else None)

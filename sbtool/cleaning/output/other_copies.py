@@ -13,7 +13,7 @@ _PROBES = 16  # k-mers of each route
 
 
 def lie_elsewhere(alleles: Variants, graph: Graph, k: int) -> Mask:
-    """Per allele, dropped at this k: whether most of its k-mers are at another place of the graph.
+    """Per allele, dropped at this k: whether most of its own k-mers are elsewhere in the graph.
 
     Most, since the copy that is there may be of another haplotype than the route was.
     """
@@ -27,11 +27,13 @@ def lie_elsewhere(alleles: Variants, graph: Graph, k: int) -> Mask:
 
     # A short segment may be a piece of the same place.
     long = np.flatnonzero(graph.lengths >= ANCHOR_LENGTH)
+    # The last count is for a probe that is no k-mer.
     in_graph = np.bincount(probes.find_in(graph.bases.take(long))[2], minlength=probes.size + 1)
     kept = parts_of(segments, alleles.starts - k + 1, alleles.stops + k - 1)
     in_kept = np.bincount(probes.find_in(kept)[2], minlength=probes.size + 1)
-    is_elsewhere = (in_graph > 0) & (in_kept == 0)  # the last is for a probe that is no k-mer
-    found = (is_elsewhere[probes.forward] | is_elsewhere[probes.reverse]).reshape(-1, _PROBES)
+    own = (in_kept[probes.forward] == 0) & (in_kept[probes.reverse] == 0)
+    found = own & ((in_graph[probes.forward] > 0) | (in_graph[probes.reverse] > 0))
+    own_counts, found_counts = (x.reshape(-1, _PROBES).sum(axis=1) for x in (own, found))
     elsewhere = np.zeros(len(alleles), bool)
-    elsewhere[rows] = 2 * found.sum(axis=1) > _PROBES
+    elsewhere[rows] = 2 * found_counts > own_counts
     return elsewhere

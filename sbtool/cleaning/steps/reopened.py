@@ -8,12 +8,13 @@ import numpy as np
 
 from sbtool._arrays import Indices, Mask
 from sbtool.cleaning.collapse.detours import BestRoutes
-from sbtool.cleaning.neighbourhood import typical_depths
+from sbtool.cleaning.neighbourhood import over_arcs, typical_depths
 from sbtool.cleaning.options import Options
 from sbtool.cleaning.read_errors import ReadErrors
 from sbtool.cleaning.work import Reason, Removal, Work
 from sbtool.graph.adjacency import Adjacency
-from sbtool.graph.earlier_k import Earlier, has
+from sbtool.graph.coverage import read_coverage
+from sbtool.graph.earlier_k import Earlier, earlier_flags, has
 
 
 def find_reopened(work: Work, options: Options) -> tuple[Removal, int] | None:
@@ -45,6 +46,32 @@ def _with_dead_ends(arcs: Adjacency, gone: Mask, among: Mask) -> Mask:
         if not dead.any():
             return gone
         gone |= dead
+
+
+def find_reopened_links(work: Work, options: Options) -> tuple[Removal, int] | None:
+    """The weaker ways out of the middle of a settled contig, that no other step took away.
+
+    One as deep as the contig stays: it may be a copy of a repeat that the earlier k missed.
+    """
+    if options.mode == "errors-only" or (flags := earlier_flags(work.source.graph)) is None:
+        return None
+    source, graph, depths = work.source.graph, work.graph, work.coverage.depths
+    at_ends = Earlier.BRANCH_AT_START, Earlier.BRANCH_AT_END
+    branches = np.column_stack([has(flags, flag) for flag in at_ends]).ravel()
+    rows = np.flatnonzero(work.link_origins >= 0)
+    # Per link, the two vertices whose starts it joins: as they were read, and as they are.
+    read = source.links.ends[work.link_origins[rows]] ^ [1, 0]
+    now = graph.links.ends[rows] ^ [1, 0]
+    # Merged into a long contig, a faint branch has the depth of that.
+    own = np.fmin(depths[now >> 1], read_coverage(source).depths[read >> 1])
+    strongest = over_arcs(graph.adjacency, np.fmax, depths[graph.adjacency.children >> 1], np.nan)
+    forks = now[:, ::-1] ^ 1
+    weaker = (own < options.tip_ratio * strongest[forks]) & (graph.adjacency.degrees[forks] > 1)
+    cut = np.zeros(len(graph.links), bool)
+    cut[rows] = (branches[read] & weaker).any(axis=1)
+    cut &= ~(work.traversal.counts > 0)[work.link_arcs]
+    removal = Removal(np.zeros(graph.segment_count, np.uint8), cut)
+    return (removal, int(cut.sum())) if cut.any() else None
 
 
 def reopened_detours(work: Work, routes: BestRoutes, rows: Indices) -> Mask:
