@@ -18,6 +18,8 @@ from sbtool.mapping.mapped_reads import MappedReads
 from sbtool.reads.sniffing import MAX_SHORT_READ
 from sbtool.variants.table import Variants
 
+_BLUR = 15  # bases: an alignment may run so far past the place at which its read leaves
+
 
 @dataclass(frozen=True, eq=False)
 class Checked:
@@ -95,7 +97,8 @@ def _contradicted_joins(
     starts, stops = (corrected.position(contigs, x) for x in layout.on_contigs(rows, starts, stops))
     for contig, start, stop in sorted(np.column_stack([contigs, starts, stops]).tolist()):
         if layout.editable[contig]:
-            joins[contig].append(Stretch(start, stop))
+            margin = min(_BLUR, (stop - start) // 2)
+            joins[contig].append(Stretch(start + margin, stop - margin))
     return joins
 
 

@@ -10,6 +10,7 @@ from sbtool.assembly.assembly import Assembly
 from sbtool.assembly.checking import Checked
 from sbtool.assembly.layout import Layout
 from sbtool.bubbles.nesting import find_superbubbles
+from sbtool.cleaning.low_copies import deepest_copy_depths
 from sbtool.cleaning.neighbourhood import REPEAT_DEPTH, median_depths
 from sbtool.cleaning.options import Options
 from sbtool.cleaning.output.cleaned import named_graph
@@ -53,7 +54,10 @@ def measure_contigs(
         gc_shares(contigs.sequences),
         contigs.circular,
         work.graph.links.components(len(sizes)),
+        depths,
     )
+    copies = deepest_copy_depths(work.graph, depths, measured.is_low)
+    measured = replace(measured, deepest_copies=copies)
     return replace(contigs, too_thin=measured.copies < min_depth), measured
 
 
@@ -67,7 +71,7 @@ def describe(
     judging: bool,
 ) -> Description:
     """Without `judging`, as of reads that gave no sound contigs, the sample gets no type."""
-    is_linked = (contigs.graph.adjacency.degrees > 0).reshape(-1, 2).all(axis=1)
+    is_linked = contigs.graph.adjacency.linked_ends == 2
     is_repeat = is_linked & ~contigs.circular & (depths.copies >= REPEAT_DEPTH)
     variants = OnContigs.of(History(checked.work), start.variants, contigs)
     records = variants.variants

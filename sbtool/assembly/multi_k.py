@@ -7,6 +7,7 @@ from typing import NamedTuple
 from sbtool._kmer_options import MinCount
 from sbtool.assembly.built import Built
 from sbtool.assembly.settled import Settled
+from sbtool.assembly.short_contigs import ShortContigs
 from sbtool.cleaning import rounds
 from sbtool.cleaning.options import Options
 from sbtool.cleaning.output.carried import Carried
@@ -20,6 +21,7 @@ from sbtool.io.progress import progress
 
 class _Cleaned(NamedTuple):
     settled: Settled  # what the next k takes over
+    short: ShortContigs  # what it cannot
     variants: Carried
     line: str
 
@@ -38,7 +40,8 @@ def build_multi_k(
     k-mer is least likely to be seen only once.
     """
     settled: Settled | None = None
-    variants, lines, reason = [], [], None
+    variants, lines, molecules, reason = [], list[str](), [], None
+    short = ShortContigs.joined([])
     for position, each in enumerate(counts, 1):
         carried = settled.text if settled else NOTHING
         solid = solid_graph(each, min_count, resources, bridging=bridging, carried=carried)
@@ -47,15 +50,27 @@ def build_multi_k(
         )
         solid = solid._replace(kmers=kmers)
         flags = settled.flags(solid.unitigs, resources.threads) if settled else None
+        lost = short.lacking_in(solid.unitigs, ks[position - 2])
+        if len(lost.depths):
+            molecules.append(lost.take(lost.are_molecules))
+            lines[-1] += _describe_short(lost, kmers.k)
         min_count, reason = kmers.min_count, reason or solid.summary.min_count_reason
         if position < len(ks):
             built = Built(solid, resources.threads, earlier=flags)
-            settled, dropped, line = _clean(built, ks[position], options)
+            settled, short, dropped, line = _clean(built, ks[position], options)
             variants.append(dropped)
             lines.append(line)
             del solid, built  # before the next k needs the memory
     summary = replace(solid.summary, min_count_reason=reason, ks=ks, earlier=tuple(lines))
-    return Built(solid._replace(summary=summary), resources.threads, variants, flags)
+    return Built(solid._replace(summary=summary), resources.threads, variants, flags, molecules)
+
+
+def _describe_short(lost: ShortContigs, next_k: int) -> str:
+    kept, sizes = lost.are_molecules, lost.sequences.sizes
+    return (
+        f"; of those too short for k = {next_k}, {int(kept.sum()):,} whole and well read stay as "
+        f"they are, and {int((~kept).sum()):,} of {int(sizes[~kept].sum()):,} bases are left out"
+    )
 
 
 def _clean(uncleaned: Built, next_k: int, options: Options) -> _Cleaned:
@@ -73,4 +88,6 @@ def _clean(uncleaned: Built, next_k: int, options: Options) -> _Cleaned:
     )
     alleles, unplaced = judged_alleles(history)
     settled = Settled.of(left, with_dropped_reads(history.work, alleles), built.k, next_k)
-    return _Cleaned(settled, Carried.of(history, (alleles, unplaced)), line)
+    every = ShortContigs(left.bases, history.work.coverage.depths, left.adjacency.linked_ends == 0)
+    short = every.take(settled.lines.sizes < next_k)
+    return _Cleaned(settled, short, Carried.of(history, (alleles, unplaced)), line)

@@ -41,11 +41,12 @@ class _Placed(NamedTuple):
 
 def possible_repeats(graph: Graph) -> Mask:
     """Per segment, before any read is mapped: all that a passage could lead through."""
-    is_linked = (graph.adjacency.degrees > 0).reshape(-1, 2).all(axis=1)
+    is_linked = graph.adjacency.linked_ends == 2
     depths = read_coverage(graph).depths
     # Long reads pass long segments, but only a deep one can have copies.
     is_deep = ~(depths < typical_depths(graph, depths) * REPEAT_DEPTH)
-    return is_linked & ((graph.lengths <= _MAX_REPEAT) | is_deep & ~np.isnan(depths))
+    possible: Mask = is_linked & ((graph.lengths <= _MAX_REPEAT) | is_deep & ~np.isnan(depths))
+    return possible
 
 
 def find_corrections(layout: Layout, kept: KeptBatch, depths: Floats, reach: int) -> Variants:

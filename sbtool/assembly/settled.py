@@ -61,7 +61,7 @@ class Settled:
         batches = ordered_map(of_batch, unitigs.batches(), threads)
         flags, settled, inside = map(np.concatenate, zip(*batches, strict=True))
         # The two starts that each link joins: of its second vertex, and of its first, mirrored.
-        starts = unitigs.link_ends() ^ np.uint32([1, 0])
+        starts = unitigs.link_ends() ^ np.array([1, 0], np.uint32)
         branches = np.zeros(len(settled), bool)
         branches[starts[~settled[starts] & inside[starts[:, ::-1]]]] = True
         flags += np.uint8(Earlier.BRANCH_AT_START) * branches[::2]

@@ -32,6 +32,11 @@ class Adjacency:
     def degrees(self) -> Int32s:
         return np.diff(self.offsets)
 
+    @property
+    def linked_ends(self) -> Int32s:
+        """Per segment: 0, 1 or 2."""
+        return np.sign(self.degrees[::2]) + np.sign(self.degrees[1::2])
+
     @cached_property
     def parents(self) -> Int32s:
         """Per arc: the vertex that it leaves."""

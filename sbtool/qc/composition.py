@@ -65,6 +65,7 @@ class Depths:
     gc: Floats
     circular: Mask
     components: Int32s
+    deepest_copies: Floats  # the depth at which most of a contig is found, in it or in another
 
     @cached_property
     def levels(self) -> list[Level]:
@@ -170,17 +171,19 @@ def _strains(contigs: Depths, alleles: Alleles | None) -> tuple[SampleType, floa
 
 
 def _foreign(contigs: Depths, *, has_two_strains: bool) -> Mask:
-    """A thin circle is a plasmid, and a thin branch of the main genome a rare strain's.
+    """A thin circle is a plasmid, and a thin branch or copy of the main genome a rare strain's.
 
     One haplotype of two has half the depth, and may be large.
     """
-    own = contigs.components[contigs.around(contigs.main.depth)]
-    foreign = contigs.is_low & ~contigs.circular & ~np.isin(contigs.components, own)
+    is_main = contigs.around(contigs.main.depth)
+    is_branch = np.isin(contigs.components, contigs.components[is_main])
+    foreign = contigs.is_low & ~contigs.circular & ~is_branch
     for level in contigs.other_genomes:
-        copies = level.depth / contigs.main.depth
-        if copies < (_LOW_COPIES if has_two_strains else _OTHER_COPIES):
-            foreign |= contigs.around(level.depth) & ~contigs.around(contigs.main.depth)
-    return foreign
+        # A related species is linked to the main genome, by the genes that both have.
+        if not has_two_strains and level.depth < _OTHER_COPIES * contigs.main.depth:
+            foreign |= contigs.around(level.depth) & ~is_main
+    is_copy = contigs.deepest_copies > _OTHER_COPIES * contigs.main.depth
+    return foreign & ~is_copy
 
 
 def _is_community(contigs: Depths, foreign: Mask) -> bool:

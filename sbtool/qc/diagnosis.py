@@ -123,6 +123,5 @@ def _differences(reads: Spans) -> float:
 
 def bases_once(graph: Graph, overlap: int) -> Floats:
     """Per segment. An overlap's bases count for whichever segment a read met first: half each."""
-    linked_ends = (graph.adjacency.degrees > 0).reshape(-1, 2).sum(axis=1)
-    bases: Floats = np.maximum(graph.lengths - linked_ends * overlap / 2, 1)
+    bases: Floats = np.maximum(graph.lengths - graph.adjacency.linked_ends * overlap / 2, 1)
     return bases

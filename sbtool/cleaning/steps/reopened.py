@@ -22,10 +22,13 @@ def find_reopened(work: Work, options: Options) -> tuple[Removal, int] | None:
     if work.earlier is None:
         return None
     graph, depths = work.graph, work.coverage.depths
-    reopened = (work.earlier == Earlier.SINGLE) & ~work.on_paths()
+    errors = ReadErrors.of(work, options)
+    # A scrap may fit two contigs that are nearly alike there.
+    is_scrap = (graph.adjacency.linked_ends == 0) & (graph.lengths < 2 * errors.k)
+    reopened = is_scrap & (work.earlier == Earlier.SINGLE | Earlier.BEYOND)
+    reopened = (reopened | (work.earlier == Earlier.SINGLE)) & ~work.on_paths()
     if not reopened.any():
         return None
-    errors = ReadErrors.of(work, options)
     gone = reopened & errors.are_few(depths, typical_depths(graph, depths))
     if options.mode != "errors-only":
         gone = _with_dead_ends(graph.adjacency, gone, reopened)

@@ -9,6 +9,7 @@ from sbtool.cleaning.options import Options
 from sbtool.cleaning.read_errors import ReadErrors, counts_reads
 from sbtool.cleaning.read_support import TWO_READS, reads_behind
 from sbtool.cleaning.work import Reason, Removal, Work
+from sbtool.graph.earlier_k import Earlier, has
 
 # A way that leads on outranks a dead end of up to this many times its depth.
 _LEADS_ON = 2
@@ -119,13 +120,14 @@ def find_fragments(work: Work, options: Options) -> tuple[Removal, int] | None:
     errors = ReadErrors.of(work, options)
     if not errors.k or not graph.segment_count:
         return None
-    degrees = graph.adjacency.degrees
-    found = (degrees[::2] + degrees[1::2] == 0) & ~work.on_paths()
+    found = (graph.adjacency.linked_ends == 0) & ~work.on_paths()
     found &= (errors.k <= graph.lengths) & (graph.lengths < 2 * errors.k)  # as one error makes
     if found.any():
         whole_graph = np.zeros(graph.segment_count, np.int32)
         typical = median_depths(graph, depths, whole_graph)
         found &= depths < options.error_ratio * typical
+        if work.earlier is not None:  # what a smaller k kept has become short, but no error
+            found &= ~has(work.earlier, Earlier.SETTLED) | errors.are_few(depths, depths)
         if errors.long_reads:
             found &= errors.are_few(reads_behind(work, np.arange(len(found)), len(found)), typical)
     if errors.rate is not None and counts_reads(work) and options.error_ratio:
