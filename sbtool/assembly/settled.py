@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sbtool._arrays import Bytes, Floats, Int32s, Int64s, Mask, Spans, offsets_of
+from sbtool._arrays import Bytes, Floats, Int32s, Int64s, Mask, Spans, offsets_of, ranges
 from sbtool._threads import ordered_map
 from sbtool.cleaning.neighbourhood import ANCHOR_LENGTH, REPEAT_DEPTH, typical_depths
 from sbtool.cleaning.steps.loops import in_short_loop
@@ -14,6 +14,7 @@ from sbtool.graph.earlier_k import Earlier
 from sbtool.graph.flat import Graph
 from sbtool.graph.walks import spell_parts
 from sbtool.mapping.index import Alignments, GraphIndex
+from sbtool.sequence.kmer_set import KmerSet, kmers_at
 from sbtool.variants.types import MIN_STRUCTURAL
 
 
@@ -23,12 +24,15 @@ class _Placed(NamedTuple):
     flags: Bytes  # per unitig
     settled: Mask
     inside: Mask  # of a contig that the genome has once, which goes on before it
+    probes: Bytes  # k-mers of the earlier k that cover those unitigs of which more must be known
+    probe_counts: Int64s
 
 
 @dataclass(frozen=True, eq=False)
 class Settled:
     """A line for each contig. From `own_starts` to `own_stops` it is in the genome once."""
 
+    k: int  # the earlier
     lines: Spans
     own_starts: Int64s
     own_stops: Int64s
@@ -43,7 +47,7 @@ class Settled:
         is_single &= depths < REPEAT_DEPTH * typical_depths(graph, depths)
         own_starts = starts + (k - 1) * linked[:, 1]
         own_stops = starts + graph.lengths - (k - 1) * linked[:, 0]
-        return cls(lines, own_starts, np.where(is_single, own_stops, own_starts))
+        return cls(k, lines, own_starts, np.where(is_single, own_stops, own_starts))
 
     @property
     def text(self) -> Bytes:
@@ -59,7 +63,11 @@ class Settled:
             return self._place(index, unitigs.spell(*batch), unitigs.k)
 
         batches = ordered_map(of_batch, unitigs.batches(), threads)
-        flags, settled, inside = map(np.concatenate, zip(*batches, strict=True))
+        flags, settled, inside, probes, probe_counts = map(
+            np.concatenate, zip(*batches, strict=True)
+        )
+        owners = np.arange(len(flags)).repeat(probe_counts)
+        flags[owners[~KmerSet(probes).occur_in([self.lines])]] |= np.uint8(Earlier.DROPPED)
         # The two starts that each link joins: of its second vertex, and of its first, mirrored.
         starts = unitigs.link_ends() ^ np.array([1, 0], np.uint32)
         branches = np.zeros(len(settled), bool)
@@ -101,7 +109,18 @@ class Settled:
             place = np.where(found.steps & 1 == end, starts, stops)
             settled[:, end] = with_any(is_exact & reaches)
             inside[:, end] = with_any(is_exact & reaches & (lows < place) & (place < highs))
-        return _Placed(np.asarray(flags, np.uint8), settled.ravel(), inside.ravel())
+        in_doubt = (flags != Earlier.SINGLE) & ~with_any(is_exact)
+        probes = _covering_kmers(unitigs, in_doubt, self.k)
+        return _Placed(np.asarray(flags, np.uint8), settled.ravel(), inside.ravel(), *probes)
+
+
+def _covering_kmers(sequences: Spans, chosen: Mask, k: int) -> tuple[Bytes, Int64s]:
+    """Each overlaps the next by half. Also how many each sequence has."""
+    last, step = sequences.sizes - k, k // 2
+    counts = chosen * (-(-last // step) + 1)
+    owners = np.arange(len(counts)).repeat(counts)
+    places = np.minimum(ranges(0 * counts, counts) * step, last[owners])
+    return kmers_at(sequences.data, sequences.starts[owners] + places, k), counts
 
 
 def _follows_exact(found: Alignments) -> Mask:

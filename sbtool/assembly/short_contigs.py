@@ -31,13 +31,8 @@ class ShortContigs(NamedTuple):
     def lacking_in(self, unitigs: Unitigs, own_k: int) -> "ShortContigs":
         """By the middle k-mer of each. Longer reads through a contig bring it back."""
         text = self.sequences
-        if not len(text):
-            return self
         middles = KmerSet(kmers_at(text.data, text.starts + (text.sizes - own_k) // 2, own_k))
-        found = np.zeros(middles.size + 1, bool)
-        for batch in unitigs.batches():
-            found[middles.find_in(unitigs.spell(*batch))[2]] = True
-        return self.take(~found[middles.forward] & ~found[middles.reverse])
+        return self.take(~middles.occur_in(unitigs.spell(*batch) for batch in unitigs.batches()))
 
     @property
     def are_molecules(self) -> Mask:

@@ -16,12 +16,13 @@ class Earlier(IntFlag):
     SETTLED = 1  # it holds a k-mer that those contigs spell
     SINGLE = 2  # some of it lies on one that the genome has once
     BEYOND = 4  # some of it lies on another, or on none
+    DROPPED = 8  # it holds a k-mer of that k which its cleaning took away
     # Its start, or its end, is a second way out of the middle of such a contig.
-    BRANCH_AT_START = 8
-    BRANCH_AT_END = 16
+    BRANCH_AT_START = 16
+    BRANCH_AT_END = 32
 
 
-MERGED = np.uint8(Earlier.SETTLED | Earlier.SINGLE | Earlier.BEYOND)
+MERGED = np.uint8(Earlier.SETTLED | Earlier.SINGLE | Earlier.BEYOND | Earlier.DROPPED)
 
 
 def has(flags: Bytes, flag: Earlier) -> Mask:

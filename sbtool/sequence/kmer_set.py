@@ -1,8 +1,10 @@
 """Finds where a few k-mers occur, on either strand, in much text."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
-from sbtool._arrays import Bytes, Indices, Int64s, Spans
+from sbtool._arrays import Bytes, Indices, Int64s, Mask, Spans
 from sbtool.sequence import _kmer_set
 from sbtool.sequence._bases import COMPLEMENT
 from sbtool.sequence.bases import packed
@@ -42,6 +44,14 @@ class KmerSet:
         rows = np.searchsorted(text.stops, starts, "right")
         within = starts + self._k <= text.stops[rows]
         return rows[within], (starts - text.starts[rows])[within], numbers[within]
+
+    def occur_in(self, batches: Iterable[Spans]) -> Mask:
+        """Per k-mer that was given: whether a sequence has it, on either strand."""
+        found = np.zeros(self.size + 1, bool)  # the last is for what is no k-mer
+        for sequences in batches if self.size else ():
+            found[self.find_in(sequences)[2]] = True
+        occur: Mask = found[self.forward] | found[self.reverse]
+        return occur
 
 
 def kmers_at(text: Bytes, starts: Int64s, k: int) -> Bytes:

@@ -13,14 +13,17 @@ from sbtool.graph.coverage import shared_overlap
 
 # Of the ratio for a cross link, since a branch is judged at one end only.
 _BRANCH_SHARE = 0.4
+_TANGLE_LINKS = 3  # from an error to the repeat, through other errors
+_MIN_UNITS = 8  # with fewer, even poor reads leave an error far below one copy
 
 
 def find_cross_links(work: Work, options: Options) -> tuple[Removal, int] | None:
     around = Neighbourhood.of(work)
     errors, ratio = ReadErrors.of(work, options), options.cross_link_ratio
-    cut = _weak_segments(
-        around, _candidates(around, errors, options), _limits(around, errors, ratio)
-    )
+    short, limits = _candidates(around, errors, options), _limits(around, errors, ratio)
+    cut = _weak_segments(around, short & (limits < around.background), limits)
+    if not cut.any() and errors.rate is not None and not errors.long_reads:
+        cut = _weak_segments(around, _errors_of_deep_repeats(around, errors, short), limits)
     if cut.any():
         return around.removal(cut, Reason.CROSS_LINK), int(cut.sum())
     links = _weak_links(work, errors, ratio)
@@ -56,9 +59,19 @@ def _limits(around: Neighbourhood, errors: ReadErrors, ratio: float) -> Floats:
     return limits
 
 
-def _weak_segments(around: Neighbourhood, short: Mask, limits: Floats) -> Mask:
+def _errors_of_deep_repeats(around: Neighbourhood, errors: ReadErrors, short: Mask) -> Mask:
+    """All units of a microsatellite share their errors, so one may be as deep as the genome."""
+    depths, nearby = around.depths, around.depths.repeat(2)
+    for _ in range(_TANGLE_LINKS):
+        nearby = np.fmax(nearby, around.over_children(np.fmax, nearby, np.nan))
+    asked = short & (around.added_bases <= errors.k + 1)
+    asked &= errors.are_few(depths, np.fmin(nearby[::2], nearby[1::2]) - depths)
+    copies = around.deepest_copies(asked)
+    return asked & errors.are_few(depths, copies) & (copies > _MIN_UNITS * around.background)
+
+
+def _weak_segments(around: Neighbourhood, weak: Mask, limits: Floats) -> Mask:
     graph = around.graph
-    weak = short & (limits < around.background)
     if not weak.any():
         return weak
     arcs = graph.adjacency

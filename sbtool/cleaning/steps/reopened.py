@@ -1,6 +1,6 @@
-"""What an earlier k dropped from a single-copy contig, and the reads brought back at this one.
+"""What an earlier k dropped, and the reads brought back at this one.
 
-It lies beside the settled sequence and adds nothing to it, however long and deep it is. Left to
+Beside a single-copy contig, it adds nothing, however long and deep it is. Left to
 the other steps, it would pass for a second copy, or have the settled sequence taken for the error.
 """
 
@@ -23,15 +23,17 @@ def find_reopened(work: Work, options: Options) -> tuple[Removal, int] | None:
         return None
     graph, depths = work.graph, work.coverage.depths
     errors = ReadErrors.of(work, options)
+    unsettled = ~has(work.earlier, Earlier.SETTLED) & ~work.on_paths()
+    dropped = unsettled & has(work.earlier, Earlier.DROPPED)
     # A scrap may fit two contigs that are nearly alike there.
-    is_scrap = (graph.adjacency.linked_ends == 0) & (graph.lengths < 2 * errors.k)
-    reopened = is_scrap & (work.earlier == Earlier.SINGLE | Earlier.BEYOND)
-    reopened = (reopened | (work.earlier == Earlier.SINGLE)) & ~work.on_paths()
-    if not reopened.any():
+    is_scrap = dropped & (graph.adjacency.linked_ends == 0) & (graph.lengths < 2 * errors.k)
+    on_single = unsettled & has(work.earlier, Earlier.SINGLE)
+    on_single &= is_scrap | ~has(work.earlier, Earlier.BEYOND)
+    if not (dropped | on_single).any():
         return None
-    gone = reopened & errors.are_few(depths, typical_depths(graph, depths))
+    gone = (dropped | on_single) & errors.are_few(depths, typical_depths(graph, depths))
     if options.mode != "errors-only":
-        gone = _with_dead_ends(graph.adjacency, gone, reopened)
+        gone = _with_dead_ends(graph.adjacency, gone, on_single)
     removal = Removal(gone * np.uint8(Reason.REOPENED), gone[graph.links.ends >> 1].any(axis=1))
     return (removal, int(gone.sum())) if gone.any() else None
 

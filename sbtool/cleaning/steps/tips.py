@@ -143,8 +143,8 @@ def _faint_components(work: Work, errors: ReadErrors, options: Options, among: M
     components = graph.links.components(graph.segment_count)
     kmers = np.maximum(graph.lengths - errors.k + 1, 1)
 
-    def kmers_in_component(chosen: Mask) -> Floats:
-        return np.bincount(components, kmers * chosen)[components].astype(float)
+    def kmers_in_component(weights: Mask | Floats) -> Floats:
+        return np.bincount(components, kmers * weights)[components].astype(float)
 
     sizes = kmers_in_component(among)
     small = among & (sizes <= errors.longest_low_copy(options.max_tip_length))
@@ -153,7 +153,7 @@ def _faint_components(work: Work, errors: ReadErrors, options: Options, among: M
     within_error_depth = (depths <= errors.error_depth(deepest_copies)) & (depths < deepest_copies)
     if options.mode == "errors-only":
         small &= kmers_in_component(~errors.are_few(depths, deepest_copies)) == 0
-    return small & (
-        2 * kmers_in_component(within_error_depth | (depths < options.error_ratio * deepest_copies))
-        > sizes
-    )
+    is_copy = within_error_depth | (depths < options.error_ratio * deepest_copies)
+    # By reads: the errors of a deep amplicon have more k-mers than it has.
+    reads = np.nan_to_num(depths) * among
+    return small & (2 * kmers_in_component(is_copy * reads) > kmers_in_component(reads))
