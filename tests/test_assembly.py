@@ -27,7 +27,7 @@ from sbtool.assembly.settled import Settled
 from sbtool.debruijn import whole
 from sbtool.debruijn.inputs import Inputs
 from sbtool.debruijn.resources import Resources
-from sbtool.debruijn.solid import solid_graph
+from sbtool.debruijn.solid import Inherited, solid_graph
 from sbtool.errors import UsageError
 from sbtool.gfa.loading import read_text
 from sbtool.reads.read_set import ReadSet
@@ -99,7 +99,11 @@ def test_carried_and_bridging_kmers_join_the_solid_ones(tmp_path, k, least):
         ):
             bridging = None if bridges is None else inputs
             graph = solid_graph(
-                counted, least, resources, bridging=bridging, carried=as_text(carried)
+                counted,
+                least,
+                resources,
+                bridging=bridging,
+                inherited=Inherited(as_text(carried), lambda _: []),
             )
         Built(graph, threads=2).write(out)
         built = graph.summary

@@ -52,7 +52,7 @@ def test_contigs_are_stretches_of_the_genome_and_hold_all_of_it(seed, tmp_path):
     for at in range(0, len(genome) - 100, 50):
         near = (kmer for each in haplotypes for kmer in kmers_of(each[at : at + 100], 21))
         assert any(canonical(kmer) in held for kmer in near)
-    assert sum(map(len, found.sequences)) < 1.25 * len(genome)
+    assert found.account["genome_size"] < 1.25 * len(genome)
 
 
 @seeds(1, 3)

@@ -33,7 +33,7 @@ class _Leaving(NamedTuple):
     join: Contradiction
     rightwards: bool
     contradicting: int  # those that come from further than any that goes on
-    chance: float
+    is_clear: bool  # they are a good share of the reads, and chance does not explain them
 
 
 def find_contradictions(pileup: Pileup, overlap: int) -> list[Contradiction]:
@@ -84,23 +84,19 @@ def _leavings(pileup: Pileup, segment: int, clips: Clips, with_pairs: bool) -> I
             (int(starts[own].max()), place) if is_rightwards else (place, int(stops[own].min()))
         )
         before, beyond = (start - 1, stop) if is_rightwards else (stop, start - 1)
-        if len(own) >= _MIN_SHARE * depths[np.clip(before, 0, last)]:
-            # Copies of one read count once. So do those of an amplicon, which end in an adapter.
-            count, rivals = (
-                len(np.unique(clips["bases"][own])),
-                int(depths[np.clip(beyond, 0, last)]),
-            )
+        is_common = len(own) >= _MIN_SHARE * depths[np.clip(before, 0, last)]
+        # Copies of one read count once. So do those of an amplicon, which end in an adapter.
+        count = len(np.unique(clips["bases"][own]))
+        if is_common or count >= _MIN_READS:
+            rivals = int(depths[np.clip(beyond, 0, last)])
             chance = comb(int(leaving.sum()), count) / comb(int(leaving.sum()) + rivals, count)
-            yield _Leaving(Contradiction(segment, start, stop), bool(is_rightwards), count, chance)
+            join = Contradiction(segment, start, stop)
+            yield _Leaving(join, bool(is_rightwards), count, is_common and chance < _MAX_CHANCE)
 
 
 def _confirmed(leavings: list[_Leaving]) -> list[Contradiction]:
     """Those that chance does not explain, or that the reads of both sides leave."""
-    found = [
-        each.join
-        for each in leavings
-        if each.contradicting >= _MIN_READS and each.chance < _MAX_CHANCE
-    ]
+    found = [x.join for x in leavings if x.contradicting >= _MIN_READS and x.is_clear]
     for left in (each for each in leavings if each.rightwards):
         for right in (each for each in leavings if not each.rightwards):
             start, stop = right.join.start, left.join.stop

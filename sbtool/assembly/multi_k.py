@@ -2,25 +2,34 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
+
+import numpy as np
 
 from sbtool._kmer_options import MinCount
 from sbtool.assembly.built import Built
+from sbtool.assembly.lost_links import ways_on
 from sbtool.assembly.settled import Settled
 from sbtool.assembly.short_contigs import ShortContigs
 from sbtool.cleaning import rounds
 from sbtool.cleaning.options import Options
 from sbtool.cleaning.output.carried import Carried
 from sbtool.cleaning.output.filters import judged_alleles, with_dropped_reads
+from sbtool.cleaning.read_support import TWO_READS
+from sbtool.cleaning.work import Work
 from sbtool.debruijn.inputs import Inputs
 from sbtool.debruijn.resources import Resources
-from sbtool.debruijn.solid import NOTHING, Counts, solid_graph
+from sbtool.debruijn.solid import Counts, Inherited, solid_graph
 from sbtool.errors import counted
+from sbtool.graph.flat import Graph
 from sbtool.io.progress import progress
+from sbtool.sequence.bases import packed
 
 
 class _Cleaned(NamedTuple):
     settled: Settled  # what the next k takes over
+    inherited: Inherited
     short: ShortContigs  # what it cannot
     variants: Carried
     line: str
@@ -39,12 +48,14 @@ def build_multi_k(
     `counts` gives those of each k in turn. The threshold is chosen at the first, where a true
     k-mer is least likely to be seen only once.
     """
+    # Depth may miscount the turns of a loop, which the reads show at a larger k.
+    options = replace(options, loops=False)
     settled: Settled | None = None
+    inherited: Inherited | None = None
     variants, lines, molecules, reason = [], list[str](), [], None
     short = ShortContigs.joined([])
     for position, each in enumerate(counts, 1):
-        carried = settled.text if settled else NOTHING
-        solid = solid_graph(each, min_count, resources, bridging=bridging, carried=carried)
+        solid = solid_graph(each, min_count, resources, bridging=bridging, inherited=inherited)
         kmers = replace(
             solid.kmers, ks=ks[:position], read_length=each.read_counts.typical_length()
         )
@@ -57,7 +68,7 @@ def build_multi_k(
         min_count, reason = kmers.min_count, reason or solid.summary.min_count_reason
         if position < len(ks):
             built = Built(solid, resources.threads, earlier=flags)
-            settled, short, dropped, line = _clean(built, ks[position], options)
+            settled, inherited, short, dropped, line = _clean(built, ks[position], options)
             variants.append(dropped)
             lines.append(line)
             del solid, built  # before the next k needs the memory
@@ -71,6 +82,13 @@ def _describe_short(lost: ShortContigs, next_k: int) -> str:
         f"; of those too short for k = {next_k}, {int(kept.sum()):,} whole and well read stay as "
         f"they are, and {int((~kept).sum()):,} of {int(sizes[~kept].sum()):,} bases are left out"
     )
+
+
+def _well_linked(work: Work) -> Graph:
+    """Without the links of what may be an error, and without all that it was cleaned from."""
+    graph, is_sound = work.graph, work.coverage.depths > TWO_READS
+    links = graph.links.take(np.flatnonzero(is_sound[graph.links.ends >> 1].all(axis=1)))
+    return Graph(graph.names, graph.name_keys, graph.lengths, links, packed(graph.bases))
 
 
 def _clean(uncleaned: Built, next_k: int, options: Options) -> _Cleaned:
@@ -90,4 +108,5 @@ def _clean(uncleaned: Built, next_k: int, options: Options) -> _Cleaned:
     settled = Settled.of(left, with_dropped_reads(history.work, alleles), built.k, next_k)
     every = ShortContigs(left.bases, history.work.coverage.depths, left.adjacency.linked_ends == 0)
     short = every.take(settled.lines.sizes < next_k)
-    return _Cleaned(settled, short, Carried.of(history, (alleles, unplaced)), line)
+    inherited = Inherited(settled.text, partial(ways_on, _well_linked(history.work), built.k))
+    return _Cleaned(settled, inherited, short, Carried.of(history, (alleles, unplaced)), line)

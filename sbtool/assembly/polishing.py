@@ -1,7 +1,8 @@
-"""Gives each copy of a repeat the bases of the reads that lie on that copy.
+"""Gives each copy of a repeat, and each dead end, the bases of the reads that lie on it.
 
 Cleaning left one sequence for all copies. A repeat that stays unresolved gets that of one copy,
-as far as reads and pairs tie its differences together.
+as far as reads and pairs tie its differences together. A dead end may have been spelled by a few
+reads with an error, where the k-mers of the others ran out.
 """
 
 from dataclasses import replace
@@ -16,7 +17,7 @@ from sbtool.assembly.layout import Layout
 from sbtool.cleaning.neighbourhood import REPEAT_DEPTH, typical_depths
 from sbtool.graph.coverage import read_coverage
 from sbtool.graph.flat import Graph
-from sbtool.mapping.kept_reads import KeptBatch
+from sbtool.mapping.kept_reads import KeptBatch, Wanted
 from sbtool.mapping.pair_links import LONGEST_INDEL
 from sbtool.mapping.visits import Visits
 from sbtool.sequence.bases import packed
@@ -25,6 +26,7 @@ from sbtool.variants.splitting import split
 from sbtool.variants.table import Variants
 
 _MAX_REPEAT = 25_000  # bases: few accurate reads span more
+_DEAD_END = 150  # bases: a short read
 _MAX_DEPTH = 200  # more reads change no majority
 _MIN_SHARE = 0.1  # of the reads at a place: one copy in ten
 _FLANK = 3  # bases that a read needs on both sides of a difference, to show it or not
@@ -39,14 +41,19 @@ class _Placed(NamedTuple):
     stops: Int64s
 
 
-def possible_repeats(graph: Graph) -> Mask:
-    """Per segment, before any read is mapped: all that a passage could lead through."""
-    is_linked = graph.adjacency.linked_ends == 2
-    depths = read_coverage(graph).depths
+def places_to_polish(graph: Graph) -> Wanted:
+    """Before any read is mapped: all that a passage could lead through, and the dead ends."""
+    depths, lengths = read_coverage(graph).depths, graph.lengths
     # Long reads pass long segments, but only a deep one can have copies.
-    is_deep = ~(depths < typical_depths(graph, depths) * REPEAT_DEPTH)
-    possible: Mask = is_linked & ((graph.lengths <= _MAX_REPEAT) | is_deep & ~np.isnan(depths))
-    return possible
+    is_deep = depths >= typical_depths(graph, depths) * REPEAT_DEPTH
+    may_repeat = (graph.adjacency.linked_ends == 2) & ((lengths <= _MAX_REPEAT) | is_deep)
+    ends = _dead_ends(graph)
+    return ends._replace(heads=np.where(may_repeat, lengths, ends.heads))
+
+
+def _dead_ends(graph: Graph) -> Wanted:
+    reach = _DEAD_END * (graph.adjacency.degrees == 0)
+    return Wanted(reach[1::2], graph.lengths - reach[::2])
 
 
 def find_corrections(layout: Layout, kept: KeptBatch, depths: Floats, reach: int) -> Variants:
@@ -54,7 +61,8 @@ def find_corrections(layout: Layout, kept: KeptBatch, depths: Floats, reach: int
     is_repeat = layout.copy_counts > 1
     is_repeat |= depths > REPEAT_DEPTH * typical_depths(layout.mapped, depths)
     visits = kept.visits
-    wanted = is_repeat[visits.segments] & (kept.bases.sizes > 0)
+    wanted = is_repeat[visits.segments] | _dead_ends(layout.mapped).among(visits)
+    wanted &= kept.bases.sizes > 0
     per_copy = (depths / layout.copy_counts)[visits.segments]
     wanted &= (visits.reads >> 1) % np.ceil(per_copy / _MAX_DEPTH).clip(1) == 0
     rows, copies = _choose_copies(layout, visits, np.flatnonzero(wanted), is_repeat, reach)

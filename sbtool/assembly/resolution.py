@@ -15,7 +15,7 @@ from sbtool.assembly.gaps import close_gaps
 from sbtool.assembly.layout import Layout
 from sbtool.assembly.passage_search import add_passages
 from sbtool.assembly.passages import Passages
-from sbtool.assembly.polishing import possible_repeats
+from sbtool.assembly.polishing import places_to_polish
 from sbtool.assembly.rewiring import rewire
 from sbtool.cleaning.output.ledger import Copies
 from sbtool.cleaning.work import Work, start_work
@@ -52,7 +52,7 @@ def resolve(
     graph = start.graph
     work, index = start_work(graph, None), GraphIndex(graph)
     mending = repeats or gaps
-    mapped = map_reads(index, libraries, threads, possible_repeats(graph) if mending else None)
+    mapped = map_reads(index, libraries, threads, places_to_polish(graph) if mending else None)
     forks = Forks(index, mapped.hits)
     copy_numbers = CopyNumbers(forks, mapped)
     passages, halted = Passages(forks, copy_numbers), {}

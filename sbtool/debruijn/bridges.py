@@ -7,9 +7,9 @@ from sbtool.debruijn.join import Unitigs
 from sbtool.sequence.kmer_set import KmerSet, kmers_at, mirrored
 
 
-def find_bridges(unitigs: Unitigs, inputs: Inputs, longest_read: int) -> Text:
-    """A line for each stretch of a read from a dead end to the next, in no fixed order."""
-    ends = KmerSet(_dead_ends(unitigs))
+def find_bridges(dead: Text, inputs: Inputs, longest_read: int) -> list[bytes]:
+    """Each stretch of a read from a dead end to the next, in no fixed order."""
+    ends, k = KmerSet(dead), dead.shape[1]
     leaves, enters = np.zeros((2, ends.size), bool)
     leaves[ends.forward] = enters[ends.reverse] = True
     found: set[bytes] = set()
@@ -19,15 +19,14 @@ def find_bridges(unitigs: Unitigs, inputs: Inputs, longest_read: int) -> Text:
         reads = np.searchsorted(np.flatnonzero(text == ord("\n")), starts)
         joins = leaves[kmers[:-1]] & enters[kmers[1:]] & (reads[:-1] == reads[1:])
         spans = zip(starts[:-1][joins].tolist(), starts[1:][joins].tolist(), strict=True)
-        found.update([text[first : last + unitigs.k].tobytes() for first, last in spans])
+        found.update([text[first : last + k].tobytes() for first, last in spans])
 
     if ends.size:
         inputs.read(scan, longest_read, again=True)
-    whole = [bridge for bridge in found if not bridge.translate(None, b"ACGTUacgtu")]
-    return np.frombuffer(b"\n".join(whole), np.uint8)
+    return [bridge for bridge in found if not bridge.translate(None, b"ACGTUacgtu")]
 
 
-def _dead_ends(unitigs: Unitigs) -> Text:
+def dead_ends(unitigs: Unitigs) -> Text:
     """The last k-mer of each vertex that has no child, a row each."""
     sources, targets = unitigs.link_ends().T
     dead = np.ones((len(unitigs.kmers), 2), bool)

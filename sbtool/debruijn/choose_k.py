@@ -28,12 +28,10 @@ def choose_k(read_counts: ReadCounts, spectrum: Spectrum) -> tuple[int, str]:
     if short_k < PROBE_K or valley is None:
         return min(short_k, PROBE_K), f"reads of {length} bases, with no peak in the spectrum"
 
-    depth = spectrum.thin_depth(valley)
-    errors = log(spectrum.occurrences() / spectrum.occurrences(valley)) / PROBE_K
+    depth, errors = spectrum.thin_depth(valley), _error_rate(spectrum, valley)
 
     def breaks_per_base(k: int) -> float:
-        kmers = read_counts.kmers(k)
-        depth_at_k = depth * kmers / read_counts.kmers(PROBE_K) * exp(-errors * (k - PROBE_K))
+        kmers, depth_at_k = read_counts.kmers(k), thin_depth_at(k, read_counts, spectrum, valley)
         # How often a read stops covering the next k-mer: at its end, or at an error.
         turnover = (kmers - read_counts.kmers(k + 1)) / kmers + errors
         gaps = turnover * depth_at_k * poisson(_valley(depth_at_k, errors, k) - 1, depth_at_k)
@@ -41,6 +39,16 @@ def choose_k(read_counts: ReadCounts, spectrum: Spectrum) -> tuple[int, str]:
 
     k = min(range(PROBE_K, min(MAX_K, 5 * length // 6) + 1, 2), key=breaks_per_base)
     return k, f"reads of {length} bases, {PROBE_K}-mer depth {depth:.0f}, {errors:.2%} errors"
+
+
+def thin_depth_at(k: int, read_counts: ReadCounts, spectrum: Spectrum, valley: int) -> float:
+    """How often a true k-mer will be seen in the thinly read part of the genome."""
+    share = read_counts.kmers(k) / read_counts.kmers(PROBE_K)
+    return spectrum.thin_depth(valley) * share * exp(-_error_rate(spectrum, valley) * (k - PROBE_K))
+
+
+def _error_rate(spectrum: Spectrum, valley: int) -> float:
+    return log(spectrum.occurrences() / spectrum.occurrences(valley)) / PROBE_K
 
 
 def _valley(depth: float, errors: float, k: int) -> int:

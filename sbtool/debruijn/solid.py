@@ -1,14 +1,15 @@
 """The last step of any build: from counted k-mers to the graph."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
+from sbtool._arrays import Spans
 from sbtool._kmer_options import MinCount
-from sbtool.debruijn.bridges import find_bridges
+from sbtool.debruijn.bridges import dead_ends, find_bridges
 from sbtool.debruijn.inputs import Inputs, Text
 from sbtool.debruijn.join import Unitigs, join
 from sbtool.debruijn.layout import Words
@@ -20,8 +21,14 @@ from sbtool.errors import InputError
 from sbtool.graph.kmer_statistics import HEADER_BINS, KmerStatistics
 from sbtool.io.progress import progress
 from sbtool.reads.reader import ReadCounts
+from sbtool.sequence.kmer_set import KmerSet
 
-NOTHING: Text = np.empty(0, np.uint8)
+
+class Inherited(NamedTuple):
+    """What the graph of a smaller k hands on."""
+
+    text: Text
+    ways_on: Callable[[Text], list[bytes]]  # from dead ends, given as a row each
 
 
 @dataclass(frozen=True)
@@ -74,20 +81,20 @@ def solid_graph(
     resources: Resources,
     *,
     bridging: Inputs | None = None,
-    carried: Text = NOTHING,
+    inherited: Inherited | None = None,
 ) -> SolidGraph:
-    """The graph of the solid k-mers, of the `carried` text's, and of bridges among these reads."""
+    """The graph of the solid k-mers, of those `inherited`, and of bridges among these reads."""
     k, read_counts, spectrum = counts.k, counts.read_counts, counts.spectrum
     if not spectrum.at_least(1):
         raise InputError(_why_no_kmers(read_counts, k), counts.name)
     least, reason = resolve_min_count(min_count, spectrum, read_counts.assembled)
     if least == 1:
         bridging = None  # every k-mer of the reads is there already
-    if bridging is None and not len(carried):
+    if bridging is None and inherited is None:
         solid = spectrum.at_least(least)
         unitigs, bridged = join(counts.pieces, counts.size, k, least, solid, resources), 0
     else:
-        unitigs, bridged = _join_with(counts, least, carried, bridging, resources)
+        unitigs, bridged = _join_with(counts, least, inherited, bridging, resources)
     if unitigs is None:
         raise InputError(
             f"none of the {spectrum.at_least(1):,} distinct {k}-mers was seen {least} times "
@@ -114,7 +121,11 @@ def solid_graph(
 
 
 def _join_with(
-    counts: Counts, min_count: int, carried: Text, bridging: Inputs | None, resources: Resources
+    counts: Counts,
+    min_count: int,
+    inherited: Inherited | None,
+    bridging: Inputs | None,
+    resources: Resources,
 ) -> tuple[Unitigs | None, int]:
     """Also returns the number of k-mers that bridges added."""
     k, room = counts.k, resources.spool_bytes // 2
@@ -124,13 +135,18 @@ def _join_with(
             return sift(pieces, k, least, wanted, resources.threads, partial(spool.append, 0))
 
     with Spool(room, resources.tmp_dir) as solid, Spool(room, resources.tmp_dir) as bridged:
+        carried = inherited.text if inherited else np.empty(0, np.uint8)
         before = sift_into(solid, counts.pieces, min_count, carried)
         unitigs = join(solid.pieces(0), solid.size(0), k, 1, before, resources)
-        if unitigs is None or bridging is None:
-            return unitigs, 0
+        if unitigs is None:
+            return None, 0
         with progress("bridging dead ends"):
-            bridges = find_bridges(unitigs, bridging, counts.read_counts.longest)
-        after = sift_into(bridged, solid.pieces(0), 1, bridges) if len(bridges) else before
+            dead = dead_ends(unitigs)
+            bridges = find_bridges(dead, bridging, counts.read_counts.longest) if bridging else []
+            if inherited:
+                bridges += inherited.ways_on(dead[~KmerSet(dead).occur_in([Spans.of(bridges)])])
+        text = np.frombuffer(b"\n".join(bridges), np.uint8)
+        after = sift_into(bridged, solid.pieces(0), 1, text) if bridges else before
         if after == before:
             return unitigs, 0
         del unitigs

@@ -1,4 +1,4 @@
-"""The reads on repeats, kept with their bases until it is known which copy each is of."""
+"""Reads that are kept with their bases, until it is known where on the contigs they lie."""
 
 from typing import NamedTuple
 
@@ -11,16 +11,27 @@ from sbtool.reads.libraries import ReadBatch
 from sbtool.sequence.bases import packed
 
 
+class Wanted(NamedTuple):
+    """Per segment: the reads are wanted that lie before `heads`, or beyond `tails`."""
+
+    heads: Int64s
+    tails: Int64s
+
+    def among(self, visits: Visits) -> Mask:
+        segments = visits.segments
+        return (visits.starts < self.heads[segments]) | (visits.stops > self.tails[segments])
+
+
 class KeptBatch(NamedTuple):
     visits: Visits  # reads are numbered `2 * fragment + mate`
     bases: Spans  # per visit, on the segment's forward strand; empty unless it was asked for
 
 
-def kept_batch(batch: ReadBatch, visits: Visits, asked: Mask) -> KeptBatch:
-    """All visits of the fragments that visit one of the segments that are `asked` for."""
+def kept_batch(batch: ReadBatch, visits: Visits, asked: Wanted) -> KeptBatch:
+    """All visits of the fragments that have one which is `asked` for."""
     paired = visits.reads < 2 * batch.pairs
     numbers = np.where(paired, visits.reads, 2 * (visits.reads - batch.pairs))
-    wanted, is_kept = asked[visits.segments], np.zeros(len(batch.starts), bool)
+    wanted, is_kept = asked.among(visits), np.zeros(len(batch.starts), bool)
     is_kept[numbers[wanted] >> 1] = True
     rows = np.flatnonzero(is_kept[numbers >> 1] & visits.unique)
     kept = visits.take(rows)

@@ -13,7 +13,7 @@ from sbtool._threads import ordered_map
 from sbtool.io.progress import progress
 from sbtool.mapping.index import Alignments, GraphIndex
 from sbtool.mapping.insert_size import InsertSize, measure_insert_size, pairs_on_one_segment
-from sbtool.mapping.kept_reads import KeptBatch, KeptReads, kept_batch
+from sbtool.mapping.kept_reads import KeptBatch, KeptReads, Wanted, kept_batch
 from sbtool.mapping.long_fragments import measure_across_segments
 from sbtool.mapping.pair_links import HIT, AlignedSteps, FragmentHits
 from sbtool.mapping.pileup import Pileup, PileupBatch
@@ -88,15 +88,12 @@ class _Totals:
 
 
 def map_reads(
-    index: GraphIndex, libraries: list[Library], threads: int, keeping: Mask | None = None
+    index: GraphIndex, libraries: list[Library], threads: int, keeping: Wanted | None = None
 ) -> MappedReads:
-    """The reads are kept that lie on the segments of `keeping`.
-
-    Batches are added up in the order of the files, so threads change nothing.
-    """
+    """Batches are added up in the order of the files, so threads change nothing."""
     lengths = index.graph.lengths
     totals = _Totals(np.zeros_like(lengths), np.zeros_like(lengths), Pileup(lengths))
-    keeping = np.zeros(len(lengths), bool) if keeping is None else keeping
+    keeping = keeping or Wanted(0 * lengths, lengths)
     map_batch = partial(_map_batch, index, totals.pileup, keeping)
     read_counts, insert_sizes = ReadCounts(), []
     sample: list[Spans] = []
@@ -148,7 +145,9 @@ def _sampled(batches: Iterator[ReadBatch], sample: list[Spans]) -> Iterator[Read
         yield batch
 
 
-def _map_batch(index: GraphIndex, pileup: Pileup, keeping: Mask, batch: ReadBatch) -> _MappedBatch:
+def _map_batch(
+    index: GraphIndex, pileup: Pileup, keeping: Wanted, batch: ReadBatch
+) -> _MappedBatch:
     alignments = index.align(batch.text, batch.starts, batch.stops)
     steps, read_lengths = AlignedSteps.of(alignments, index), batch.stops - batch.starts
     starts, stops = (

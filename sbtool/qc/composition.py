@@ -22,6 +22,7 @@ _MIN_FOREIGN_SHARE, _MIN_FOREIGN = 0.01, 2000
 # Shares of the reads that are of other genomes, in a community of two and in one of more.
 _OF_TWO, _OF_MORE = 1 / 3, 0.1
 _MIN_GC_CONTIG, _MAX_GC_RANGE = 2000, 0.1  # within one genome, most such contigs differ less
+_OTHER_GC = 0.04  # large parts of one genome differ less
 _MIN_PILED = 0.25  # of the reads; an amplicon's start at its primers, but trimming moves their ends
 _MIN_MINOR = 0.05  # PCR and sequence motifs make errors in fewer reads than this
 _MIN_SITES, _BASES_PER_FALSE_SITE = 10, 500_000
@@ -90,6 +91,9 @@ class Depths:
         reach = _LEVEL_WIDTH**0.5
         within: Mask = (depth / reach <= self.depths) & (self.depths <= depth * reach)
         return within
+
+    def gc_of(self, chosen: Mask) -> float:
+        return float((self.gc * self.sizes)[chosen].sum() / max(self.sizes[chosen].sum(), 1))
 
     @cached_property
     def main(self) -> Level:
@@ -178,10 +182,12 @@ def _foreign(contigs: Depths, *, has_two_strains: bool) -> Mask:
     is_main = contigs.around(contigs.main.depth)
     is_branch = np.isin(contigs.components, contigs.components[is_main])
     foreign = contigs.is_low & ~contigs.circular & ~is_branch
-    for level in contigs.other_genomes:
-        # A related species is linked to the main genome, by the genes that both have.
-        if not has_two_strains and level.depth < _OTHER_COPIES * contigs.main.depth:
-            foreign |= contigs.around(level.depth) & ~is_main
+    for level in () if has_two_strains else contigs.other_genomes:
+        own, copies = contigs.around(level.depth) & ~is_main, level.depth / contigs.main.depth
+        # A related species is linked to the main genome, but so is a thinly read part of that.
+        if copies >= _LOW_COPIES and abs(contigs.gc_of(own) - contigs.gc_of(is_main)) < _OTHER_GC:
+            own &= ~is_branch
+        foreign |= own & (copies < _OTHER_COPIES)
     is_copy = contigs.deepest_copies > _OTHER_COPIES * contigs.main.depth
     return foreign & ~is_copy
 
@@ -203,7 +209,7 @@ def _is_community(contigs: Depths, foreign: Mask) -> bool:
 def _contaminated(contigs: Depths, foreign: Mask) -> str:
     sizes, main = contigs.sizes[foreign], contigs.around(contigs.main.depth)
     depth = weighted_median(contigs.depths[foreign], sizes)
-    gc, own_gc = (np.average(contigs.gc[x], weights=contigs.sizes[x]) for x in (foreign, main))
+    gc, own_gc = contigs.gc_of(foreign), contigs.gc_of(main)
     # Halfway to the main genome, or twice the deepest tenth of the foreign bases if that is less.
     deep = weighted_quantile(contigs.copies[foreign], sizes, 0.9)
     share = max(min(2 * deep, (1 + deep) / 2), 0.01)

@@ -66,7 +66,7 @@ class ReadStatistics:
     sample_type: str | None = None
     genome_size: int | None = None  # of the main genome
     genome_depth: float | None = None
-    bases_corrected: int | None = None  # places in the copies of repeats
+    bases_corrected: int | None = None  # places, in the copies of repeats and at dead ends
     joins_broken: int | None = None
     circles: int | None = None
     circles_opened: int | None = None  # at a given start; None also if none was given
@@ -82,7 +82,7 @@ class ReadStatistics:
     def describe_checks(self) -> str:
         """Empty if the reads changed nothing."""
         parts = (
-            (self.bases_corrected, "place", "corrected {} in repeats"),
+            (self.bases_corrected, "place", "corrected {}"),
             (self.joins_broken, "join", "broke {} that they contradict"),
             (self.terminal_repeats, "terminal repeat", "show {}, and no circle there"),
         )

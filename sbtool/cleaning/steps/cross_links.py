@@ -3,7 +3,13 @@
 import numpy as np
 
 from sbtool._arrays import Floats, Mask
-from sbtool.cleaning.neighbourhood import ANCHOR_LENGTH, Neighbourhood, any_arc, over_arcs
+from sbtool.cleaning.neighbourhood import (
+    ANCHOR_LENGTH,
+    Neighbourhood,
+    any_arc,
+    other_strand,
+    over_arcs,
+)
 from sbtool.cleaning.options import Options
 from sbtool.cleaning.read_errors import ReadErrors
 from sbtool.cleaning.read_support import ONE_READ, TWO_READS
@@ -14,6 +20,7 @@ from sbtool.graph.coverage import shared_overlap
 # Of the ratio for a cross link, since a branch is judged at one end only.
 _BRANCH_SHARE = 0.4
 _TANGLE_LINKS = 3  # from an error to the repeat, through other errors
+_MAX_SHIFT = 6  # k-mers at the ends of an error that the flanks of the array have too
 _MIN_UNITS = 8  # with fewer, even poor reads leave an error far below one copy
 
 
@@ -23,7 +30,10 @@ def find_cross_links(work: Work, options: Options) -> tuple[Removal, int] | None
     short, limits = _candidates(around, errors, options), _limits(around, errors, ratio)
     cut = _weak_segments(around, short & (limits < around.background), limits)
     if not cut.any() and errors.rate is not None and not errors.long_reads:
-        cut = _weak_segments(around, _errors_of_deep_repeats(around, errors, short), limits)
+        shared = _errors_of_deep_repeats(around, errors, short)
+        # At the array's edge, a whole error may be deeper than the true way in.
+        whole = shared & (around.added_bases >= errors.k - _MAX_SHIFT)
+        cut = _weak_segments(around, shared, limits) | _bypassed(around, whole)
     if cut.any():
         return around.removal(cut, Reason.CROSS_LINK), int(cut.sum())
     links = _weak_links(work, errors, ratio)
@@ -68,6 +78,14 @@ def _errors_of_deep_repeats(around: Neighbourhood, errors: ReadErrors, short: Ma
     asked &= errors.are_few(depths, np.fmin(nearby[::2], nearby[1::2]) - depths)
     copies = around.deepest_copies(asked)
     return asked & errors.are_few(depths, copies) & (copies > _MIN_UNITS * around.background)
+
+
+def _bypassed(around: Neighbourhood, chosen: Mask) -> Mask:
+    """Those that are linked on both sides, and only to segments that have other ways there."""
+    arcs = around.graph.adjacency
+    has_other_parent = other_strand(any_arc(arcs, ~chosen[arcs.children >> 1]))
+    spare = (arcs.degrees > 0) & ~any_arc(arcs, ~has_other_parent[arcs.children])
+    return chosen & spare[::2] & spare[1::2]
 
 
 def _weak_segments(around: Neighbourhood, weak: Mask, limits: Floats) -> Mask:

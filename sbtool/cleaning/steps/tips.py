@@ -121,7 +121,11 @@ def find_fragments(work: Work, options: Options) -> tuple[Removal, int] | None:
     if not errors.k or not graph.segment_count:
         return None
     found = (graph.adjacency.linked_ends == 0) & ~work.on_paths()
-    found &= (errors.k <= graph.lengths) & (graph.lengths < 2 * errors.k)  # as one error makes
+    # As one error makes, or one poor read that joined several.
+    is_one_read = (graph.lengths <= errors.read_length) & (
+        depths < work.source.graph.kmers.min_count
+    )
+    found &= (errors.k <= graph.lengths) & ((graph.lengths < 2 * errors.k) | is_one_read)
     if found.any():
         whole_graph = np.zeros(graph.segment_count, np.int32)
         typical = median_depths(graph, depths, whole_graph)
