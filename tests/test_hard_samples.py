@@ -75,11 +75,10 @@ def test_amplicons_that_are_shorter_than_the_last_k_stay(seed, tmp_path):
 
 
 @seeds(1, 3)
-def test_a_microsatellite_has_its_length_or_ends_a_contig(seed, tmp_path):
+@pytest.mark.parametrize("sizes", [(40, 110), (90, 170), (180, 270)])
+def test_a_microsatellite_has_its_length_or_ends_a_contig(sizes, seed, tmp_path):
     rng = random.Random(seed)
-    arrays = (
-        unit * (rng.randint(180, 270) // len(unit)) for unit in ("CA", "CTG", "TAGA", "AACGT")
-    )
+    arrays = (unit * (rng.randint(*sizes) // len(unit)) for unit in ("CA", "CTG", "TAGA", "AACGT"))
     genome = "".join(bases(rng, 2000) + array for array in arrays)
     found = assembled(tmp_path, sheared(rng, genome, 50))
     assert all(lies_on(contig, genome) for contig in found.sequences)

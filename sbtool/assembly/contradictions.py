@@ -16,6 +16,7 @@ from sbtool.mapping.pileup import MIN_CLIP, Clips, Pileup
 
 _MIN_READS = 3  # two may be copies of one chimera
 _MIN_SHARE = 0.2  # of the depth before the shared bases; reads with a bad end are fewer
+_MIN_SHARE_OF_TWO = 0.05  # where reads leave on both sides; few reach through a long repeat
 _MAX_CHANCE = 0.001  # that the reads of two alleles would sort themselves so
 
 
@@ -84,10 +85,11 @@ def _leavings(pileup: Pileup, segment: int, clips: Clips, with_pairs: bool) -> I
             (int(starts[own].max()), place) if is_rightwards else (place, int(stops[own].min()))
         )
         before, beyond = (start - 1, stop) if is_rightwards else (stop, start - 1)
-        is_common = len(own) >= _MIN_SHARE * depths[np.clip(before, 0, last)]
+        share = len(own) / max(depths[np.clip(before, 0, last)], 1)
+        is_common = share >= _MIN_SHARE
         # Copies of one read count once. So do those of an amplicon, which end in an adapter.
         count = len(np.unique(clips["bases"][own]))
-        if is_common or count >= _MIN_READS:
+        if is_common or (count >= _MIN_READS and share >= _MIN_SHARE_OF_TWO):
             rivals = int(depths[np.clip(beyond, 0, last)])
             chance = comb(int(leaving.sum()), count) / comb(int(leaving.sum()) + rivals, count)
             join = Contradiction(segment, start, stop)
