@@ -3,10 +3,13 @@
 import math
 from functools import cache
 
+import numpy as np
+
 from sbtool._arrays import Floats, Mask
 from sbtool.assembly.forks import Forks, Trail, outweighed
 from sbtool.bubbles.nesting import find_superbubbles
-from sbtool.cleaning.neighbourhood import typical_depths
+from sbtool.cleaning.neighbourhood import median_depths
+from sbtool.graph.coverage import kmer_counts
 from sbtool.graph.flat import Graph
 from sbtool.mapping.mapped_reads import MappedReads
 
@@ -51,6 +54,13 @@ class CopyNumbers:
 
 def possible_alleles(graph: Graph, depths: Floats) -> Mask:
     """Per segment. To join allele to allele would copy what the haplotypes share."""
-    like_others = depths >= _ARM_DEPTH * typical_depths(graph, depths)
-    long_arms = (graph.lengths >= _LONG_ARM) & like_others
-    return (find_superbubbles(graph, circles=True).owners >= 0) & ~long_arms
+    inside = find_superbubbles(graph, circles=True).owners >= 0
+    components = graph.links.components(graph.segment_count)
+    # Repeats raise the one, since they draw many reads, and the other where little else is outside.
+    by_reads = median_depths(graph, depths, components)
+    typical = np.fmin(
+        by_reads, median_depths(graph, depths, components, ~inside * kmer_counts(graph))
+    )
+    long_arms = (graph.lengths >= _LONG_ARM) & (depths >= _ARM_DEPTH * typical)
+    alleles: Mask = inside & ~long_arms
+    return alleles

@@ -1,21 +1,24 @@
 """Looks for passages. One stands only if the reads lead along it from both of its anchors."""
 
+from collections import Counter
 from collections.abc import Iterator
 
 import numpy as np
 
 from sbtool._arrays import Floats, Mask
 from sbtool.assembly.copy_numbers import CopyNumbers, possible_alleles
-from sbtool.assembly.forks import Halt, fragment_count
+from sbtool.assembly.forks import Halt, fragment_count, outweighed
 from sbtool.assembly.passages import Passage, Passages
 from sbtool.cleaning.read_support import ONE_READ
 from sbtool.graph.flat import Graph
+from sbtool.reads.sniffing import MAX_SHORT_READ
 
 _DEPTHS_DIFFER = 1.75  # an anchor that is so much deeper than the other has more copies
 # Walks start only from segments of so many k-mers, about a read's worth.
 _SHORTEST_START = 100
 _CONTIG = 1000  # bases: an anchor this long is worth counting, and no part of a short loop
 _MANY_FRAGMENTS = 12  # all would agree by chance once in 2**12, were there a second copy
+_MIN_SPANNING = 3  # long reads from anchor to anchor, where the forks between are in doubt
 _MAX_PASSED = 8  # anchors that a walk passes in search of one that leads back
 _MAX_FORCED = 1000  # steps in a row without a fork; more means a circle
 
@@ -31,7 +34,9 @@ def add_passages(
     search = _PassageSearch(passages, copies, alleles, on_paths)
     for first in _starts(graph, passages.forks.overlap, depths, alleles):
         end = first
-        while search.is_free_anchor(end) and (passage := search.find(end)):
+        while search.is_free_anchor(end) and (
+            passage := search.find(end) or search.read_through(end)
+        ):
             passages.add(passage)
             end = passages.last_end(passage.target, first)
     return {
@@ -86,6 +91,46 @@ class _PassageSearch:
                 self.halts[source] = Halt.UNCONFIRMED
                 break
             walk.append(vertex)
+        return None
+
+    def read_through(self, source: int) -> Passage | None:
+        """By long reads that agree on the far anchor, though not on every fork of the repeat.
+
+        Cleaning may have left no way that spells this copy. Its bases are mended afterwards.
+        """
+        passage = self._most_read(source)
+        if not passage or self._on_paths[source] or self._on_paths[passage.target ^ 1]:
+            return None
+        back = self._most_read(passage.target ^ 1)
+        is_open = self._passages.is_open
+        is_free = all(is_open(vertex) and is_open(vertex ^ 1) for vertex in passage.walk)
+        is_free &= is_open(passage.target ^ 1) and source >> 1 != passage.target >> 1
+        has_repeat = any(self._copies.is_repeat(vertex >> 1) for vertex in passage.walk)
+        return passage if back and back.target == source ^ 1 and is_free and has_repeat else None
+
+    def _most_read(self, source: int) -> Passage | None:
+        """The commonest walk to the long anchor that nearly all reads get to next."""
+        forks = self._forks
+        if forks.reach <= MAX_SHORT_READ or forks.lengths[source >> 1] < _CONTIG:
+            return None
+        links = forks.hits.pair_links(source)
+        order = np.lexsort((links.gaps, links.fragments))
+        read = Counter[Passage]()
+        for hits in np.split(
+            links.vertices[order], np.flatnonzero(np.diff(links.fragments[order])) + 1
+        ):
+            walk = [source]
+            for vertex in hits.tolist():
+                if vertex not in forks.children(walk[-1]) or vertex >> 1 == source >> 1:
+                    break
+                if forks.lengths[vertex >> 1] >= _CONTIG and self._is_anchor(vertex):
+                    read[Passage(source, tuple(walk[1:]), vertex)] += 1
+                    break
+                walk.append(vertex)
+        targets = Counter(passage.target for passage in read.elements())
+        for target, count in targets.most_common(1):
+            if count >= _MIN_SPANNING and not outweighed(count, targets.total() - count):
+                return max((x for x in read if x.target == target), key=lambda x: (read[x], x))
         return None
 
     def _steps_from(self, end: int) -> Iterator[int]:

@@ -178,10 +178,13 @@ def typical_depths(graph: Graph, depths: Floats) -> Floats:
     return median_depths(graph, depths, graph.links.components(graph.segment_count))
 
 
-def median_depths(graph: Graph, depths: Floats, components: Int32s) -> Floats:
+def median_depths(
+    graph: Graph, depths: Floats, components: Int32s, weights: Floats | None = None
+) -> Floats:
     """Per segment: the median depth of the sequenced bases of all that share its component."""
     order = np.lexsort((depths, components))
-    totals = np.cumsum(np.nan_to_num(depths * kmer_counts(graph))[order])
+    weights = depths * kmer_counts(graph) if weights is None else weights
+    totals = np.cumsum(np.nan_to_num(weights)[order])
     firsts = np.flatnonzero(np.diff(components[order], prepend=-1))
     lasts = np.append(firsts[1:], len(order))[: len(firsts)] - 1
     halfway = (np.append(0, totals)[firsts] + totals[lasts]) / 2

@@ -157,8 +157,10 @@ def _map_batch(
     on_vertex = np.minimum(steps.ends, stops) - np.maximum(steps.begins, starts)
     follows = np.diff(steps.alignments, prepend=-1) == 0
 
-    trusted = steps.take(_trusted(alignments, read_lengths)[steps.alignments]).across_indels()
-    hits = _as_hits(trusted, read_lengths, batch.pairs)
+    trusted = steps.take(_trusted(alignments, read_lengths)[steps.alignments])
+    hits = _as_hits(trusted.across_indels(), read_lengths, batch.pairs)
+    if read_lengths.max(initial=0) > MAX_SHORT_READ:
+        hits = hits[~_strayed(Visits.of(alignments, trusted), hits)]
     mapped_pairs = np.count_nonzero((np.diff(hits["mate"]) == 1) & (np.diff(hits["fragment"]) == 0))
     hits, pairs = _sort_out(hits)
     visits = Visits.of(alignments, steps)
@@ -182,6 +184,18 @@ def _trusted(alignments: Alignments, read_lengths: Int64s) -> Mask:
     long_enough = sizes >= np.minimum(whole // 2, _LONG_ALIGNMENT)
     fits = alignments.mismatches <= _MAX_MISMATCHED * sizes
     return alignments.unique & long_enough & fits & (whole < MAX_READ)
+
+
+def _strayed(visits: Visits, hits: np.ndarray) -> Mask:
+    """Per visit: whether it is short, and a long read that goes on leaves it inside its segment.
+
+    The read took the way of another copy of a repeat, which fitted until that copy's flank.
+    """
+    before = visits.read_starts - np.maximum(hits["begin"], 0)
+    after = np.minimum(hits["end"], hits["read_length"]) - visits.read_stops
+    is_short = visits.read_stops - visits.read_starts < MAX_SHORT_READ
+    strayed: Mask = is_short & (np.maximum(before, after) > MAX_SHORT_READ)
+    return strayed
 
 
 def _as_hits(steps: AlignedSteps, read_lengths: Int64s, pairs: int) -> np.ndarray:
