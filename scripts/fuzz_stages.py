@@ -39,7 +39,7 @@ READERS = {
     "ledger.tsv": [f"{_RESOLVE} --earlier-ledger ledger.tsv --ledger out.tsv"],
     "reads.json": ["report clean.gfa --account reads.json -o out.html"],
     "distances.tsv": ["report clean.gfa --distances distances.tsv -o out.html"],
-    "contigs.fa": ["sites contigs.fa alleles.vcf -o out"],
+    "contigs.fa": ["sites contigs.fa alleles.vcf -o out", f"{_RESOLVE} --circle-start contigs.fa"],
     "alleles.vcf": ["sites contigs.fa alleles.vcf -o out"],
     "sites": ["tally sites r_1.fq -o out", f"{_GENOTYPE} -o out.vcf"],
     "a.tally": [f"{_GENOTYPE} -o out.vcf"],

@@ -116,6 +116,7 @@ def test_a_stored_account_opens():
     account = read_account(STORED)
     assert (account.reads, account.repeats_resolved) == (1_546_550, 74)
     assert (account.libraries[0].fragment, account.libraries[0].orientation) == (399, "inward")
+    assert account.genome_size is None and not account.describe_sample()
 
 
 @pytest.mark.parametrize(

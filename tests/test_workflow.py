@@ -3,6 +3,7 @@
 import contextlib
 import gzip
 import os
+import random
 import re
 import shlex
 import shutil
@@ -13,7 +14,9 @@ import time
 
 import pytest
 from support import forked
-from support.makers import ROOT
+from support.makers import ROOT, bases
+from support.pairs import fasta_records, write_pairs
+from support.samples import sheared
 
 import sbtool as api
 from sbtool import pipeline
@@ -168,6 +171,23 @@ def test_run_and_the_api_write_the_same_bytes(run, tmp_path, flags, assembling, 
     api.resolve(api.assemble(MATES, **assembling), MATES, **resolving).write(**files)
     for name in files.values():
         assert (tmp_path / name).read_bytes() == (tmp_path / "out" / "diploid" / name).read_bytes()
+
+
+def test_a_contaminated_isolate_is_told_and_its_circle_opened(run, tmp_path):
+    rng = random.Random(0)
+    circle, other = bases(rng, 12_000), bases(rng, 10_000)
+    reads = write_pairs(tmp_path, sheared(rng, circle, 50) + sheared(rng, other, 5))
+    (start := tmp_path / f"{AWKWARD}.fa").write_text(f">dnaA\n{circle[:400]}\n")
+    said = run(*reads, "--circle-start", start, "--min-contig-depth", 0.3)
+    assert "looks contaminated" in said and "under --min-contig-depth" in said
+    [row] = read_summary(str(tmp_path / "out" / "summary.tsv"))
+    assert (row["warnings"], row["genome_size"]) == ("contaminated", "12000")
+    assert float(row["genome_depth"]) == pytest.approx(50, abs=1)
+    [(name, contig)] = fasta_records(tmp_path / "out" / "reads" / "contigs.fa").items()
+    header, line = (tmp_path / "out" / "reads" / "contigs.tsv").read_text().splitlines()
+    assert contig == circle and header == "contig\tlength\tdepth\tcopies\tgc\tcircular\tnote"
+    assert line.startswith(f"{name}\t12000\t") and line.endswith("\ttrue\t.")
+    assert planned_rules(run, *reads, "--circle-start", start) == AFTER_SIMPLIFY - {"simplify"}
 
 
 def test_shards_and_awkward_paths(run, tmp_path, monkeypatch, by_hand):

@@ -7,21 +7,18 @@ from sbtool.cleaning.neighbourhood import (
     ANCHOR_LENGTH,
     Neighbourhood,
     any_arc,
-    other_strand,
     over_arcs,
 )
 from sbtool.cleaning.options import Options
-from sbtool.cleaning.read_errors import ReadErrors
+from sbtool.cleaning.read_errors import ReadErrors, counts_reads
 from sbtool.cleaning.read_support import ONE_READ, TWO_READS
 from sbtool.cleaning.steps.loops import in_short_loop
+from sbtool.cleaning.steps.tangled_errors import errors_of_arrays, weak_twins, whole_errors
 from sbtool.cleaning.work import Reason, Removal, Work
 from sbtool.graph.coverage import shared_overlap
 
 # Of the ratio for a cross link, since a branch is judged at one end only.
 _BRANCH_SHARE = 0.4
-_TANGLE_LINKS = 3  # from an error to the repeat, through other errors
-_MAX_SHIFT = 6  # k-mers at the ends of an error that the flanks of the array have too
-_MIN_UNITS = 8  # with fewer, even poor reads leave an error far below one copy
 
 
 def find_cross_links(work: Work, options: Options) -> tuple[Removal, int] | None:
@@ -29,11 +26,10 @@ def find_cross_links(work: Work, options: Options) -> tuple[Removal, int] | None
     errors, ratio = ReadErrors.of(work, options), options.cross_link_ratio
     short, limits = _candidates(around, errors, options), _limits(around, errors, ratio)
     cut = _weak_segments(around, short & (limits < around.background), limits)
-    if not cut.any() and errors.rate is not None and not errors.long_reads:
-        shared = _errors_of_deep_repeats(around, errors, short)
-        # At the array's edge, a whole error may be deeper than the true way in.
-        whole = shared & (around.added_bases >= errors.k - _MAX_SHIFT)
-        cut = _weak_segments(around, shared, limits) | _bypassed(around, whole)
+    if not cut.any() and counts_reads(work) and errors.rate is not None and not errors.long_reads:
+        shared = errors_of_arrays(around, errors, options)
+        cut = _weak_segments(around, shared & short, limits) | whole_errors(around, errors, shared)
+        cut = cut if cut.any() else short & weak_twins(around, errors, ratio)
     if cut.any():
         return around.removal(cut, Reason.CROSS_LINK), int(cut.sum())
     links = _weak_links(work, errors, ratio)
@@ -67,25 +63,6 @@ def _limits(around: Neighbourhood, errors: ReadErrors, ratio: float) -> Floats:
     if errors.long_reads:
         np.minimum(limits, TWO_READS, out=limits, where=around.reads < ONE_READ)
     return limits
-
-
-def _errors_of_deep_repeats(around: Neighbourhood, errors: ReadErrors, short: Mask) -> Mask:
-    """All units of a microsatellite share their errors, so one may be as deep as the genome."""
-    depths, nearby = around.depths, around.depths.repeat(2)
-    for _ in range(_TANGLE_LINKS):
-        nearby = np.fmax(nearby, around.over_children(np.fmax, nearby, np.nan))
-    asked = short & (around.added_bases <= errors.k + 1)
-    asked &= errors.are_few(depths, np.fmin(nearby[::2], nearby[1::2]) - depths)
-    copies = around.deepest_copies(asked)
-    return asked & errors.are_few(depths, copies) & (copies > _MIN_UNITS * around.background)
-
-
-def _bypassed(around: Neighbourhood, chosen: Mask) -> Mask:
-    """Those that are linked on both sides, and only to segments that have other ways there."""
-    arcs = around.graph.adjacency
-    has_other_parent = other_strand(any_arc(arcs, ~chosen[arcs.children >> 1]))
-    spare = (arcs.degrees > 0) & ~any_arc(arcs, ~has_other_parent[arcs.children])
-    return chosen & spare[::2] & spare[1::2]
 
 
 def _weak_segments(around: Neighbourhood, weak: Mask, limits: Floats) -> Mask:
