@@ -287,7 +287,13 @@ def test_cleaning_does_not_depend_on_line_order_or_strand(sbtool, uneven_reads):
 
 @pytest.mark.parametrize(
     ("length", "depth", "ks"),
-    [(150, 60, "21,.*"), (150, 10, "21,35,59,99"), (36, 60, "19,.*31"), (20, 30, "13")],
+    [
+        (150, 60, "21,.*"),
+        (150, 25, "21,35,59,99"),
+        (150, 10, r"21,.*,[56]\d"),
+        (36, 60, "19,.*31"),
+        (20, 30, "13"),
+    ],
 )
 def test_the_list_follows_length_and_depth(sbtool, length, depth, ks):
     rng = random.Random(depth)

@@ -152,6 +152,9 @@ def test_graphs_are_told_from_reads(start, name):
         ("a_1.fq --memory 1M", 2, "128M or more"),
         ("a_1.fq --reference chr1", 2, "reads have none"),
         ("a_1.fq --cram-reference gone.fa", 1, "gone.fa: no such file"),
+        ("a_1.fq --circle-start gone.fa", 1, "gone.fa: no such file"),
+        ("a_1.fq --min-contig-depth 5", 2, "from 0 to 1"),
+        ("g.gfa --min-contig-depth 0.2", 2, "these are graphs"),
         ("a_1.fq --joint", 2, "--joint needs --samples"),
         ("a_1.fq --ploidy 1", 2, "genotypes of --joint"),
         ("a_1.fq -k 41,21", 2, "must rise"),
@@ -210,6 +213,7 @@ def test_a_list_of_k_in_a_sheet(start, tmp_path, cell):
         ("b,a_2.fq,,3", [], 1, "ploidy '3' must be 1 or 2"),
         ("b,a_2.fq", ["-k", "21,41"], 2, "has one k"),
         ("b,a_2.fq", ["--errors-only"], 2, "genotypes what it collapses"),
+        ("b,a_2.fq", ["--min-contig-depth", "0.2"], 2, "for single samples"),
         ("b,out/joint/samples/a.fa", [], 2, "would overwrite it"),
     ],
 )
