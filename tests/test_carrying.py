@@ -154,6 +154,13 @@ def test_alleles_without_a_place_are_counted(one_snp, call):
     assert not records and "lacks 2 alleles" in said  # this one, and one of four that was no error
 
 
+def test_unplaced_differences_of_repeats_are_in_the_summary_of_resolve(sbtool, tmp_path):
+    text = gfa(f"S a {GENOME}", "#sbtool:unplaced 9 3 4")
+    (reads := tmp_path / "reads.fa").write_text(f">r\n{GENOME}\n")
+    said = sbtool("resolve", "-", reads, "--variants", tmp_path / "v.vcf", stdin=text).err
+    assert "the VCF lacks 2 alleles" in said and "4 differences between copies" in said
+
+
 def test_a_damaged_line_is_refused(one_snp, sbtool, tmp_path):
     text = gfa(f"S a {GENOME}") + one_snp[:50] + "\n"
     said = sbtool("simplify", "--variants", tmp_path / "v.vcf", stdin=text, code=1).err

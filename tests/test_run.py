@@ -315,7 +315,7 @@ def test_warnings_are_those_of_the_results_that_stand(tmp_path):
     for step, warning in (
         ("partition-1", "from an earlier, sharded run"),
         ("build", "a.fq: it holds no sequences"),
-        ("simplify", "s/graph.gfa: the VCF lacks 3 alleles"),
+        ("simplify", "s/graph.gfa: the VCF lacks 3 alleles\nsbtool: warning: the haplotigs lack 3"),
         ("resolve", "s/unresolved/clean.gfa: the VCF lacks 2 alleles"),
         ("report", "a.fq: it holds no sequences"),
     ):

@@ -14,7 +14,7 @@ from sbtool.cleaning.low_copies import deepest_copy_depths
 from sbtool.cleaning.neighbourhood import REPEAT_DEPTH, median_depths
 from sbtool.cleaning.options import Options
 from sbtool.cleaning.output.cleaned import named_graph
-from sbtool.cleaning.output.on_contigs import OnContigs
+from sbtool.cleaning.output.on_contigs import Lacking, OnContigs
 from sbtool.cleaning.read_errors import ReadErrors
 from sbtool.cleaning.rounds import History
 from sbtool.cleaning.work import Work
@@ -31,6 +31,7 @@ class Description(NamedTuple):
     table: ContigTable
     variants: OnContigs
     sample: Composition
+    unplaced_in_repeats: int  # differences between copies; the variants do not count them
 
 
 def measure_contigs(
@@ -91,7 +92,12 @@ def describe(
     notes[checked.tandem_repeats] = Note.TANDEM_REPEAT
     notes[checked.terminal_repeats] = Note.TERMINAL_REPEAT
     notes[sample.foreign] = Note.FOREIGN
-    return Description(ContigTable(contigs, depths, notes), variants, sample)
+
+    # Nearly every genome has a few of these, so the summary tells of them and no warning does.
+    own, earlier, on_short_contigs = variants.lacking
+    lacking = Lacking(own.without_repeats(), earlier.without_repeats(), on_short_contigs)
+    table, variants = ContigTable(contigs, depths, notes), replace(variants, lacking=lacking)
+    return Description(table, variants, sample, (own + earlier).of_repeats)
 
 
 def _mark(records: Variants, chosen: Mask, instead_of_pass: Filter) -> None:

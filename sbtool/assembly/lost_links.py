@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sbtool._arrays import Bytes, Spans
+from sbtool._arrays import Bytes
 from sbtool.graph.flat import Graph
 from sbtool.sequence.bases import part_of_vertex, reverse_complement
-from sbtool.sequence.kmer_set import KmerSet, covering_kmers
+from sbtool.sequence.kmer_set import KmerSet
 
 _MAX_WAYS = 16  # more are those of a tangle, and mostly false
 
@@ -23,25 +23,26 @@ class _Walk(NamedTuple):
 
 def ways_on(graph: Graph, k: int, dead_ends: Bytes) -> list[bytes]:
     """Each dead end that the graph at k spells, followed by as many bases of every way on."""
-    count, size = dead_ends.shape
-    ends = Spans.from_offsets(dead_ends.ravel(), size * np.arange(count + 1))
-    probes, counts = covering_kmers(ends, np.ones(count, bool), k)
-    if not count or not len(graph.links):
+    size = dead_ends.shape[1]
+    if not len(dead_ends) or not len(graph.links):
         return []
-    kmers = KmerSet(probes)
-    segments, starts, numbers = kmers.find_in(graph.bases)
-    hit_of = np.full(kmers.size + 1, -1)
+    lasts = KmerSet(dead_ends[:, -k:], max_stride=4)
+    segments, starts, numbers = lasts.find_in(graph.bases)
+    hit_of = np.full(lasts.size + 1, -1)
     hit_of[numbers] = np.arange(len(numbers))
-    forward, reverse = (hit_of[x].reshape(count, counts[0]) for x in (kmers.forward, kmers.reverse))
+    hits = np.maximum(hit_of[lasts.forward], hit_of[lasts.reverse])
+    rows = np.flatnonzero(hits >= 0)
+    hits, reverse = hits[rows], hit_of[lasts.forward[rows]] < 0
+    vertices, lengths = 2 * segments[hits] + reverse, graph.lengths[segments[hits]]
+    stops = np.where(reverse, lengths - starts[hits], starts[hits] + k)
+    # Any other is an error's: the contig itself came into this k.
+    near_link = (lengths - stops < size) & (graph.adjacency.degrees[vertices] > 0)
 
     lines = []
-    # Most dead ends are errors, which lack a k-mer.
-    for row in np.flatnonzero((np.maximum(forward, reverse) >= 0).all(axis=1)).tolist():
-        hit, is_reverse = max(forward[row, -1], reverse[row, -1]), forward[row, -1] < 0
-        vertex, length = 2 * int(segments[hit]) + int(is_reverse), graph.lengths[segments[hit]]
-        stop = int(length - starts[hit] if is_reverse else starts[hit] + k)
-        if _spells(graph, k, vertex ^ 1, length - stop, reverse_complement(ends[row])):
-            lines += [ends[row] + way for way in _ways(graph, k, vertex, stop, size)]
+    for row, vertex, stop in np.column_stack([rows, vertices, stops])[near_link].tolist():
+        text, start = dead_ends[row].tobytes(), graph.lengths[vertex >> 1] - stop
+        if _spells(graph, k, vertex ^ 1, start, reverse_complement(text)):
+            lines += [text + way for way in _ways(graph, k, vertex, stop, size)]
     return lines
 
 

@@ -79,8 +79,9 @@ def build_multi_k(
 def _describe_short(lost: ShortContigs, next_k: int) -> str:
     kept, sizes = lost.are_molecules, lost.sequences.sizes
     return (
-        f"; of those too short for k = {next_k}, {int(kept.sum()):,} whole and well read stay as "
-        f"they are, and {int((~kept).sum()):,} of {int(sizes[~kept].sum()):,} bases are left out"
+        f"; {counted(len(sizes), 'contig')} did not reach k = {next_k}: {int(kept.sum()):,} whole "
+        f"and well read stay as they are, and the {int(sizes[~kept].sum()):,} bases of the others "
+        "are left out"
     )
 
 

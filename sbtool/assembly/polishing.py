@@ -134,7 +134,10 @@ def _chosen_by_reads(seen: Variants, placed: _Placed) -> Variants:
     seen = seen.take(np.lexsort((seen.starts, seen.contigs)))
     alleles = first_equals(seen)
     seen_by = np.unique(np.column_stack([alleles, seen.info]), axis=0)
-    shared = np.flatnonzero(np.bincount(seen_by[:, 0], minlength=len(seen)) >= MIN_FRAGMENTS)
+    counts = np.bincount(seen_by[:, 0], minlength=len(seen))
+    # Most are errors, too rare even if all fragments lie here with both mates.
+    least = np.maximum(_MIN_SHARE * _reads_over(seen, placed) / 2, MIN_FRAGMENTS)
+    shared = np.flatnonzero(counts >= least)
     order = np.argsort(placed.contigs, kind="stable")
     placed, chosen = _Placed._make(column[order] for column in placed), []
     for contig in np.unique(seen.contigs[shared]).tolist():
@@ -147,6 +150,14 @@ def _chosen_by_reads(seen: Variants, placed: _Placed) -> Variants:
             if best is not None:
                 chosen.append(site[best])
     return replace(seen.take(np.array(chosen, np.int64)), info=np.zeros(len(chosen), []))
+
+
+def _reads_over(changes: Variants, placed: _Placed) -> Int64s:
+    """Per change: about how many reads cover it."""
+    span = int(placed.stops.max(initial=0)) + 1
+    origins, own = placed.contigs.astype(np.int64) * span, changes.contigs.astype(np.int64) * span
+    begun = np.searchsorted(np.sort(origins + placed.starts), own + changes.starts - _FLANK)
+    return begun - np.searchsorted(np.sort(origins + placed.stops), own + changes.stops + _FLANK)
 
 
 def _sites(changes: Variants, rows: Indices) -> list[Indices]:

@@ -112,6 +112,7 @@ def resolve(
         circles=int(contigs.circular.sum()),
         circles_opened=checked.circles_opened if circle_starts else None,
         terminal_repeats=int(checked.terminal_repeats.sum()),
+        unplaced_in_repeats=description.unplaced_in_repeats,
     )
     return Resolution(copies, checked, description, account)
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sbtool._arrays import Bytes, Floats, Int32s, Int64s, Mask, Spans, offsets_of
+from sbtool._arrays import Bytes, Floats, Int32s, Int64s, Mask, Spans, offsets_of, ranges
 from sbtool._threads import ordered_map
 from sbtool.cleaning.neighbourhood import ANCHOR_LENGTH, REPEAT_DEPTH, typical_depths
 from sbtool.cleaning.steps.loops import in_short_loop
@@ -14,7 +14,7 @@ from sbtool.graph.earlier_k import Earlier
 from sbtool.graph.flat import Graph
 from sbtool.graph.walks import spell_parts
 from sbtool.mapping.index import Alignments, GraphIndex
-from sbtool.sequence.kmer_set import KmerSet, covering_kmers
+from sbtool.sequence.kmer_set import KmerSet, kmers_at
 from sbtool.variants.types import MIN_STRUCTURAL
 
 
@@ -67,7 +67,8 @@ class Settled:
             np.concatenate, zip(*batches, strict=True)
         )
         owners = np.arange(len(flags)).repeat(probe_counts)
-        flags[owners[~KmerSet(probes).occur_in([self.lines])]] |= np.uint8(Earlier.DROPPED)
+        were_kept = KmerSet(probes, max_stride=4).occur_in([self.lines])
+        flags[owners[~were_kept]] |= np.uint8(Earlier.DROPPED)
         # The two starts that each link joins: of its second vertex, and of its first, mirrored.
         starts = unitigs.link_ends() ^ np.array([1, 0], np.uint32)
         branches = np.zeros(len(settled), bool)
@@ -110,8 +111,17 @@ class Settled:
             settled[:, end] = with_any(is_exact & reaches)
             inside[:, end] = with_any(is_exact & reaches & (lows < place) & (place < highs))
         in_doubt = (flags != Earlier.SINGLE) & ~with_any(is_exact)
-        probes = covering_kmers(unitigs, in_doubt, self.k)
+        probes = _covering_kmers(unitigs, in_doubt, self.k)
         return _Placed(np.asarray(flags, np.uint8), settled.ravel(), inside.ravel(), *probes)
+
+
+def _covering_kmers(sequences: Spans, chosen: Mask, k: int) -> tuple[Bytes, Int64s]:
+    """Of the chosen sequences, each overlapping the next by half. Also how many each has."""
+    last, step = sequences.sizes - k, k // 2
+    counts = chosen * (-(-last // step) + 1)
+    owners = np.arange(len(counts)).repeat(counts)
+    places = np.minimum(ranges(0 * counts, counts) * step, last[owners])
+    return kmers_at(sequences.data, sequences.starts[owners] + places, k), counts
 
 
 def _follows_exact(found: Alignments) -> Mask:

@@ -19,6 +19,7 @@ def describe_resolution(before: Graph, after: Graph, account: ReadStatistics) ->
         ("gaps", account.describe_gaps()),
         ("checks", checks and f"the reads {checks}"),
         ("circles", account.describe_circles()),
+        ("variants", account.describe_unplaced()),
         ("sample", account.describe_sample()),
     ]
     return "\n".join(f"{label + ':':<11}{text}" for label, text in lines if text)

@@ -45,9 +45,7 @@ def _contigs(account: ReadStatistics) -> list[str]:
         lines.append(f"the reads closed {counted(account.gaps_closed, 'gap')}")
     if checks := account.describe_checks():
         lines.append(f"the reads {checks}")
-    if circles := account.describe_circles():
-        lines.append(circles)
-    return lines
+    return lines + [x for x in (account.describe_circles(), account.describe_unplaced()) if x]
 
 
 def _graph(row: Summary) -> list[str]:

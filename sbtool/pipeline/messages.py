@@ -14,6 +14,7 @@ from sbtool.reads.mistakes import given_twice
 
 _WARNING = "sbtool: warning: (.*)"
 _LAST_WORDS = 15
+_OF_UNPLACED = r"the VCF lacks \d|the haplotigs lack \d|the contigs have no place for \d"
 
 
 def warnings_of(config: Config, outdir: Path) -> Iterator[tuple[str, str]]:
@@ -40,7 +41,7 @@ def _warnings_in(logs: Iterable[Path], sample: str, *, resolved: bool = False) -
         for warning in logged_lines([log], _WARNING):
             text = re.sub(rf"^{re.escape(sample)}/[\w/]+\.gfa: ", "", warning)
             # `resolve` places the alleles anew, and counts for itself those without a place.
-            if not (resolved and log.stem == "simplify" and re.match(r"the VCF lacks \d", text)):
+            if not (resolved and log.stem == "simplify" and re.match(_OF_UNPLACED, text)):
                 yield text
 
 

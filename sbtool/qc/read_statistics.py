@@ -71,6 +71,7 @@ class ReadStatistics:
     circles: int | None = None
     circles_opened: int | None = None  # at a given start; None also if none was given
     terminal_repeats: int | None = None
+    unplaced_in_repeats: int | None = None  # differences between copies that the VCF lacks
 
     def describe_sample(self) -> str:
         """Empty if it is not known."""
@@ -87,6 +88,12 @@ class ReadStatistics:
             (self.terminal_repeats, "terminal repeat", "show {}, and no circle there"),
         )
         return ", ".join(text.format(counted(count, noun)) for count, noun, text in parts if count)
+
+    def describe_unplaced(self) -> str:
+        if not self.unplaced_in_repeats:
+            return ""
+        differences = counted(self.unplaced_in_repeats, "difference")
+        return f"{differences} between copies of repeats found no place on the contigs"
 
     def describe_circles(self) -> str:
         circles = counted(self.circles or 0, "circle")

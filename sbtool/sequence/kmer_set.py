@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from sbtool._arrays import Bytes, Indices, Int64s, Mask, Spans, ranges
+from sbtool._arrays import Bytes, Indices, Int64s, Mask, Spans
 from sbtool.sequence import _kmer_set
 from sbtool.sequence._bases import COMPLEMENT
 from sbtool.sequence.bases import packed
@@ -59,15 +59,6 @@ def kmers_at(text: Bytes, starts: Int64s, k: int) -> Bytes:
     if not len(starts):
         return np.zeros((0, k), np.uint8)
     return np.lib.stride_tricks.sliding_window_view(text, k)[starts]
-
-
-def covering_kmers(sequences: Spans, chosen: Mask, k: int) -> tuple[Bytes, Int64s]:
-    """Of the chosen sequences, each overlapping the next by half. Also how many each has."""
-    last, step = sequences.sizes - k, k // 2
-    counts = chosen * (-(-last // step) + 1)
-    owners = np.arange(len(counts)).repeat(counts)
-    places = np.minimum(ranges(0 * counts, counts) * step, last[owners])
-    return kmers_at(sequences.data, sequences.starts[owners] + places, k), counts
 
 
 def mirrored(kmers: Bytes) -> Bytes:

@@ -1,6 +1,6 @@
 """What is known of each allele that cleaning drops, as the info of its variants."""
 
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from typing import Any
 
 import numpy as np
@@ -51,10 +51,11 @@ def turned_where(reverse: Mask, variants: Variants, lengths: Int64s) -> Variants
 
 @dataclass(frozen=True)
 class Unplaced:
-    """How many alleles have no place on the contigs, and how many of those are errors."""
+    """How many alleles have no place on the contigs, and how many of those are of each kind."""
 
     alleles: int
     errors: int
+    of_repeats: int = 0  # differences between copies
 
     @classmethod
     def among(cls, every: NDArray[Any], placed: NDArray[Any]) -> "Unplaced":
@@ -63,8 +64,11 @@ class Unplaced:
 
     @classmethod
     def of(cls, lost: NDArray[Any]) -> "Unplaced":
-        errors = lost[lost["filter"] == Filter.LOW_DEPTH]
-        return cls(len(np.unique(lost["allele"])), len(np.unique(errors["allele"])))
+        kinds = lost, *(lost[lost["filter"] == x] for x in (Filter.LOW_DEPTH, Filter.REPEAT))
+        return cls(*(len(np.unique(kind["allele"])) for kind in kinds))
+
+    def without_repeats(self) -> "Unplaced":
+        return Unplaced(self.alleles - self.of_repeats, self.errors)
 
     def __add__(self, other: "Unplaced") -> "Unplaced":
-        return Unplaced(self.alleles + other.alleles, self.errors + other.errors)
+        return Unplaced(*map(sum, zip(astuple(self), astuple(other), strict=True)))

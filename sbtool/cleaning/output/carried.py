@@ -5,7 +5,7 @@ and for one whose repeats have been copied.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import astuple, dataclass, replace
 from itertools import pairwise
 
 import numpy as np
@@ -100,7 +100,7 @@ class Carried:
         ]
         out.write(rows.render(cells, len(info)))
         if self.unplaced:
-            out.write(f"{UNPLACED}\t{self.unplaced.alleles}\t{self.unplaced.errors}\n".encode())
+            out.write(("\t".join(map(str, (UNPLACED, *astuple(self.unplaced)))) + "\n").encode())
 
 
 def _wholes(parts: Variants, sequences: Spans) -> Variants:
@@ -124,7 +124,10 @@ def read_carried(graph: Graph) -> tuple[Carried, ...]:
     fields = {name: document.field(lines, at) for at, name in enumerate(_FIELDS, 1)}
     k, rounds = (whole_numbers(fields[name]) for name in ("k", "round"))
     filters = which_word(fields["filter"], FILTER_NAMES[: Filter.NO_CARRIER])  # those of a cleaning
-    unplaced, errors = (whole_numbers(document.field(count_lines, at)) for at in (1, 2))
+    unplaced, errors, of_repeats = (
+        whole_numbers(document.field(count_lines, x)) for x in (1, 2, 3)
+    )
+    of_repeats = of_repeats.clip(0, unplaced - errors)  # an earlier release gave none
     unsound = np.minimum.reduce([k, rounds, filters]) < 0
     if len(damaged := np.append(lines[unsound], count_lines[np.minimum(unplaced, errors) < 0])):
         cause = "this line of an allele from an earlier k is damaged; build the graph again"
@@ -142,7 +145,7 @@ def read_carried(graph: Graph) -> tuple[Carried, ...]:
         return Carried(contexts, Variants(*places, packed(alt), info[some]), count)
 
     cuts = [0, *np.searchsorted(lines, count_lines).tolist(), len(lines)]
-    counts = [*map(Unplaced, unplaced.tolist(), errors.tolist()), None]
+    counts = [*map(Unplaced, unplaced.tolist(), errors.tolist(), of_repeats.tolist()), None]
     return tuple(
         cleaning(slice(start, stop), count)
         for (start, stop), count in zip(pairwise(cuts), counts, strict=True)
