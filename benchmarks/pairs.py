@@ -1,4 +1,4 @@
-"""`sbtool run` beside `spades.py --isolate` on simulated pairs of three species."""
+"""`sbtool run` beside `spades.py --isolate` and SKESA on simulated pairs of three species."""
 
 import gzip
 import shutil
@@ -9,9 +9,9 @@ from typing import NamedTuple
 from benchmarks import scoring
 from benchmarks.inputs import GENOMES
 from benchmarks.page import Table
-from benchmarks.timing import NOT_MEASURED, THREADS, Bench, Cost, sbtool
+from benchmarks.timing import NOT_MEASURED, THREADS, Bench, Cost, sbtool, skesa
 
-_COLUMNS = ["reads", "program", "cost", *scoring.COLUMNS, "share of SPAdes' time"]
+_COLUMNS = ["reads", "program", "cost", *scoring.COLUMNS, "relative time"]
 
 
 class _Sample(NamedTuple):
@@ -49,15 +49,20 @@ def _table(bench: Bench, *samples: _Sample) -> Table:
 
 def _rows(bench: Bench, sample: _Sample) -> list[list[str]]:
     genome, first, second = _simulate(bench.inputs.folder, sample)
-    ours, peer = bench.beside(
+    ours, (spades, careful) = bench.among(
         sbtool("run", first, second, "--name", "pairs", "--outdir", "out"),
         ["spades.py", "--isolate", "-t", THREADS, "-1", first, "-2", second, "-o", "out"],
+        skesa([first, second]),
     )
     label = f"{sample.species}, {sample.depth}x, {sample.read_length} bases of {sample.fragment}"
-    share = f"1/{peer.seconds / ours.seconds:.0f}" if peer else NOT_MEASURED
+    rows = {
+        "`sbtool run`": (ours, "out/pairs/contigs.fa"),
+        "SPAdes": (spades, "out/contigs.fasta"),
+        "SKESA": (careful, "contigs.fa"),
+    }
     return [
-        [label, "`sbtool run`", *_cells(ours, genome, "out/pairs/contigs.fa"), share],
-        ["", "SPAdes", *_cells(peer, genome, "out/contigs.fasta"), ""],
+        [label if cost is ours else "", name, *_cells(cost, ours, genome, contigs)]
+        for name, (cost, contigs) in rows.items()
     ]
 
 
@@ -73,7 +78,8 @@ def _simulate(folder: Path, sample: _Sample) -> tuple[Path, Path, Path]:
     return genome, first, second
 
 
-def _cells(cost: Cost | None, genome: Path, contigs: str) -> list[str]:
+def _cells(cost: Cost | None, ours: Cost, genome: Path, contigs: str) -> list[str]:
     if cost is None:
-        return [NOT_MEASURED] * (1 + len(scoring.COLUMNS))
-    return [str(cost), *scoring.score(genome, cost.folder / contigs).cells()]
+        return [NOT_MEASURED] * (2 + len(scoring.COLUMNS))
+    scores = scoring.score(genome, cost.folder / contigs).cells()
+    return [str(cost), *scores, f"{cost.seconds / ours.seconds:.1f}"]

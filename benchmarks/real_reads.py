@@ -1,4 +1,4 @@
-"""`sbtool run` beside MEGAHIT on the public real reads in `../shared/reads`."""
+"""`sbtool run` beside MEGAHIT and SKESA on the public real reads in `../shared/reads`."""
 
 import csv
 import gzip
@@ -10,11 +10,12 @@ import numpy as np
 from benchmarks import scoring
 from benchmarks.answers import fasta_records
 from benchmarks.page import Table
-from benchmarks.timing import NOT_MEASURED, THREADS, Bench, Command, Cost, sbtool
+from benchmarks.timing import NOT_MEASURED, THREADS, Bench, Command, Cost, sbtool, skesa
 
 _SETS = Path(__file__).resolve().parents[2] / "shared" / "reads"
 _COLUMNS = ["reads", "program", "NG50", "covered", "duplication"]
 _SHORTEST_ALIGNED = 200
+_LONG_READS = "moth-mitochondrion", "lambda-noisy"  # SKESA is for short ones
 
 
 def real_reads(bench: Bench) -> Table:
@@ -28,10 +29,15 @@ def real_reads(bench: Bench) -> Table:
     for name in has_peer:
         genome, reads = _SETS / name / "genome.fa", sorted((_SETS / name).glob("reads_*"))
         run = sbtool("run", *reads, "--name", "reads", "--outdir", "out")
-        megahit = ["megahit", *_megahit_inputs(reads), "-t", THREADS, "-o", "out"]
-        ours, peer = bench.beside(run, megahit) if has_peer[name] else (bench.once(run), None)
+        inputs = _megahit_inputs(reads)
+        megahit = ["megahit", *inputs, "-t", THREADS, "-o", "out"] if has_peer[name] else None
+        pairing = ["--use_paired_ends"] if "--12" in inputs else []
+        careful = skesa(reads, *pairing) if name not in _LONG_READS else None
+        ours, (peer, other) = bench.among(run, megahit, careful)
         rows.append([f"`{name}`", "`sbtool run`", *_cells(ours, genome, "out/reads/contigs.fa")])
         rows.append(["", "MEGAHIT", *_cells(peer, genome, "out/final.contigs.fa")])
+        if careful:
+            rows.append(["", "SKESA", *_cells(other, genome, "contigs.fa")])
     return Table(_COLUMNS, rows)
 
 

@@ -55,10 +55,14 @@ class Bench:
         ]
 
     def beside(self, ours: Command, peer: Command) -> tuple[Cost, Cost | None]:
-        if not shutil.which(str(peer[0])):
-            return self.race(ours)[0], None
-        own, other = self.race(ours, peer)
+        own, [other] = self.among(ours, peer)
         return own, other
+
+    def among(self, ours: Command, *peers: Command | None) -> tuple[Cost, list[Cost | None]]:
+        """None for a peer that is left out, or is not installed."""
+        running = [peer for peer in peers if peer and shutil.which(str(peer[0]))]
+        own, *others = self.race(ours, *running)
+        return own, [others.pop(0) if peer in running else None for peer in peers]
 
     def once(self, command: Command, lane: int = 0) -> Cost:
         folder = self.inputs.folder / f"lane{lane}"
@@ -75,6 +79,12 @@ class Bench:
         if not agree:
             self.disagreements.append(subject)
         return "yes" if agree else "NO"
+
+
+def skesa(reads: Sequence[Path], *flags: str) -> Command:
+    """Two files are mates. It writes contigs.fa, down to the length that is scored."""
+    files = "--reads", ",".join(map(str, reads)), "--contigs_out", "contigs.fa"
+    return ["skesa", *files, "--cores", THREADS, "--memory", 16, "--min_contig", 100, *flags]
 
 
 def sbtool(command: str, *words: object, threads: int = THREADS) -> Command:

@@ -26,6 +26,9 @@ from sbtool.qc.contig_table import ContigTable, Note, gc_shares
 from sbtool.qc.diagnosis import bases_once
 from sbtool.variants.table import Filter, Variants
 
+_MAX_HIDDEN_REPEAT = 5000  # bases: GC evens out over more
+_MIN_COPY_SHARE = 0.3  # of the other copy's depth
+
 
 class Description(NamedTuple):
     table: ContigTable
@@ -85,6 +88,10 @@ def describe(
     _mark(records, sample.foreign[records.contigs], Filter.FOREIGN)
     if sample.kind is SampleType.ISOLATE:  # in which errors outnumber true alleles as rare
         _mark(records, in_few_reads, Filter.LOW_DEPTH)
+        # GC bias can thin two copies to the depth of one.
+        may_repeat = is_linked & ~contigs.circular & (contigs.lengths < _MAX_HIDDEN_REPEAT)
+        is_even = records.info["depth"] >= _MIN_COPY_SHARE * records.info["kept_depth"]
+        _mark(records, may_repeat[records.contigs] & is_even, Filter.REPEAT)
 
     notes = np.zeros(len(is_repeat), np.uint8)
     notes[is_repeat] = Note.REPEAT

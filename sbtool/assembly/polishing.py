@@ -131,7 +131,7 @@ def _changeable(changes: Variants, layout: Layout) -> Variants:
 
 def _chosen_by_reads(seen: Variants, placed: _Placed) -> Variants:
     """From left to right. `seen` has a row for each change in each read, with its fragment."""
-    seen = seen.take(np.lexsort((seen.starts, seen.contigs)))
+    seen = seen.take(np.lexsort((seen.stops, seen.starts, seen.contigs)))
     alleles = first_equals(seen)
     seen_by = np.unique(np.column_stack([alleles, seen.info]), axis=0)
     counts = np.bincount(seen_by[:, 0], minlength=len(seen))
@@ -162,8 +162,10 @@ def _reads_over(changes: Variants, placed: _Placed) -> Int64s:
 
 def _sites(changes: Variants, rows: Indices) -> list[Indices]:
     """Those that exclude one another, together."""
-    stops = np.maximum.accumulate(np.maximum(changes.stops[rows], changes.starts[rows] + 1))
-    bounds = np.flatnonzero(np.r_[True, changes.starts[rows[1:]] >= stops[:-1], True])
+    # In half bases, since an insertion lies between two and excludes a change of neither.
+    starts, stops = 2 * changes.starts[rows], 2 * changes.stops[rows] - 1
+    starts, stops = np.minimum(starts, stops), np.maximum.accumulate(np.maximum(starts, stops))
+    bounds = np.flatnonzero(np.r_[True, starts[1:] >= stops[:-1], True])
     return [rows[start:stop] for start, stop in pairwise(bounds)]
 
 
