@@ -32,7 +32,10 @@ def real_reads(bench: Bench) -> Table:
         inputs = _megahit_inputs(reads)
         megahit = ["megahit", *inputs, "-t", THREADS, "-o", "out"] if has_peer[name] else None
         pairing = ["--use_paired_ends"] if "--12" in inputs else []
-        careful = skesa(reads, *pairing) if name not in _LONG_READS else None
+        # On so small a genome, SKESA would take true k-mers for adapters.
+        careful = (
+            skesa(reads, *pairing, "--vector_percent", "1") if name not in _LONG_READS else None
+        )
         ours, (peer, other) = bench.among(run, megahit, careful)
         rows.append([f"`{name}`", "`sbtool run`", *_cells(ours, genome, "out/reads/contigs.fa")])
         rows.append(["", "MEGAHIT", *_cells(peer, genome, "out/final.contigs.fa")])

@@ -50,7 +50,9 @@ def test_contigs_are_stretches_of_the_genome_and_hold_all_of_it(seed, tmp_path):
     for contig in found.sequences:
         if errors > 0.02 and len(contig) < 150:
             # In a tandem array, such reads share an error as often as a true variant is read.
-            distances = (edlib.align(x, genome * 2, "HW") for x in (contig, mirror(contig)))
+            distances = (
+                edlib.align(x, h * 2, "HW") for x in (contig, mirror(contig)) for h in haplotypes
+            )
             assert min(each["editDistance"] for each in distances) <= 1
         else:
             assert lies_on(contig, genome) or is_mosaic(contig, haplotypes)

@@ -36,7 +36,9 @@ def read_starts(path: PathLike) -> list[bytes]:
                 raise InputError("too large for starts of circles; give a few genes", source.name)
             text += part.data
         starts = [line[:_MAX_COMPARED].upper().replace(b"U", b"T") for line in bytes(text).split()]
-        for number, start in enumerate(starts or [b""], 1):
+        if not starts:
+            raise InputError("it holds no sequence to open a circle at", source.name)
+        for number, start in enumerate(starts, 1):
             if len(start) < _SEED or 2 * len(start.translate(None, b"ACGTN")) > len(start) // 2:
                 cause = f"sequence {number} is no DNA of {_SEED} bases or more, to open a circle at"
                 raise InputError(cause, source.name)
