@@ -102,6 +102,18 @@ def test_a_growing_culture_with_repeats_is_one_isolate(seed, tmp_path):
     assert repeat["note"] == "repeat" and 12 < float(repeat["copies"]) < 24
 
 
+def test_a_plasmid_that_shares_an_element_with_the_chromosome_is_no_repeat(tmp_path):
+    rng = random.Random(0)
+    element = bases(rng, 1200)
+    molecules = (bases(rng, 40_000) + element, 30), (bases(rng, 7000) + element, 90)
+    rows = assembled(tmp_path, reads_of(rng, *molecules)).rows
+    assert [(round(float(x["copies"])), x["note"]) for x in rows] == [
+        (1, "."),
+        (3, "."),
+        (4, "repeat"),
+    ]
+
+
 @pytest.mark.parametrize("share", [-0.1, 5, float("nan")])
 def test_a_depth_that_is_no_share_is_refused(share, tmp_path):
     rng = random.Random(0)

@@ -26,7 +26,7 @@ from sbtool.qc.contig_table import ContigTable, Note, gc_shares
 from sbtool.qc.diagnosis import bases_once
 from sbtool.variants.table import Filter, Variants
 
-_MAX_HIDDEN_REPEAT = 5000  # bases: GC evens out over more
+_SHORT_CONTIG = 5000  # bases: most repeats are shorter, and GC evens out over more
 _MIN_COPY_SHARE = 0.3  # of the other copy's depth
 
 
@@ -76,7 +76,10 @@ def describe(
 ) -> Description:
     """Without `judging`, as of reads that gave no sound contigs, the sample gets no type."""
     is_linked = contigs.graph.adjacency.linked_ends == 2
-    is_repeat = is_linked & ~contigs.circular & (depths.copies >= REPEAT_DEPTH)
+    may_repeat = is_linked & ~contigs.circular & (contigs.lengths < _SHORT_CONTIG)
+    # A long contig that does not fork is a plasmid's, between the repeats that it shares.
+    forks = contigs.graph.adjacency.degrees.reshape(-1, 2).max(axis=1, initial=0) > 1
+    is_repeat = (may_repeat | is_linked & forks) & (depths.copies >= REPEAT_DEPTH)
     variants = OnContigs.of(History(checked.work), start.variants, contigs)
     records = variants.variants
     _mark(records, _between_copies(records, contigs, depths, is_repeat), Filter.REPEAT)
@@ -89,7 +92,6 @@ def describe(
     if sample.kind is SampleType.ISOLATE:  # in which errors outnumber true alleles as rare
         _mark(records, in_few_reads, Filter.LOW_DEPTH)
         # GC bias can thin two copies to the depth of one.
-        may_repeat = is_linked & ~contigs.circular & (contigs.lengths < _MAX_HIDDEN_REPEAT)
         is_even = records.info["depth"] >= _MIN_COPY_SHARE * records.info["kept_depth"]
         _mark(records, may_repeat[records.contigs] & is_even, Filter.REPEAT)
 

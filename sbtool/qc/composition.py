@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from enum import Enum
 from functools import cached_property
+from math import ceil
 from typing import NamedTuple
 
 import numpy as np
@@ -22,6 +23,7 @@ _MIN_FOREIGN_SHARE, _MIN_FOREIGN = 0.01, 2000
 # Shares of the reads that are of other genomes, in a community of two and in one of more.
 _OF_TWO, _OF_MORE = 1 / 3, 0.1
 _MIN_GC_CONTIG, _MAX_GC_RANGE = 2000, 0.1  # within one genome, most such contigs differ less
+_DEPTH_MARGIN = 1.1
 _OTHER_GC = 0.04  # large parts of one genome differ less
 _MIN_PILED = 0.25  # of the reads; an amplicon's start at its primers, but trimming moves their ends
 _MIN_MINOR = 0.05  # PCR and sequence motifs make errors in fewer reads than this
@@ -210,12 +212,12 @@ def _contaminated(contigs: Depths, foreign: Mask) -> str:
     sizes, main = contigs.sizes[foreign], contigs.around(contigs.main.depth)
     depth = weighted_median(contigs.depths[foreign], sizes)
     gc, own_gc = contigs.gc_of(foreign), contigs.gc_of(main)
-    # Halfway to the main genome, or twice the deepest tenth of the foreign bases if that is less.
-    deep = weighted_quantile(contigs.copies[foreign], sizes, 0.9)
-    share = max(min(2 * deep, (1 + deep) / 2), 0.01)
+    # Above the deepest foreign contig, but no more than halfway to the main genome.
+    deepest = float(contigs.copies[foreign].max())
+    share = max(ceil(100 * min(_DEPTH_MARGIN * deepest, (1 + deepest) / 2)) / 100, 0.01)
     return (
         f"the sample looks contaminated: {counted(int(sizes.sum()), 'base')} in "
         f"{counted(len(sizes), 'contig')} have a depth of about {depth:.0f} and {gc:.0%} GC, and "
         f"the main genome {contigs.main.depth:.0f} and {own_gc:.0%}. contigs.tsv marks them as "
-        f"foreign, and --min-contig-depth {share:.2g} leaves them out"
+        f"foreign, and --min-contig-depth {share:g} leaves them out"
     )
