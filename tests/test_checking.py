@@ -76,6 +76,15 @@ def test_chimeras_and_a_second_haplotype_break_nothing(seed, sbtool, tmp_path):
     assert [len(contig) for contig in contigs_in(tmp_path)] == [len(genome)]
 
 
+@seeds(1, 4)
+def test_heterozygous_indels_far_apart_are_not_the_two_sides_of_one_join(seed, sbtool, tmp_path):
+    rng = random.Random(seed)
+    parts = [bases(rng, 500) for _ in range(80)]
+    genome, other = "".join(parts), "".join(part + bases(rng, 25) for part in parts)
+    pairs = sheared(rng, genome, 20) + sheared(rng, other, 20)
+    assert "broke" not in check(sbtool, tmp_path, [genome], pairs)
+
+
 @seeds(1, 2)
 @pytest.mark.parametrize("turn", [str, mirror])
 def test_each_circle_is_opened_at_its_gene_on_its_strand(turn, seed, sbtool, tmp_path):

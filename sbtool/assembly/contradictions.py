@@ -17,7 +17,7 @@ from sbtool.mapping.pileup import MIN_CLIP, Clips, Pileup
 _MIN_READS = 3  # two may be copies of one chimera
 _MIN_SHARE = 0.2  # of the depth before the shared bases; reads with a bad end are fewer
 _MIN_SHARE_OF_TWO = 0.05  # where reads leave on both sides; few reach through a long repeat
-_MAX_CHANCE = 0.001  # that the reads of two alleles would sort themselves so
+_MAX_CHANCE = 0.0001  # that the reads of two alleles would sort themselves so
 
 
 class Contradiction(NamedTuple):
@@ -34,6 +34,7 @@ class _Leaving(NamedTuple):
     join: Contradiction
     rightwards: bool
     contradicting: int  # those that come from further than any that goes on
+    far_end: int  # of the one that comes from furthest
     is_clear: bool  # they are a good share of the reads, and chance does not explain them
 
 
@@ -86,14 +87,25 @@ def _leavings(pileup: Pileup, segment: int, clips: Clips, with_pairs: bool) -> I
         )
         before, beyond = (start - 1, stop) if is_rightwards else (stop, start - 1)
         share = len(own) / max(depths[np.clip(before, 0, last)], 1)
-        is_common = share >= _MIN_SHARE
         # Copies of one read count once. So do those of an amplicon, which end in an adapter.
         count = len(np.unique(clips["bases"][own]))
-        if is_common or (count >= _MIN_READS and share >= _MIN_SHARE_OF_TWO):
-            rivals = int(depths[np.clip(beyond, 0, last)])
-            chance = comb(int(leaving.sum()), count) / comb(int(leaving.sum()) + rivals, count)
-            join = Contradiction(segment, start, stop)
-            yield _Leaving(join, bool(is_rightwards), count, is_common and chance < _MAX_CHANCE)
+        if share < (_MIN_SHARE_OF_TWO if count >= _MIN_READS else _MIN_SHARE):
+            continue
+        # At an insertion, reads leave from the other side too. Those do not go on.
+        near = slice(*np.searchsorted(places, [place - MIN_CLIP, place + MIN_CLIP + 1]))
+        opposite = np.count_nonzero(rightwards[near] != is_rightwards)
+        rivals = max(int(depths[np.clip(beyond, 0, last)] - opposite), 0)
+        far_end = int(far_ends[own].min() if is_rightwards else far_ends[own].max())
+        nearness = max(stop - start, 1) / max(abs(place - far_end), stop - start, 1)
+        chance = max(_chance_to_lead(count, int(leaving.sum()), rivals), nearness**rivals)
+        is_clear = share >= _MIN_SHARE and chance < _MAX_CHANCE
+        join = Contradiction(segment, start, stop)
+        yield _Leaving(join, bool(is_rightwards), count, far_end, is_clear)
+
+
+def _chance_to_lead(count: int, leaving: int, rivals: int) -> float:
+    """That the `count` reads which come from furthest would all be among those that leave."""
+    return comb(leaving, count) / comb(leaving + rivals, count)
 
 
 def _confirmed(leavings: list[_Leaving]) -> list[Contradiction]:
@@ -103,7 +115,7 @@ def _confirmed(leavings: list[_Leaving]) -> list[Contradiction]:
         for right in (each for each in leavings if not each.rightwards):
             start, stop = right.join.start, left.join.stop
             spanned = max(start - left.join.start, right.join.stop - stop)
-            is_one_join = start <= stop and spanned < MIN_CLIP
+            is_one_join = left.far_end < start <= stop < right.far_end and spanned < MIN_CLIP
             if is_one_join and left.contradicting + right.contradicting >= _MIN_READS:
                 found.append(Contradiction(left.join.segment, start, stop))
     return found
