@@ -11,6 +11,7 @@ from sbtool.assembly.forks import Halt, fragment_count, outweighed
 from sbtool.assembly.passages import Passage, Passages
 from sbtool.cleaning.read_support import ONE_READ
 from sbtool.graph.flat import Graph
+from sbtool.mapping.pair_links import LONGEST_INDEL
 from sbtool.reads.sniffing import MAX_SHORT_READ
 
 _DEPTHS_DIFFER = 1.75  # an anchor that is so much deeper than the other has more copies
@@ -115,22 +116,29 @@ class _PassageSearch:
             return None
         links = forks.hits.pair_links(source)
         order = np.lexsort((links.gaps, links.fragments))
-        read = Counter[Passage]()
-        for hits in np.split(
-            links.vertices[order], np.flatnonzero(np.diff(links.fragments[order])) + 1
-        ):
-            walk = [source]
-            for vertex in hits.tolist():
-                if vertex not in forks.children(walk[-1]) or vertex >> 1 == source >> 1:
-                    break
-                if forks.lengths[vertex >> 1] >= _CONTIG and self._is_anchor(vertex):
-                    read[Passage(source, tuple(walk[1:]), vertex)] += 1
-                    break
-                walk.append(vertex)
+        bounds = np.flatnonzero(np.diff(links.fragments[order])) + 1
+        ways = (
+            self._way_of_read(source, links.vertices[rows].tolist(), links.gaps[rows].tolist())
+            for rows in np.split(order, bounds)
+        )
+        read = Counter(way for way in ways if way)
         targets = Counter(passage.target for passage in read.elements())
         for target, count in targets.most_common(1):
             if count >= _MIN_SPANNING and not outweighed(count, targets.total() - count):
                 return max((x for x in read if x.target == target), key=lambda x: (read[x], x))
+        return None
+
+    def _way_of_read(self, source: int, vertices: list[int], gaps: list[float]) -> Passage | None:
+        """To the first long anchor. None if the hits skip some of the way, as those of mates do."""
+        forks, walk, position = self._forks, [source], -self._forks.overlap
+        for vertex, gap in zip(vertices, gaps, strict=True):
+            follows = vertex in forks.children(walk[-1]) and abs(gap - position) <= LONGEST_INDEL
+            if not follows or vertex >> 1 == source >> 1:
+                break
+            if forks.lengths[vertex >> 1] >= _CONTIG and self._is_anchor(vertex):
+                return Passage(source, tuple(walk[1:]), vertex)
+            walk.append(vertex)
+            position += forks.lengths[vertex >> 1] - forks.overlap
         return None
 
     def _steps_from(self, end: int) -> Iterator[int]:

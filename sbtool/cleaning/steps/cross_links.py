@@ -3,12 +3,7 @@
 import numpy as np
 
 from sbtool._arrays import Floats, Mask
-from sbtool.cleaning.neighbourhood import (
-    ANCHOR_LENGTH,
-    Neighbourhood,
-    any_arc,
-    over_arcs,
-)
+from sbtool.cleaning.neighbourhood import ANCHOR_LENGTH, Neighbourhood, any_arc, over_arcs
 from sbtool.cleaning.options import Options
 from sbtool.cleaning.read_errors import ReadErrors, counts_reads
 from sbtool.cleaning.read_support import ONE_READ, TWO_READS
@@ -26,14 +21,15 @@ def find_cross_links(work: Work, options: Options) -> tuple[Removal, int] | None
     errors, ratio = ReadErrors.of(work, options), options.cross_link_ratio
     short, limits = _candidates(around, errors, options), _limits(around, errors, ratio)
     cut = _weak_segments(around, short & (limits < around.background), limits)
-    if not cut.any() and counts_reads(work) and errors.rate is not None and not errors.long_reads:
+    of_short_reads = errors.rate is not None and not errors.long_reads
+    if of_short_reads and ratio and counts_reads(work) and not cut.any():
         shared = errors_of_arrays(around, errors, options)
         cut = _weak_segments(around, shared & short, limits) | whole_errors(around, errors, shared)
         cut = cut if cut.any() else short & weak_twins(around, errors, ratio)
     if cut.any():
         return around.removal(cut, Reason.CROSS_LINK), int(cut.sum())
     links = _weak_links(work, errors, ratio)
-    if errors.rate is not None and not errors.long_reads and not links.any():
+    if of_short_reads and not links.any():
         links = _faint_branches(work, errors, _BRANCH_SHARE * ratio)
     if links.any():
         return Removal(np.zeros(work.graph.segment_count, np.uint8), links), int(links.sum())

@@ -1,7 +1,7 @@
 """What an earlier k dropped, and the reads brought back at this one.
 
-Beside a single-copy contig, it adds nothing, however long and deep it is. Left to
-the other steps, it would pass for a second copy, or have the settled sequence taken for the error.
+Beside a single-copy contig, it adds nothing, however long and deep it is. Left to the other steps,
+it would pass for a second copy, or have the settled sequence taken for the error.
 """
 
 import numpy as np
@@ -32,6 +32,7 @@ def find_reopened(work: Work, options: Options) -> tuple[Removal, int] | None:
     if not (dropped | on_single).any():
         return None
     gone = (dropped | on_single) & errors.are_few(depths, typical_depths(graph, depths))
+    gone &= not errors.ratios_alone
     if options.mode != "errors-only":
         gone = _with_dead_ends(graph.adjacency, gone, on_single)
     removal = Removal(gone * np.uint8(Reason.REOPENED), gone[graph.links.ends >> 1].any(axis=1))
