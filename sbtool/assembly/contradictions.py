@@ -91,14 +91,14 @@ def _leavings(pileup: Pileup, segment: int, clips: Clips, with_pairs: bool) -> I
         count = len(np.unique(clips["bases"][own]))
         if share < (_MIN_SHARE_OF_TWO if count >= _MIN_READS else _MIN_SHARE):
             continue
-        # At an insertion, reads leave from the other side too. Those do not go on.
+        # Where reads leave to both sides, it may be an insertion: see `_confirmed`.
         near = slice(*np.searchsorted(places, [place - MIN_CLIP, place + MIN_CLIP + 1]))
-        opposite = np.count_nonzero(rightwards[near] != is_rightwards)
-        rivals = max(int(depths[np.clip(beyond, 0, last)] - opposite), 0)
+        is_one_sided = (rightwards[near] == is_rightwards).all()
+        rivals = int(depths[np.clip(beyond, 0, last)])
         far_end = int(far_ends[own].min() if is_rightwards else far_ends[own].max())
         nearness = max(stop - start, 1) / max(abs(place - far_end), stop - start, 1)
         chance = max(_chance_to_lead(count, int(leaving.sum()), rivals), nearness**rivals)
-        is_clear = share >= _MIN_SHARE and chance < _MAX_CHANCE
+        is_clear = bool(is_one_sided) and share >= _MIN_SHARE and chance < _MAX_CHANCE
         join = Contradiction(segment, start, stop)
         yield _Leaving(join, bool(is_rightwards), count, far_end, is_clear)
 
