@@ -15,7 +15,8 @@ from benchmarks.timing import NOT_MEASURED, THREADS, Bench, Command, Cost, sbtoo
 _SETS = Path(__file__).resolve().parents[2] / "shared" / "reads"
 _COLUMNS = ["reads", "program", "NG50", "covered", "duplication"]
 _SHORTEST_ALIGNED = 200
-_LONG_READS = "moth-mitochondrion", "lambda-noisy"  # SKESA is for short ones
+# SKESA is for short reads, and stops with an error on the genome of 1 kb.
+_NOT_FOR_SKESA = "moth-mitochondrion", "lambda-noisy", "ecoli-1k"
 
 
 def real_reads(bench: Bench) -> Table:
@@ -34,7 +35,7 @@ def real_reads(bench: Bench) -> Table:
         pairing = ["--use_paired_ends"] if "--12" in inputs else []
         # On so small a genome, SKESA would take true k-mers for adapters.
         careful = (
-            skesa(reads, *pairing, "--vector_percent", "1") if name not in _LONG_READS else None
+            skesa(reads, *pairing, "--vector_percent", "1") if name not in _NOT_FOR_SKESA else None
         )
         ours, (peer, other) = bench.among(run, megahit, careful)
         rows.append([f"`{name}`", "`sbtool run`", *_cells(ours, genome, "out/reads/contigs.fa")])
