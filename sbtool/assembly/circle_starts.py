@@ -50,7 +50,7 @@ def find_openings(circles: Mapping[int, bytes], starts: list[bytes]) -> dict[int
     texts = Spans.of(starts)
     counts = texts.sizes - _SEED + 1
     owners = np.arange(len(starts)).repeat(counts)
-    offsets = np.concatenate([np.arange(count) for count in counts])
+    offsets = ranges(0 * counts, counts)
     seeds = KmerSet(kmers_at(texts.data, texts.starts[owners] + offsets, _SEED), max_stride=1)
     by_number = np.argsort(seeds.forward, kind="stable")
     openings = {}

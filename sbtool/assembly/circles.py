@@ -12,6 +12,7 @@ from sbtool._arrays import Floats, Int32s
 from sbtool.assembly.layout import Layout
 from sbtool.assembly.recutting import Stretch
 from sbtool.cleaning.neighbourhood import REPEAT_DEPTH
+from sbtool.mapping.insert_size import DEVIATIONS_PER_MEDIAN
 from sbtool.mapping.mapped_reads import MappedReads
 from sbtool.mapping.pileup import Pileup
 
@@ -21,7 +22,6 @@ _MAX_REPEAT_DEPTH = 2.6  # in depths of the rest; more is no repeat of two copie
 _MIN_PILE_SHARE, _MIN_PILE = 0.2, 6
 _MAX_PILES = 8  # those reads also stop together, but amplicons make many more
 _MIN_DEVIATIONS = 5  # of the depth of the rest, by which a repeat stands out
-_DEVIATIONS_PER_MEDIAN = 1.4826
 
 
 def terminal_repeat(
@@ -104,7 +104,7 @@ def _twice_as_deep(depths: Floats, typical: float, spans: Floats) -> tuple[int, 
     ring, width = len(depths), max(int(np.nanmedian(spans)) // 2, 1)
     totals = np.cumsum(np.r_[0, depths, depths[:width]])
     smooth = np.roll((totals[width:] - totals[:-width])[:ring] / width, width // 2)
-    deviation = _DEVIATIONS_PER_MEDIAN * np.median(abs(smooth - typical))
+    deviation = DEVIATIONS_PER_MEDIAN * np.median(abs(smooth - typical))
     peak = int(smooth.argmax())
     least = max(REPEAT_DEPTH * typical, typical + _MIN_DEVIATIONS * deviation)
     if smooth[peak] < least:

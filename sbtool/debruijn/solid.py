@@ -144,7 +144,9 @@ def _join_with(
             dead = dead_ends(unitigs)
             bridges = find_bridges(dead, bridging, counts.read_counts.longest) if bridging else []
             if inherited:
-                bridges += inherited.ways_on(dead[~KmerSet(dead).occur_in([Spans.of(bridges)])])
+                # The bridges are little text, so a stride would only make the table larger.
+                is_bridged = KmerSet(dead, max_stride=1).occur_in([Spans.of(bridges)])
+                bridges += inherited.ways_on(dead[~is_bridged])
         text = np.frombuffer(b"\n".join(bridges), np.uint8)
         after = sift_into(bridged, solid.pieces(0), 1, text) if bridges else before
         if after == before:

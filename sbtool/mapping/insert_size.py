@@ -20,7 +20,7 @@ MIN_PAIRS = 20  # their median is then within a third of a standard deviation
 _MIN_AGREEMENT = 0.6  # the share of pairs in the commonest orientation
 # Pairs that one stands for. Else a chimeric one on the longest segment outweighs all.
 _MAX_WEIGHT = 20
-_DEVIATIONS_PER_MEDIAN = 1.4826  # for a normal distribution
+DEVIATIONS_PER_MEDIAN = 1.4826  # for a normal distribution
 _MIN_SPREAD = 2.0  # bases: amplicons have none, and a small indel must still fit
 _BINS = 40  # of the report's histogram
 
@@ -88,7 +88,7 @@ def _room(sizes: Int64s, lengths: Int64s, depths: Floats) -> Floats:
 
 def insert_size_of(orientation: str, sizes: Int64s | Floats, weights: Floats) -> InsertSize:
     size = int(weighted_median(sizes, weights))
-    spread = round(_DEVIATIONS_PER_MEDIAN * weighted_median(abs(sizes - size), weights), 1)
+    spread = round(DEVIATIONS_PER_MEDIAN * weighted_median(abs(sizes - size), weights), 1)
     width = int(max(size + 6 * spread, 1.5 * size)) // _BINS + 1
     bins = (sizes[sizes < width * _BINS] // width).astype(int)
     return InsertSize(orientation, size, spread, width, np.bincount(bins, minlength=_BINS).tolist())

@@ -27,12 +27,9 @@ def lie_elsewhere(alleles: Variants, graph: Graph, k: int) -> Mask:
 
     # A short segment may be a piece of the same place.
     long = np.flatnonzero(graph.lengths >= ANCHOR_LENGTH)
-    # The last count is for a probe that is no k-mer.
-    in_graph = np.bincount(probes.find_in(graph.bases.take(long))[2], minlength=probes.size + 1)
     kept = parts_of(segments, alleles.starts - k + 1, alleles.stops + k - 1)
-    in_kept = np.bincount(probes.find_in(kept)[2], minlength=probes.size + 1)
-    own = (in_kept[probes.forward] == 0) & (in_kept[probes.reverse] == 0)
-    found = own & ((in_graph[probes.forward] > 0) | (in_graph[probes.reverse] > 0))
+    own = ~probes.occur_in([kept])
+    found = own & probes.occur_in([graph.bases.take(long)])
     own_counts, found_counts = (x.reshape(-1, _PROBES).sum(axis=1) for x in (own, found))
     elsewhere = np.zeros(len(alleles), bool)
     elsewhere[rows] = 2 * found_counts > own_counts
