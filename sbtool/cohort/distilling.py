@@ -18,6 +18,7 @@ from sbtool.debruijn.solid import BuildSummary
 from sbtool.io import rows
 from sbtool.io.rows import Cell, Writable
 from sbtool.reads.read_set import ReadSet
+from sbtool.reads.sniffing import CONTIG_MARK
 
 _MAX_COPIES = 6  # three times the typical depth, so that no one sample's repeat outweighs the rest
 
@@ -48,7 +49,8 @@ def distill(reads: ReadSet, out: Writable, resources: Resources, k: int) -> Dist
 
     def cells(block: slice) -> list[Cell]:
         name = rows.integer(b">", np.arange(block.start, block.stop) + 1)
-        return [name, rows.text(b"\n", sequences, segments[block]), rows.literal(b"\n")]
+        length = rows.integer(b" %b length=" % CONTIG_MARK, graph.lengths[segments[block]])
+        return [name, length, rows.text(b"\n", sequences, segments[block]), rows.literal(b"\n")]
 
     rows.write_rows(out, len(segments), cells, resources.threads, graph.lengths[segments])
     depth = float(typical.max(initial=0))

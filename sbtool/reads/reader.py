@@ -12,15 +12,15 @@ from numpy.typing import NDArray
 from sbtool.errors import InputError, counted, excerpt
 from sbtool.io.source import PathLike, Source
 from sbtool.reads._reads import Parser
+from sbtool.reads.drafts import AssemblyCheck
 from sbtool.reads.read_set import ReadSet
 from sbtool.reads.records import Records
-from sbtool.reads.sniffing import ALIGNED, MAX_READ, MAX_SHORT_READ, reads_format
+from sbtool.reads.sniffing import ALIGNED, ANNOTATED, MAX_READ, MAX_SHORT_READ, reads_format
 from sbtool.reads.trimming import Trimmer
 
 # Text is parsed in blocks that stay in the cache, and handed on in larger batches.
 _BLOCK_BYTES = 1 << 18
 _BATCH_BYTES = 1 << 20
-_MIN_READS = 100  # a FASTA file with fewer records is taken for an assembly
 
 
 @dataclass
@@ -98,16 +98,34 @@ def read_sequences(
         return
 
     kind = reads_format(source.head)
+    check = AssemblyCheck(source.head) if kind == "fasta" else None
+    lengths, written = np.zeros(MAX_READ + 1, np.uint64), 0
+    for text in sequence_lines(path, source, lengths, reads.cram_reference, advance):
+        if check:
+            check.see(text)
+        written += len(text)
+        yield text
+    _fill(read_counts, kind, check, lengths, written - int(lengths.sum()))
+
+
+def sequence_lines(
+    path: PathLike,
+    source: Source,
+    lengths: NDArray[np.uint64],
+    cram_reference: PathLike | None,
+    advance: Callable[[int], object],
+) -> Iterator[NDArray[np.uint8]]:
+    """The text of `read_sequences`, untrimmed. `lengths` counts the records of each length."""
+    kind = reads_format(source.head)
     native = kind in ("fasta", "fastq")
-    lengths = np.zeros(MAX_READ + 1, np.uint64)
     parser = Parser(kind == "fastq", lengths)
     out = np.empty(_BATCH_BYTES + _BLOCK_BYTES + 1, np.uint8)
-    filled = written = 0
+    filled = 0
 
     if native:
         blocks = _blocks(source, parser)
     else:
-        blocks = _translated(kind, path, source, reads.cram_reference, detail=False)
+        blocks = _translated(kind, path, source, cram_reference, detail=False)
     for block in chain(blocks, [memoryview(b"")]):
         filled += parser.feed(block, out[filled:])
         if parser.fault:
@@ -115,9 +133,7 @@ def read_sequences(
         advance(len(block))
         if filled >= _BATCH_BYTES or (filled and not block):
             yield out[:filled]
-            written += filled
             filled = 0
-    _fill(read_counts, kind, lengths, written - parser.records)
 
 
 def read_records(
@@ -130,19 +146,22 @@ def read_records(
     """Like `read_sequences`, but whole records with their names, in memory of their own."""
     kind = reads_format(source.head)
     lengths = np.zeros(MAX_READ + 1, np.int64)
+    check = AssemblyCheck(source.head) if kind == "fasta" else None
     trimmer, bases = None, 0
     batches = _parsed(path, source, reads.cram_reference, advance)
     for number, (records, scores) in enumerate(batches):
+        if check:
+            check.see(records.text)
         if number == 0 and reads.trim and _may_need_trimming(source.head):
-            is_assembly = kind == "fasta" and len(records) < _MIN_READS
-            trimmer = None if is_assembly else Trimmer.for_reads_like(records, scores)
+            may_be_short_reads = check is None or check.may_be_short_reads
+            trimmer = Trimmer.for_reads_like(records, scores) if may_be_short_reads else None
         if trimmer:
             records = trimmer.trim(records, scores)
         found = np.bincount(np.minimum(records.lengths, MAX_READ))
         lengths[: len(found)] += found
         bases += records.bases
         yield records
-    _fill(read_counts, kind, lengths.view(np.uint64), bases)
+    _fill(read_counts, kind, check, lengths.view(np.uint64), bases)
     if trimmer:
         read_counts.adapter_bases, read_counts.poor_bases = (
             trimmer.adapter_bases,
@@ -160,16 +179,20 @@ def _may_need_trimming(head: bytes) -> bool:
 
 
 def _fill(
-    read_counts: ReadCounts, kind: str | None, lengths: NDArray[np.uint64], bases: int
+    read_counts: ReadCounts,
+    kind: str | None,
+    check: AssemblyCheck | None,
+    lengths: NDArray[np.uint64],
+    bases: int,
 ) -> None:
     read_counts.records, read_counts.bases = int(lengths.sum()), bases
     read_counts.lengths = [
         [int(length), int(lengths[length])] for length in np.flatnonzero(lengths)
     ]
-    few_or_long = read_counts.records < _MIN_READS or read_counts.longest == MAX_READ
-    read_counts.assembled = read_counts.bases > 0 and (
-        kind in ("genbank", "embl") or (kind == "fasta" and few_or_long)
-    )
+    if check:
+        read_counts.assembled = check.is_assembly(read_counts.records, read_counts.longest)
+    else:
+        read_counts.assembled = bases > 0 and kind in ANNOTATED
 
 
 def _parsed(
@@ -251,7 +274,7 @@ def _translated(
         from sbtool.reads.aligned import decode_alignments
 
         texts = decode_alignments(kind, path, source, cram_reference, as_fastq=detail)
-    elif kind in ("genbank", "embl"):
+    elif kind in ANNOTATED:
         from sbtool.reads.annotated import entries_as_fasta
 
         texts = entries_as_fasta(kind, source)
