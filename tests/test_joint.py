@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 from support.makers import HAPLOTYPES, ROOT, bases, needs
 from support.plain_outputs import read_contigs
+from support.samples import sheared
 
 from benchmarks.diploid import write_reads
 from benchmarks.population import Population, score
@@ -165,6 +166,44 @@ def test_ploidies_thin_reads_and_three_alleles(tmp_path):
     account = read_account(tmp_path / "reads.json")
     assert account.reads == 3 + 3000 + 200 and 0.99 < account.explained <= 1
     assert re.findall(r"'(\w+)' has no genotype", " ".join(account.warnings)) == ["part", "thin"]
+
+
+def tallied(folder, seed, middles):
+    """Per record, the alleles that each sample has reads for. No read has an error."""
+    rng, inputs = random.Random(seed), [folder / f"{name}.fa" for name in middles]
+    left, right = bases(rng, 500), bases(rng, 500)
+    for path, middle in zip(inputs, middles.values(), strict=True):
+        pairs = sheared(rng, left + middle + right, 40, circular=False, errors=0)
+        path.write_text("".join(f">r\n{read}\n" for pair in pairs for read in pair))
+    records = []
+    for row in joint(folder, inputs, 1):
+        counts = (call.split(":")[1].split(",") for call in row[9:])
+        alleles = [{allele for allele, count in enumerate(own) if count != "0"} for own in counts]
+        records.append((len(row[4]) - len(row[3]), dict(zip(middles, alleles, strict=True))))
+    return records
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_a_read_counts_only_for_an_allele_that_it_shows(tmp_path, seed):
+    middles = dict.fromkeys(["ref1", "ref2", "ref3"], "GATCACGTG")
+    middles |= {"del": "GATG", "ins": "GATCATTTTCGTG", "snp": "GATGACGTG", "snp2": "GATCTCGTG"}
+    carriers = []
+    for growth, alleles in tallied(tmp_path, seed, middles):
+        assert all(alleles[name] == {0} for name in ("ref1", "ref2", "ref3"))
+        assert alleles["snp"] and alleles["snp2"]
+        carriers += [(growth, name, own) for name, own in alleles.items() if own - {0}]
+    planted = [(-5, "del"), (0, "snp"), (0, "snp2"), (4, "ins")]
+    assert sorted(carriers) == [(*variant, {1}) for variant in planted]
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_an_indel_does_not_hide_the_next(tmp_path, seed):
+    middles = dict.fromkeys(["ref1", "ref2", "ref3"], "GCTTAGACTGACCATG")
+    middles |= {"left": "GCGACTGACCATG", "right": "GCTTAGACTGATG", "both": "GCGACTGATG"}
+    records = tallied(tmp_path, seed, middles)
+    carriers = [{name for name in middles if alleles[name] == {1}} for _, alleles in records]
+    assert sorted(map(sorted, carriers)) == [["both", "left"], ["both", "right"]]
+    assert all(len(own) == 1 for _, alleles in records for own in alleles.values())
 
 
 def test_copies_of_a_repeat_are_no_variant(tmp_path):

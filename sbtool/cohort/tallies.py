@@ -1,7 +1,8 @@
 """Counts one sample's reads for each allele of each site.
 
 Reads are aligned to the contigs without gaps. Where an alignment reaches a site, the read goes on
-as one of its alleles, and counts for the one that it follows furthest.
+as one of its alleles, and counts for that if it shows it: if it still agrees with it some bases
+after it has left the others.
 """
 
 from collections.abc import Sequence
@@ -10,10 +11,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from sbtool._arrays import Indices, Int64s, Mask, Spans, offsets_of, ranges, weighted_median
+from sbtool._arrays import Indices, Mask, Spans, offsets_of, weighted_median
 from sbtool._threads import ordered_map
 from sbtool.cohort.arrays_file import read_arrays, write_arrays
 from sbtool.cohort.catalog import Catalog
+from sbtool.cohort.probes import CONFIRMING_BASES, Probes, members, sites_within
 from sbtool.errors import InputError
 from sbtool.graph.flat import Graph
 from sbtool.io.rows import Writable
@@ -21,8 +23,6 @@ from sbtool.io.source import PathLike, display_name
 from sbtool.mapping.index import Alignments, GraphIndex
 from sbtool.qc.diagnosis import SHORTEST_CONTIG
 from sbtool.reads.libraries import Library, ReadBatch
-from sbtool.sequence._bases import matching
-from sbtool.sequence.bases import end_to_end, packed, parts_of
 
 _MAX_GENOME_DEPTH = 2.5  # an assembly holds a place once, or twice if diploid
 
@@ -32,13 +32,14 @@ class _Reach(NamedTuple):
 
     lead: int  # it starts at least this far before the site
     slack: int  # and ends no further before it than this
-    following: int  # compared after each allele
+    margin: int = 0  # the read itself goes on so far to either side
 
 
-_AT_SNP = _Reach(lead=0, slack=-1, following=0)
-# Reads with and without an indel are placed equally well only by what comes before it. A tandem
-# repeat within a superbubble is shorter than k, and must be passed to tell the alleles apart.
-_AT_INDEL = _Reach(lead=24, slack=8, following=128)
+_AT_SNP = _Reach(lead=0, slack=-1)
+# The last bases of a read may hang over an indel, and pass for a SNP.
+_AT_SNP_BY_INDEL = _Reach(lead=0, slack=-1, margin=CONFIRMING_BASES)
+# Reads with and without an indel are placed equally well only by what comes before it.
+_AT_INDEL = _Reach(lead=24, slack=8)
 
 
 class AlleleTally(NamedTuple):
@@ -71,7 +72,13 @@ class AlleleTally(NamedTuple):
 def tally_alleles(sites: Catalog, libraries: Sequence[Library], threads: int) -> AlleleTally:
     index = GraphIndex(Graph.unlinked(sites.sequences))  # so each alignment has one vertex
     is_snp, allele_count = sites.variants.is_snp, sites.variants.allele_offsets[-1]
-    voters = _Voter(sites, is_snp, _AT_SNP), _Voter(sites, ~is_snp, _AT_INDEL)
+    probes, by_indel = Probes.of(sites), np.zeros(len(sites), bool)
+    by_indel[sites_within(sites, CONFIRMING_BASES, ~is_snp)[0]] = True
+    voters = (
+        _Voter(sites, probes, is_snp & ~by_indel, _AT_SNP),
+        _Voter(sites, probes, is_snp & by_indel, _AT_SNP_BY_INDEL),
+        _Voter(sites, probes, ~is_snp, _AT_INDEL),
+    )
 
     def count(batch: ReadBatch) -> tuple[Indices, Alignments]:
         alignments = index.align(batch.text, batch.starts, batch.stops)
@@ -101,7 +108,7 @@ def tally_alleles(sites: Catalog, libraries: Sequence[Library], threads: int) ->
 class _Voter:
     """Some of the sites, once for each strand, in order along all vertices laid end to end."""
 
-    def __init__(self, sites: Catalog, chosen: Mask, reach: _Reach) -> None:
+    def __init__(self, sites: Catalog, probes: Probes, chosen: Mask, reach: _Reach) -> None:
         variants = sites.variants
         self._allele_offsets, self._reach = variants.allele_offsets, reach
         lengths = sites.sequences.sizes
@@ -114,47 +121,26 @@ class _Voter:
         )
         order = np.argsort(places, kind="stable")
         self._places, self._rows = places[order], np.tile(rows, 2)[order]
-        self._probes = _probes(sites, np.where(chosen, reach.following, 0))
+        self._probes = probes
 
     def votes(self, batch: ReadBatch, alignments: Alignments) -> Indices:
-        """An allele for each time that a read tells one apart from the others of its site."""
+        """An allele for each time that a read shows one, and no other of its site."""
         origins = self._origins[alignments.steps]
         firsts = np.searchsorted(self._places, origins + alignments.starts + self._reach.lead)
         lasts = np.searchsorted(
             self._places, origins + alignments.stops + self._reach.slack, "right"
         )
-        alignment, place = _members(
+        alignment, place = members(
             firsts, np.where(alignments.unique, np.maximum(lasts, firsts), firsts)
         )
         reads, rows = alignments.reads[alignment], self._rows[place]
         into_alignment = self._places[place] - origins[alignment] - alignments.starts[alignment]
         in_text = batch.starts[reads] + alignments.read_starts[alignment] + into_alignment
+        margin, stops = self._reach.margin, batch.stops[reads]
+        is_clear = (in_text - batch.starts[reads] >= margin) & (stops - in_text > margin)
 
         offsets = self._allele_offsets
-        meeting, alleles = _members(offsets[rows], offsets[rows + 1])
-        probes = self._probes.take(
-            alleles + offsets[-1] * (alignments.steps[alignment] & 1)[meeting]
-        )
-        room = np.minimum(probes.sizes, (batch.stops[reads] - in_text)[meeting])
-        followed = matching(batch.text, in_text[meeting], probes.data, probes.starts, room)
-        furthest = np.zeros(len(rows), np.int64)
-        np.maximum.at(furthest, meeting, followed)
-        best = followed == furthest[meeting]
-        alone = np.bincount(meeting[best], minlength=len(rows)) == 1
-        return alleles.compress(best & alone[meeting])
-
-
-def _probes(sites: Catalog, following: Int64s) -> Spans:
-    """Each allele with the bases that follow it; then each so on the other strand."""
-    variants, alleles = sites.variants, sites.alleles()
-    owners = np.arange(len(variants)).repeat(np.diff(variants.allele_offsets))
-    contigs, following = sites.sequences.take(variants.contigs[owners]), following[owners]
-    starts, stops = variants.starts[owners], variants.stops[owners]
-    forward = end_to_end(alleles, parts_of(contigs, stops, stops + following))
-    reverse = end_to_end(parts_of(contigs, starts - following, starts), alleles)
-    return Spans.joined([forward, packed(reverse, True)])
-
-
-def _members(starts: Indices, stops: Indices) -> tuple[Indices, Indices]:
-    """Every number of every range: which range, and the number."""
-    return np.arange(len(starts)).repeat(stops - starts), ranges(starts, stops - starts)
+        meeting, alleles = members(offsets[rows], offsets[rows + 1])
+        stranded = alleles + offsets[-1] * (alignments.steps[alignment] & 1)[meeting]
+        onward = Spans(batch.text, in_text[meeting], stops[meeting])
+        return alleles.compress(self._probes.shown(onward, stranded, meeting) & is_clear[meeting])
