@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from sbtool._arrays import Spans
+from sbtool._arrays import Spans, decode, encode
 from sbtool.errors import InputError, excerpt
 from sbtool.io.source import PathLike, Source, open_source
 from sbtool.reads.sniffing import reads_format
@@ -76,7 +76,7 @@ def _fasta_records(source: Source) -> Iterator[_Record]:
     line = before.count(b"\n") + 1
     for record in records:
         header, _, letters = record.partition(b"\n")
-        name = next(iter(header.split()), b"")
+        name = encode(next(iter(decode(header).split()), ""))
         yield _Record(name, letters.translate(None, _SPACE), line)
         line += record.count(b"\n") + 1
 
