@@ -15,7 +15,7 @@ _INPUT_ARGUMENTS = (
     *("graph", "cleaned", "reads", "cram_reference", "partitions", "shards", "results"),
     *("earlier_ledger", "sites", "tallies", "alleles", "circle_start"),
 )
-_INPUTS_OF_REPORT = ("account", "distances")  # other commands write these
+_INPUTS_OF_REPORT = ("account", "distances", "qc")  # other commands write these
 
 
 def add_graph(parser: argparse.ArgumentParser) -> None:

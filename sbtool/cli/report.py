@@ -18,6 +18,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--distances", metavar="TSV", help="the SNP distances that `sbtool genotype` wrote"
     )
+    parser.add_argument(
+        "--qc", metavar="TSV", help="the table of sample quality that `sbtool run --joint` wrote"
+    )
     parser.add_argument("--title", metavar="TEXT", help="the heading (default: the file's name)")
     parser.add_argument(
         "--no-snarls", dest="snarls", action="store_false", help="show superbubbles alone"
@@ -42,6 +45,11 @@ def main(args: argparse.Namespace) -> None:
     with Outputs() as outputs:
         out = outputs.open(args.out, "html")
         sections = [] if args.account is None else [reads_section(read_account(args.account))]
+        if args.qc is not None:
+            from sbtool.cohort.qc_table import read_qc
+            from sbtool.report.qc_section import qc_section
+
+            sections.append(qc_section(read_qc(args.qc)))
         if args.distances is not None:
             from sbtool.cohort.distances import read_distances
             from sbtool.report.distances_section import distances_section

@@ -51,13 +51,17 @@ def write_qc(out: "Writable", rows: Iterable[SampleQuality]) -> None:
 def read_qc(path: PathLike) -> list[SampleQuality]:
     """Columns that later versions add at the end are passed over."""
     with open_source(path) as source:
-        file, lines = source.name, source.read_all().rstrip(b"\r\n").splitlines()
-    header, *rows = [line.decode(errors="surrogateescape").split("\t") for line in lines or [b""]]
+        file, lines = source.name, source.read_all().splitlines()
+    header, *rows = map(_split, lines or [b""])
     columns = SampleQuality._fields
     if tuple(header[: len(columns)]) != columns:
         cause = f"its first columns are not {', '.join(columns)}"
         raise InputError(f"{cause}; give the table of the samples that `run --joint` wrote", file)
-    return [_parsed(row, file, line) for line, row in enumerate(rows, 2)]
+    return [_parsed(row, file, line) for line, row in enumerate(rows, 2) if any(row)]
+
+
+def _split(line: bytes) -> list[str]:
+    return [cell.strip() for cell in line.decode(errors="surrogateescape").split("\t")]
 
 
 def _cells(row: SampleQuality) -> tuple[str, ...]:

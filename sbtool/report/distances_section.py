@@ -6,42 +6,38 @@ import zlib
 
 import numpy as np
 
-from sbtool._arrays import Bytes, Floats, Int64s
+from sbtool._arrays import Bytes, Int64s
 from sbtool.cohort.distances import NOT_COMPARED, Distances
+from sbtool.report.distance_colours import are_dark, colours_of
 from sbtool.report.section import Section
 from sbtool.report.text import printable
 
 _MAX_NUMBERED = 30  # more samples get small cells, without numbers
 _LONGEST_LABEL = 24
-_NEAR, _FAR, _UNKNOWN = (15, 118, 110), (236, 247, 245), (203, 213, 225)
+_LEGEND = np.array([0, 1, 3, 10, 30, 100, 1_000, 10_000, 100_000, NOT_COMPARED])
 
 
 def distances_section(distances: Distances) -> Section:
     order = _clustered(distances.counts)
     counts, names = distances.counts[np.ix_(order, order)], [distances.names[i] for i in order]
-    known = counts[(counts != NOT_COMPARED) & ~np.eye(len(order), dtype=bool)]
-    least, most = (int(known.min()), int(known.max())) if len(known) else (0, 0)
-    remoteness = np.clip((counts - least) / max(most - least, 1), 0, 1)
-    numbered = len(order) <= _MAX_NUMBERED
+    colours, numbered = colours_of(counts), len(order) <= _MAX_NUMBERED
     labels = [_label(name) for name in names]
     cells = [
-        (
-            row,
-            column,
-            "." if count == NOT_COMPARED else f"{count:,}",
-            count >= 0 and remoteness[row, column] < 0.4,
-        )
+        (row, column, _written(count), are_dark(colours[row, column]))
         for (row, column), count in np.ndenumerate(counts if numbered else counts[:0])
+    ]
+    legend = [
+        (_written(count), colour.tobytes().hex(), are_dark(colour))
+        for count, colour in zip(_LEGEND, colours_of(_LEGEND), strict=True)
     ]
     values = {
         "samples": [(printable(name), label) for name, label in zip(names, labels, strict=True)],
-        "least": least,
-        "most": most,
+        "legend": legend,
         "margin": 12 + 7 * max(map(len, labels)),
-        "width": 14 + 7 * max(len(f"{most:,}"), 3) if numbered else 12,
+        "width": 14 + 7 * max(len(_written(counts.max())), 3) if numbered else 12,
         "height": 24 if numbered else 12,
         "cells": cells,
-        "image": base64.b64encode(_png(_colours(remoteness, counts))).decode(),
+        "image": base64.b64encode(_png(colours)).decode(),
     }
     return Section(template="distances.html", values=values, warnings=[])
 
@@ -62,10 +58,8 @@ def _label(name: str) -> str:
     return text if len(text) <= _LONGEST_LABEL else text[: _LONGEST_LABEL - 1] + "…"
 
 
-def _colours(remoteness: Floats, counts: Int64s) -> Bytes:
-    colours = np.add(_NEAR, remoteness[..., np.newaxis] * np.subtract(_FAR, _NEAR))
-    colours[counts == NOT_COMPARED] = _UNKNOWN
-    return np.asarray(colours, np.uint8)
+def _written(count: int | np.int64) -> str:
+    return "." if count == NOT_COMPARED else f"{count:,}"
 
 
 def _png(pixels: Bytes) -> bytes:

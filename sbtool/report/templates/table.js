@@ -7,7 +7,7 @@ const BALANCE = 10;
 const SIZE = 11;
 const byId = (id) => document.getElementById(id);
 const listing = JSON.parse(byId("listing").textContent);
-const headings = [...document.querySelectorAll("th")];
+const headings = [...document.querySelectorAll("#sites th")];
 const collator = new Intl.Collator("en", { numeric: true });
 const entries = listing.rows
   .map((fields, index) => ({
@@ -71,7 +71,7 @@ function show(wantedPage) {
   page = wantedPage;
   const start = page * PAGE_SIZE;
   const shown = found.slice(start, start + PAGE_SIZE);
-  document.querySelector("tbody").replaceChildren(...shown.map(rowOf));
+  document.querySelector("#sites tbody").replaceChildren(...shown.map(rowOf));
   byId("count").textContent = found.length
     ? `${formatted(start + 1)}–${formatted(start + shown.length)} of ${formatted(found.length)}`
     : "no match";
