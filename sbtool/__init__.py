@@ -9,6 +9,7 @@ __version__ = "0.2.0"
 _HOMES = {
     "api.graphs": ("Graph", "build", "read", "write"),
     "api.assembly": ("assemble",),
+    "api.cohorts": ("Compared", "compare"),
     "api.resolving": ("Resolved", "resolve"),
     "api.cleaning": ("Simplified", "simplify"),
     "api.superbubbles": ("Superbubble", "Superbubbles", "detect"),
@@ -16,6 +17,7 @@ _HOMES = {
     "graph.stats": ("Stats",),
 }
 __all__ = [
+    "Compared",
     "Graph",
     "InputError",
     "OutputError",
@@ -29,6 +31,7 @@ __all__ = [
     "UsageError",
     "assemble",
     "build",
+    "compare",
     "detect",
     "read",
     "resolve",
@@ -40,6 +43,7 @@ TYPE_CHECKING = False  # importing typing would slow every start
 if TYPE_CHECKING:
     from sbtool.api.assembly import assemble
     from sbtool.api.cleaning import Simplified, simplify
+    from sbtool.api.cohorts import Compared, compare
     from sbtool.api.graphs import Graph, build, read, write
     from sbtool.api.resolving import Resolved, resolve
     from sbtool.api.superbubbles import Superbubble, Superbubbles, detect

@@ -120,7 +120,7 @@ def loaded(folder, genome, annotation=None):
     text = genome if annotation is None else f">c\n{genome}\n"
     reference = read_reference(path := saved(folder / "genome", text))
     given = None if annotation is None else saved(folder / "genes.gff3", annotation)
-    return reference, read_genes(path, given, reference)
+    return reference, read_genes(given or path, reference)
 
 
 def variants_of(changes):
@@ -448,10 +448,9 @@ def test_what_does_not_fit_is_counted(tmp_path, line, message):
 
 def test_an_annotation_replaces_the_features_of_the_reference(tmp_path):
     text = genbank_of(SMALL, [Planted("own", [(5, 26)], 1)])
-    reference = read_reference(path := saved(tmp_path / "genome.gbk", text))
-    genes = read_genes(path, saved(tmp_path / "genes.gff3", gff(SMALL_CDS)), reference)
+    reference = read_reference(saved(tmp_path / "genome.gbk", text))
+    genes = read_genes(saved(tmp_path / "genes.gff3", gff(SMALL_CDS)), reference)
     assert [gene.name for gene in genes] == [b"g"]
-    assert loaded(tmp_path, f">c\n{SMALL}\n")[1] is None
 
 
 def test_names_and_letters_of_a_reference(tmp_path):

@@ -146,6 +146,8 @@ def resolve(
             circle_starts=circle_starts,
             threads=count,
         )
+    for warning in found.account.warnings:
+        warn(warning)
     after = replace(found.description.table.contigs.graph, inputs=[*before.inputs, *inputs])
     return Resolved(found, start, after, count)
 

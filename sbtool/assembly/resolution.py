@@ -81,8 +81,6 @@ def resolve(
         start, checked, contigs, depths, piled, judging=is_sound and found.depth > 0
     )
     warnings = found.warnings | description.sample.warnings
-    for warning in warnings.values():
-        warn(warning)
     if circle_starts and not checked.circles_opened:
         warn("no circle holds a sequence of --circle-start, so none was opened there")
     halts = Counter(

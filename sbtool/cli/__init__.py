@@ -34,10 +34,14 @@ _COMMANDS = {
     "partition": "stage 1 of a sharded build: split one read file into shards",
     "count": "stage 2 of a sharded build: count the k-mers of one shard",
     "join": "stage 3 of a sharded build: join counted shards into the graph",
-    "distill": "stage 1 of a joint run: write one sample's sequence without its errors",
-    "sites": "stage 2 of a joint run: split the joint graph's alleles into sites",
-    "tally": "stage 3 of a joint run: count one sample's reads for each allele",
-    "genotype": "stage 4 of a joint run: call all samples' genotypes, as one VCF",
+    "consensus": "stage 1 of a joint run: assemble one sample, and mark what is callable",
+    "backbone": "stage 2 of a joint run: take the reference, or a sample, to align the others to",
+    "align": "stage 3 of a joint run: call one sample's variants on the backbone",
+    "compare": "stage 4 of a joint run: write the cohort's VCFs, distances and alignments",
+    "distill": "stage 1 of genotyping on a graph: write one sample's sequence without its errors",
+    "sites": "stage 2 of genotyping on a graph: split the joint graph's alleles into sites",
+    "tally": "stage 3 of genotyping on a graph: count one sample's reads for each allele",
+    "genotype": "stage 4 of genotyping on a graph: call all samples' genotypes, as one VCF",
 }
 _INTERRUPTED = 128 + signal.SIGINT
 _PIPE_CLOSED = 128 + signal.SIGPIPE

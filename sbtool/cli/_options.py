@@ -5,7 +5,7 @@ import os
 import sys
 from contextlib import suppress
 
-from sbtool.errors import UsageError
+from sbtool.errors import UsageError, excerpt
 from sbtool.io.inputs import note_input
 from sbtool.io.progress import line_cleared
 from sbtool.io.source import IMPLIED_STDIN
@@ -14,6 +14,7 @@ from sbtool.io.source import IMPLIED_STDIN
 _INPUT_ARGUMENTS = (
     *("graph", "cleaned", "reads", "cram_reference", "partitions", "shards", "results"),
     *("earlier_ledger", "sites", "tallies", "alleles", "circle_start"),
+    *("genome", "backbone", "consensus", "files", "annotation"),
 )
 _INPUTS_OF_REPORT = ("account", "distances", "qc")  # other commands write these
 
@@ -100,6 +101,18 @@ def note_named_inputs(args: argparse.Namespace, command: str) -> None:
             if isinstance(path, str) and path != "-":
                 with suppress(OSError):  # opening it will say what is wrong
                     note_input(os.stat(path), is_graph=name == "graph")
+
+
+def sample_names(given: list[str] | None, paths: list[str], noun: str) -> list[str]:
+    """Those of `--sample`, or else the files' own. `noun` is what the files are."""
+    names = given or [os.path.splitext(os.path.basename(path))[0] for path in paths]
+    if len(names) != len(paths):
+        raise UsageError(f"give --sample once for each of the {len(paths)} {noun}")
+    for at, name in enumerate(names):
+        if not name or set(name) & set("\t\r\n") or name in names[:at]:
+            cause = "needs a name of its own, without tabs or line ends"
+            raise UsageError(f"each sample {cause}, not {excerpt(name)}; give it with --sample")
+    return names
 
 
 def tell(args: argparse.Namespace, message: str) -> None:

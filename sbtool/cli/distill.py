@@ -27,6 +27,8 @@ def main(args: argparse.Namespace) -> None:
         built, segments, bases, depth = distill(reads, out, resources, args.k)
     if not segments:
         warn("no sequence is seen often enough to trust; the sample adds no alleles of its own")
+    if built.min_count == 1 and built.min_count_reason:
+        _options.tell(args, built.min_count_reason)
     if built.trimming:
         _options.tell(args, built.trimming)
     _options.tell(

@@ -4,7 +4,7 @@ import argparse
 from typing import TYPE_CHECKING
 
 from sbtool.cli import _options
-from sbtool.errors import UsageError, counted, excerpt, warn
+from sbtool.errors import UsageError, counted, warn
 
 if TYPE_CHECKING:
     from sbtool.cohort.vcf import Genotyped
@@ -43,7 +43,8 @@ def main(args: argparse.Namespace) -> None:
     from sbtool.io.sink import Outputs
     from sbtool.variants.vcf_file import open_vcf
 
-    names, ploidies, threads = _names(args), _ploidies(args), thread_count(args.threads)
+    names = _options.sample_names(args.sample, args.tallies, "tallies")
+    ploidies, threads = _ploidies(args), thread_count(args.threads)
     sites = Catalog.read(args.sites)
     samples = list(
         map(
@@ -63,19 +64,6 @@ def main(args: argparse.Namespace) -> None:
     for warning in account.warnings:
         warn(warning)
     _tell(args, names, genotyped)
-
-
-def _names(args: argparse.Namespace) -> list[str]:
-    from pathlib import Path
-
-    names: list[str] = args.sample or [Path(path).stem for path in args.tallies]
-    if len(names) != len(args.tallies):
-        raise UsageError(f"give --sample once for each of the {len(args.tallies)} tallies")
-    for at, name in enumerate(names):
-        if not name or set(name) & set("\t\r\n") or name in names[:at]:
-            cause = "needs a name of its own, without tabs or line ends"
-            raise UsageError(f"each sample {cause}, not {excerpt(name)}; give it with --sample")
-    return names
 
 
 def _ploidies(args: argparse.Namespace) -> list[int]:

@@ -5,7 +5,6 @@ Options after `--` go to Snakemake. Run the same command again to resume.
 
 import argparse
 import os
-import re
 import sys
 from contextlib import suppress
 from functools import partial
@@ -16,7 +15,7 @@ from sbtool._kmer_options import MAX_SHARDS
 from sbtool.assembly.recipe import Recipe, check_min_depth
 from sbtool.cli import _build_options as options
 from sbtool.cli import _options
-from sbtool.errors import InputError, SbtoolError, UsageError, warn
+from sbtool.errors import SbtoolError, UsageError, warn
 from sbtool.pipeline.events import Event
 
 _MAX_SAMPLES_TOLD = 10
@@ -32,8 +31,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--joint",
         action="store_true",
-        help="build one graph from all the sheet's samples, and genotype each at its variants",
+        help="compare the sheet's samples: their variants, SNP distances and core alignment",
     )
+    parser.add_argument(
+        "--reference-genome",
+        metavar="FILE",
+        help="FASTA or GenBank to place the variants on; implies --joint, also for one sample",
+    )
+    parser.add_argument("--annotation", metavar="GFF3", help="the genes of --reference-genome")
     parser.add_argument(
         "--ploidy", type=int, choices=(1, 2), help="of the samples of --joint (default: 2)"
     )
@@ -85,7 +90,7 @@ def main(args: argparse.Namespace) -> None:
     from sbtool.pipeline.summary import read_summary
 
     outdir, config = Path(args.outdir), _config(args)
-    if args.joint:
+    if config["joint"]:
         check_joint(config, config["samples"])
     try:
         _launch(args, config, outdir)
@@ -127,26 +132,20 @@ def _pass_on_warnings(config: dict[str, Any], outdir: Path) -> None:
 
 
 def _config(args: argparse.Namespace) -> dict[str, Any]:
-    """The workflow runs in the output folder, so every path is made absolute."""
-    from sbtool.pipeline.overwriting import check_not_overwritten
-    from sbtool.pipeline.results import JOINT
-    from sbtool.pipeline.samples import files_of, row_for_files, sheet_rows
+    from sbtool.pipeline.samples import row_for_files, sheet_rows, with_absolute_paths
 
+    joint = args.joint or bool(args.reference_genome or args.annotation)
     if bool(args.inputs) == bool(args.samples):
         raise UsageError("give either input files or --samples")
     if args.samples and args.name:
         raise UsageError("--name is for input files; a sheet names its own samples")
-    if args.joint and not args.samples:
+    if args.joint and not args.samples and not args.reference_genome:
         raise UsageError("--joint needs --samples, since input files are all one sample")
-    if args.ploidy and not args.joint:
+    if args.ploidy and not joint:
         raise UsageError("--ploidy is for the genotypes of --joint")
     if args.shards > MAX_SHARDS:
         raise UsageError(f"--shards must be {MAX_SHARDS} or fewer")
     check_min_depth(args.min_contig_depth or 0)
-    named_files = [path for path in (args.cram_reference, args.circle_start) if path]
-    for path in named_files:
-        if not os.path.isfile(path):
-            raise InputError("no such file; check the path", path)
     if args.samples:
         rows = sheet_rows(args.samples, args.outdir)
     else:
@@ -154,58 +153,43 @@ def _config(args: argparse.Namespace) -> dict[str, Any]:
     if args.reference and not any("gfa" in row for row in rows):
         raise UsageError(
             "--reference names a path of a graph, and reads have none; "
-            "for a CRAM's FASTA, use --cram-reference"
+            "for a genome to align to, use --reference-genome, and for a CRAM's, --cram-reference"
         )
     if (args.min_contig_depth or args.circle_start) and not any("reads" in row for row in rows):
         raise UsageError("--min-contig-depth and --circle-start need reads, and these are graphs")
-    if args.circle_start:
-        from sbtool.assembly.circle_starts import read_starts
-
-        read_starts(args.circle_start)  # to refuse it before the assembly
-    inputs = [args.samples, *named_files, *(path for row in rows for path in files_of(row))]
-    folders = [JOINT] if args.joint else [row["sample"] for row in rows]
-    check_not_overwritten(filter(None, inputs), folders, args.outdir)
-    for row in rows:
-        if "reads" in row:
-            row["reads"] = [_absolute(path) for path in row["reads"]]
-        else:
-            row["gfa"] = _absolute(row["gfa"])
-
     config = {
         "samples": rows,
         "kmer_length": args.k,
         "min_count": args.min_count,
         "trim": args.trim,
         "resolve": not args.no_resolve,
-        "joint": args.joint,
+        "joint": joint,
+        "reference_genome": args.reference_genome,
+        "annotation": args.annotation,
         "ploidy": args.ploidy,
         "shards": args.shards,
         "collapse": args.collapse,
         "min_contig_length": args.min_contig_length,
         "min_contig_depth": args.min_contig_depth,
-        "circle_start": args.circle_start and _absolute(args.circle_start),
+        "circle_start": args.circle_start,
         "reference": args.reference,
         "ignore_paths": args.ignore_paths,
-        "cram_reference": args.cram_reference and _absolute(args.cram_reference),
+        "cram_reference": args.cram_reference,
         "threads": args.threads,
         "memory_mb": args.memory and args.memory >> 20,
         "tmp_dir": args.tmp_dir and os.path.realpath(args.tmp_dir),
     }
-    return {key: value for key, value in config.items() if value is not None}
+    given = {key: value for key, value in config.items() if value is not None}
+    config = with_absolute_paths(given, args.outdir, [args.samples] if args.samples else [])
+    if args.circle_start:
+        from sbtool.assembly.circle_starts import read_starts
+
+        read_starts(args.circle_start)  # to refuse it before the assembly
+    return config
 
 
 def _whole_number(text: str) -> int:
     return 0 if text == "0" else _options.positive_integer(text)
-
-
-def _absolute(path: str) -> str:
-    """Folders are resolved as the system does it, where `..` follows a link."""
-    folder, name = os.path.split(path)
-    absolute = os.path.join(os.path.realpath(folder), name)
-    if re.search(r"\{.*\}", absolute):
-        cause = "Snakemake would take the { } for a wildcard; rename it, or give a link to it"
-        raise InputError(cause, absolute)
-    return absolute
 
 
 def _show(args: argparse.Namespace, event: Event) -> None:

@@ -17,7 +17,7 @@ _MAX_QUALITY = 99  # where callers customarily cap GQ
 _ERROR_RATE = 0.01  # the chance that a read shows an allele which its sample lacks
 # The cost of one read, on the phred scale.
 _STRAY, _OF_ONE, _OF_TWO = -10 * np.log10([_ERROR_RATE, 1 - _ERROR_RATE, (1 - _ERROR_RATE) / 2])
-_READS_PER_GENOME = 40  # an assembled genome's word counts as so many reads
+READS_PER_GENOME = 40  # an assembled genome's word counts as so many reads
 
 Table = NDArray[Any]  # a row per site, a column per sample
 
@@ -43,7 +43,7 @@ def call_sites(
     own, offsets = slice(offsets[0], offsets[-1]), offsets - offsets[0]
     counts = np.column_stack([sample.tally.counts[own] for sample in samples]).astype(np.int64)
     depths = np.add.reduceat(counts, offsets[:-1])
-    weights = np.array([_READS_PER_GENOME if s.tally.assembled else 1 for s in samples])
+    weights = np.array([READS_PER_GENOME if s.tally.assembled else 1 for s in samples])
     ploidies = np.array([sample.ploidy for sample in samples])
 
     ranked = _commonest(counts * weights, offsets)
@@ -51,6 +51,14 @@ def call_sites(
     alleles = _called_alleles(ranked, shows_two, qualities >= MIN_QUALITY, ploidies)
     genotypes = Genotypes(ploidies, alleles, False, counts, qualities)
     return genotypes, _filters(genotypes, _too_deep(depths, samples) & shows_two.any(axis=1))
+
+
+def qualities_of(alleles_differ: Table, more: Table, fewer: Table, ploidies: Int64s) -> Table:
+    """GQ of genotypes by their reads: those of the commoner allele, and those of any other."""
+    over_one = (_STRAY - _OF_TWO) * fewer - (_OF_TWO - _OF_ONE) * more
+    haploid = (_STRAY - _OF_ONE) * (more - fewer)
+    lead = np.where(ploidies == 1, haploid, np.where(alleles_differ, over_one, -over_one))
+    return np.asarray(np.clip(lead, 0, _MAX_QUALITY), np.int64)
 
 
 def _commonest(counts: NDArray[Any], offsets: Int64s) -> _Ranked:

@@ -1,13 +1,19 @@
 """The places where samples may differ, each with its alleles."""
 
-import zlib
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from sbtool._arrays import Spans, offsets_of
-from sbtool.cohort.arrays_file import Arrays, read_arrays, write_arrays
+from sbtool._arrays import Mask, Spans
+from sbtool.cohort.arrays_file import (
+    Arrays,
+    checksum_of,
+    read_arrays,
+    spans_as_arrays,
+    spans_in,
+    write_arrays,
+)
 from sbtool.io.rows import Writable
 from sbtool.io.source import PathLike
 from sbtool.sequence.bases import end_to_end, packed, parts_of
@@ -42,10 +48,7 @@ class Catalog:
     @cached_property
     def checksum(self) -> int:
         """Tells a tally of this catalog from one of another."""
-        checksum = 0
-        for array in self._arrays().values():
-            checksum = zlib.crc32(np.ascontiguousarray(array).data, checksum)
-        return checksum
+        return checksum_of(*self._arrays().values())
 
     def write(self, out: Writable) -> None:
         write_arrays(out, "sites", self._arrays())
@@ -53,9 +56,7 @@ class Catalog:
     @classmethod
     def read(cls, path: PathLike) -> "Catalog":
         arrays = read_arrays(path, "sites", (*_NUMBERS, *_TEXTS, *(f"{n}_sizes" for n in _TEXTS)))
-        names, sequences, alleles = (
-            Spans.from_offsets(arrays[name], offsets_of(arrays[f"{name}_sizes"])) for name in _TEXTS
-        )
+        names, sequences, alleles = (spans_in(arrays, name) for name in _TEXTS)
         contigs, starts, stops, offsets = (arrays[name] for name in _NUMBERS)
         alts, alt_counts = alleles.take(alt_rows(offsets)), np.diff(offsets) - 1
         return cls(names, sequences, Variants.of(contigs, starts, stops, alts, alt_counts))
@@ -63,7 +64,7 @@ class Catalog:
     def _arrays(self) -> Arrays:
         arrays = {name: getattr(self.variants, name) for name in _NUMBERS}
         for name, texts in zip(_TEXTS, (self.names, self.sequences, self.alleles()), strict=True):
-            arrays[name], arrays[f"{name}_sizes"] = packed(texts).data, texts.sizes
+            arrays |= spans_as_arrays(name, texts)
         return arrays
 
 
@@ -75,13 +76,13 @@ def gather_sites(names: Spans, sequences: Spans, alleles: Variants) -> Catalog:
     first_bases = np.append(changes.alts.data, 0)[changes.alts.starts]
     place = changes.stops, changes.is_snp, changes.starts, changes.contigs
     changes = distinct(changes.take(np.lexsort((first_bases, changes.alts.sizes, *place))))
-    return Catalog(names, sequences, _merged(changes, sequences))
-
-
-def _merged(changes: Variants, sequences: Spans) -> Variants:
-    """One variant for the SNPs at each base, and one for the other changes that start there."""
     keys = changes.contigs, changes.starts, changes.is_snp * 1
     opens = np.any([np.diff(key, prepend=-1) for key in keys], axis=0)
+    return Catalog(names, sequences, as_sites(changes, sequences, opens))
+
+
+def as_sites(changes: Variants, sequences: Spans, opens: Mask) -> Variants:
+    """One variant for each run of changes that start at one base. `opens` marks its first."""
     firsts, owners = np.flatnonzero(opens), np.cumsum(opens) - 1
     stops = np.zeros(len(firsts), np.int64)
     np.maximum.at(stops, owners, changes.stops)

@@ -1,6 +1,7 @@
 """The table that says how far each sample of a cohort can be trusted."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable
 from enum import Enum
 from typing import TYPE_CHECKING, NamedTuple
@@ -41,6 +42,12 @@ _FORMS = {
     "verdict": ("|".join(_VERDICTS), f"one of {', '.join(_VERDICTS)}"),
     "genome_size": _COUNT,
 }
+
+
+def count_verdicts(rows: Iterable[SampleQuality]) -> str:
+    """As "4 ok, 1 mixed"."""
+    counts = Counter(row.verdict for row in rows)
+    return ", ".join(f"{counts[verdict]} {verdict.value}" for verdict in Verdict if counts[verdict])
 
 
 def write_qc(out: "Writable", rows: Iterable[SampleQuality]) -> None:

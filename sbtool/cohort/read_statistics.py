@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from statistics import median
 
 from sbtool.cohort.calling import TalliedSample
+from sbtool.cohort.tallies import AlleleTally
 from sbtool.cohort.vcf import Genotyped
 from sbtool.errors import excerpt
 from sbtool.qc.read_statistics import MIN_MAPPING_RATE, ReadStatistics, percent
@@ -14,7 +15,11 @@ _MAX_MISSING = 0.2  # of the sites: distances are then a fifth too small
 
 def joint_account(samples: Sequence[TalliedSample], genotyped: Genotyped) -> ReadStatistics:
     """Of all samples together, with a warning for each one that fares badly."""
-    tallies, faults = [sample.tally for sample in samples], _faults(samples, genotyped)
+    return pooled_account([sample.tally for sample in samples], _faults(samples, genotyped))
+
+
+def pooled_account(tallies: Sequence[AlleleTally], faults: list[tuple[str, str]]) -> ReadStatistics:
+    """Each fault is a cause and a warning."""
     bases, aligned = sum(t.bases for t in tallies), sum(t.laid_bases for t in tallies)
     on_scraps = sum(tally.scrap_bases for tally in tallies)
     return ReadStatistics(

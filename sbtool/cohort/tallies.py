@@ -20,6 +20,7 @@ from sbtool.errors import InputError
 from sbtool.graph.flat import Graph
 from sbtool.io.rows import Writable
 from sbtool.io.source import PathLike, display_name
+from sbtool.mapping.base_counts import BaseCounts
 from sbtool.mapping.index import Alignments, GraphIndex
 from sbtool.qc.diagnosis import SHORTEST_CONTIG
 from sbtool.reads.libraries import Library, ReadBatch
@@ -69,7 +70,10 @@ class AlleleTally(NamedTuple):
         return cls(arrays["counts"], *(arrays[name].item() for name in cls._fields[1:]))
 
 
-def tally_alleles(sites: Catalog, libraries: Sequence[Library], threads: int) -> AlleleTally:
+def tally_alleles(
+    sites: Catalog, libraries: Sequence[Library], threads: int, pileup: BaseCounts | None = None
+) -> AlleleTally:
+    """The same pass fills `pileup`."""
     index = GraphIndex(Graph.unlinked(sites.sequences))  # so each alignment has one vertex
     is_snp, allele_count = sites.variants.is_snp, sites.variants.allele_offsets[-1]
     probes, by_indel = Probes.of(sites), np.zeros(len(sites), bool)
@@ -82,6 +86,8 @@ def tally_alleles(sites: Catalog, libraries: Sequence[Library], threads: int) ->
 
     def count(batch: ReadBatch) -> tuple[Indices, Alignments]:
         alignments = index.align(batch.text, batch.starts, batch.stops)
+        if pileup:
+            pileup.add(batch, alignments)
         return np.concatenate([voter.votes(batch, alignments) for voter in voters]), alignments
 
     counts, aligned = np.zeros(allele_count, np.int64), np.zeros(len(sites.names), np.int64)

@@ -18,16 +18,20 @@ from sbtool.variants.table import Filter
 from sbtool.variants.vcf_records import Field, record_cells, write_header
 
 _CALLS_PER_BLOCK = 1 << 17
+CALL_FIELDS = (
+    Field("INFO", "AC", "Copies of each ALT allele in the called genotypes", "A", "Integer"),
+    Field("INFO", "AN", "Alleles in the called genotypes", "1", "Integer"),
+    Field("FORMAT", "AD", "Reads that show each allele", "R", "Integer"),
+    Field("FORMAT", "DP", "Reads that show one of the alleles", "1", "Integer"),
+    Field("FORMAT", "GQ", "Phred-scaled lead of the likeliest genotype", "1", "Integer"),
+)
 _FIELDS = (
     Field("FILTER", "PASS", "Likely a real variant"),
     Field("FILTER", "LowDepth", "No sample clearly has another allele than REF"),
     Field("FILTER", "Repeat", "Likely a difference between the copies of a repeat"),
-    Field("INFO", "AC", "Copies of each ALT allele in the called genotypes", "A", "Integer"),
-    Field("INFO", "AN", "Alleles in the called genotypes", "1", "Integer"),
+    *CALL_FIELDS[:2],
     Field("FORMAT", "GT", f"Genotype; missing where GQ is under {MIN_QUALITY}", "1", "String"),
-    Field("FORMAT", "AD", "Reads that show each allele", "R", "Integer"),
-    Field("FORMAT", "DP", "Reads that show one of the alleles", "1", "Integer"),
-    Field("FORMAT", "GQ", "Phred-scaled lead of the likeliest genotype", "1", "Integer"),
+    *CALL_FIELDS[2:],
 )
 
 

@@ -21,7 +21,7 @@ def in_words(row: Summary, folder: Path) -> str:
         "cleaned": [f"{_size(row, 'clean_')}, {_variants(row)}", *_paths(folder)],
         "contigs": _contigs(account) if account else [],
         "sample": [text] if account and (text := account.describe_sample()) else [],
-        "samples": _members(folder),
+        "samples": cohort_in_words(folder),
     }
     labelled = (
         f"  {'' if index else label:<9}{line}"
@@ -84,9 +84,9 @@ def _paths(folder: Path) -> list[str]:
     return [" ".join(line.split()) for line in lines]
 
 
-def _members(folder: Path) -> list[str]:
+def cohort_in_words(folder: Path) -> list[str]:
     """Nothing, unless the folder is a joint run's."""
-    lines = logged_lines(logs_of(folder, ["genotype"]), r"([\d,]+ samples? at .*)")
+    lines = logged_lines(logs_of(folder, ["genotype"]), r"(?!sbtool: )(.+)")
     if trimmed := logged_lines(logs_of(folder, ["distill"]), "trimmed "):
         lines.append(f"{len(trimmed):,} had adapters or poor tails trimmed; see logs/distill-*.log")
     return lines

@@ -14,6 +14,7 @@ from typing import Any
 from sbtool.errors import OutputError, SbtoolError, warn
 from sbtool.pipeline import SNAKEFILE, path_with_sbtool
 from sbtool.pipeline.events import LOGGER, Event, events_in
+from sbtool.pipeline.joint import comparison_files
 from sbtool.pipeline.messages import failure
 from sbtool.pipeline.results import (
     ACCOUNT,
@@ -21,6 +22,7 @@ from sbtool.pipeline.results import (
     JOINT,
     REFERENCE_NAME,
     STATE_FOLDER,
+    WITH_REFERENCE_GENOME,
     remove_on_reference,
 )
 
@@ -94,6 +96,9 @@ def _remove_leftovers(outdir: Path, config: Mapping[str, Any]) -> None:
         elif not config["joint"] and (outdir / row["sample"] / REFERENCE_NAME).exists():
             remove_on_reference(outdir / row["sample"])
             (outdir / row["sample"] / REFERENCE_NAME).unlink()
+    if config["joint"]:  # an earlier run may have had a reference, or its genes
+        for name in set(WITH_REFERENCE_GENOME) - set(comparison_files(config).values()):
+            (outdir / JOINT / name).unlink(missing_ok=True)
     # Jobs that were killed outright could not remove their half-written outputs.
     for name in [JOINT] if config["joint"] else [row["sample"] for row in config["samples"]]:
         for partial in (outdir / name).rglob(".sbtool-*.tmp"):

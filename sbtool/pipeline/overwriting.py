@@ -21,8 +21,7 @@ def check_not_overwritten(inputs: Iterable[str], samples: Collection[str], outdi
     )
     places += [Path(outdir, sample, name) for sample in samples for name in own]
     if results.JOINT in samples:
-        joint_only = (results.DISTANCES, results.MEMBERS_FOLDER)
-        places += [Path(outdir, results.JOINT, name) for name in joint_only]
+        places += [Path(outdir, results.JOINT, name) for name in results.JOINT_ONLY]
     # Told by inode, so that neither links nor a file system that ignores case hide one.
     written = {_identity(place) for place in places} - {None}
     for path in inputs if written else ():

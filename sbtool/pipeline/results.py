@@ -2,6 +2,8 @@
 
 from pathlib import Path
 
+from sbtool.cohort import file_names
+
 RESULTS = (
     "graph.gfa",
     "bubbles.tsv",
@@ -30,8 +32,13 @@ MULTIQC_TABLE = "sbtool_mqc.tsv"
 
 SHARED_FILES = (SUMMARY, MULTIQC_TABLE)
 JOINT = "joint"
-DISTANCES = "distances.tsv"
+DISTANCES, QC = file_names.DISTANCES, file_names.QC
 MEMBERS_FOLDER = "samples"
+# In a joint run the contigs and the VCF are the cohort's, and the graph's own go here.
+OF_JOINT_GRAPH = {"contigs.fa": "clean.fa", "variants.vcf": f"{MEMBERS_FOLDER}/alleles.vcf"}
+# Those of a joint run that depend on its options.
+WITH_REFERENCE_GENOME = (*file_names.WITH_REFERENCE, file_names.MUTATIONS)
+JOINT_ONLY = (*file_names.ALWAYS, *WITH_REFERENCE_GENOME, *OF_JOINT_GRAPH.values(), MEMBERS_FOLDER)
 
 STATE_FOLDER = ".sbtool"
 # Where jobs keep their other files: in a sample's folder, and beside the samples' folders.

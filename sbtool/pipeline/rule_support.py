@@ -37,6 +37,16 @@ def table_memory(wildcards: object, input: Sequence[str], attempt: int) -> int:
     return attempt * int(500 + 8 * _plain_megabytes(input))
 
 
+def alignment_memory(wildcards: object, input: Sequence[str], attempt: int) -> int:
+    """MiB for a job that aligns two genomes, and holds some numbers for each of their bases."""
+    return attempt * int(500 + 40 * _plain_megabytes(input))
+
+
+def comparison_memory(wildcards: object, input: Sequence[str], attempt: int) -> int:
+    """MiB for a job that holds all samples' calls, and aligns two of them at a time."""
+    return attempt * int(500 + _plain_megabytes(input) + 80 * _plain_megabytes(input[:2]))
+
+
 def build_memory(config: Config, *, holds_graph: bool) -> Callable[..., int]:
     def estimate(wildcards: object, input: Sequence[str], attempt: int) -> int:
         if "memory_mb" in config:
@@ -71,7 +81,12 @@ def cram_flags(wildcards: object, input: Any) -> list[str]:
 
 
 def report_flags(wildcards: object, input: Any) -> list[str]:
-    return [f"--{name}={path}" for name in ("account", "distances") for path in input[name]]
+    names = "account", "distances", "qc"
+    return [f"--{name}={path}" for name in names for path in input.get(name, [])]
+
+
+def annotation_flags(wildcards: object, input: Any) -> list[str]:
+    return [f"--annotation={path}" for path in input.annotation]
 
 
 def resolving_flags(recipe: Recipe) -> list[str]:

@@ -25,6 +25,7 @@ class Sample:
     ignore_paths: bool
     ploidy: int
     is_joint: bool = False
+    kind: str = "auto"  # or what the sheet says that its files hold
 
     @classmethod
     def configured(cls, row: Row, config: Config) -> "Sample":
@@ -40,6 +41,7 @@ class Sample:
             else references or [],
             ignore_paths=config["ignore_paths"],
             ploidy=settings["ploidy"],
+            kind=row.get("kind", cls.kind),
         )
 
     @property
@@ -65,6 +67,12 @@ class Sample:
     @property
     def no_trim_flag(self) -> str:
         return "" if self.recipe.trim else "--no-trim"
+
+    @property
+    def consensus_flags(self) -> str:
+        resolving = "" if self.recipe.resolve else "--no-resolve"
+        flags = f"--ploidy={self.ploidy}", f"--kind={self.kind}", self.no_trim_flag, resolving
+        return " ".join(filter(None, flags))
 
     @property
     def joining_flags(self) -> str:

@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterable, Sequence
 from functools import cache
 from itertools import takewhile
+from typing import Any
 
 import yaml
 from jsonschema import Draft202012Validator
@@ -14,9 +15,9 @@ from sbtool.errors import InputError, SbtoolError, UsageError, excerpt
 from sbtool.io.formats import GRAPH, content_of
 from sbtool.io.source import open_source
 from sbtool.pipeline import WORKFLOW
-from sbtool.pipeline.joint import check_joint
+from sbtool.pipeline.joint import check_joint, is_joint
 from sbtool.pipeline.overwriting import check_not_overwritten
-from sbtool.pipeline.results import SHARED_FILES
+from sbtool.pipeline.results import JOINT, SHARED_FILES
 from sbtool.pipeline.sample import Config, Sample, k_text
 from sbtool.pipeline.sheet import Row, read_sheet
 from sbtool.reads.mistakes import given_twice
@@ -27,6 +28,7 @@ _EXTENSIONS = (
     r"(\.(b?gz|bz2|xz|zst))?$"
 )
 _MATE_SUFFIX = r"([._]L\d{3})?([._-]R[12](_\d{3})?|[._][12])$"
+_FILE_KEYS = ("cram_reference", "circle_start", "reference_genome", "annotation")
 _BCALM_HEADER = rb">\d+ LN:i:\d+ KC:i:"
 
 
@@ -37,7 +39,7 @@ def configured_samples(config: Config) -> dict[str, Sample]:
         rows = sheet_rows(given, config["outdir"])
     else:
         rows = _checked(enumerate(given, 1), "the `samples` of the config", config["outdir"])
-    if config["joint"]:
+    if is_joint(config):
         check_joint(config, rows)
     return {row["sample"]: Sample.configured(row, config) for row in rows}
 
@@ -47,6 +49,41 @@ def sheet_rows(path: str, outdir: str) -> list[Row]:
     if not rows:
         raise InputError("the sheet has no samples; add a row below the header", path)
     return rows
+
+
+def listed_rows(rows: Sequence[Row], outdir: str) -> list[Row]:
+    if not rows:
+        raise UsageError("there are no samples; give at least one")
+    return _checked(enumerate(rows, 1), "the samples", outdir, must_exist=True)
+
+
+def with_absolute_paths(config: Config, outdir: str, sheets: Sequence[str]) -> dict[str, Any]:
+    """The workflow runs in the output folder. An input that it would overwrite is refused."""
+    named = {key: config[key] for key in _FILE_KEYS if key in config}
+    for path in named.values():
+        if not os.path.isfile(path):
+            raise InputError("no such file; check the path", path)
+    rows = config["samples"]
+    inputs = [*sheets, *named.values(), *(path for row in rows for path in files_of(row))]
+    folders = [JOINT] if config["joint"] else [row["sample"] for row in rows]
+    check_not_overwritten(inputs, folders, outdir)
+    rows = [
+        row | {"reads": list(map(_absolute, row["reads"]))}
+        if "reads" in row
+        else row | {"gfa": _absolute(row["gfa"])}
+        for row in rows
+    ]
+    return {**config, "samples": rows, **{key: _absolute(path) for key, path in named.items()}}
+
+
+def _absolute(path: str) -> str:
+    """Folders are resolved as the system does it, where `..` follows a link."""
+    folder, name = os.path.split(path)
+    absolute = os.path.join(os.path.realpath(folder), name)
+    if re.search(r"\{.*\}", absolute):
+        cause = "Snakemake would take the { } for a wildcard; rename it, or give a link to it"
+        raise InputError(cause, absolute)
+    return absolute
 
 
 def row_for_files(paths: Sequence[str], name: str | None, outdir: str) -> Row:

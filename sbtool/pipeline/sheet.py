@@ -21,6 +21,7 @@ _COLUMNS = {
     "k": r"k",
     "min_count": r"min_?count",
     "ploidy": r"ploidy",
+    "kind": r"kind",
     "reference": r"reference_?\d*",
 }
 _NO_VALUE = ("na", "n/a", "nan")  # as R and pandas write an empty cell
@@ -109,6 +110,12 @@ def _row(cells: list[str], columns: list[str | None], folder: str) -> Row:
             row[kind] = (
                 int(whole[1]) if whole else re.sub(r"(?<=\d)[\s,;]+(?=\d)", ",", cell.lower())
             )
+        elif kind == "kind":
+            # Sheets of earlier releases may use the column for something else.
+            if cell.lower() in ("reads", "assembly"):
+                row[kind] = cell.lower()
+            else:
+                warn(f"ignoring the kind {excerpt(cell)}, which is neither `reads` nor `assembly`")
         elif kind == "reference":
             row.setdefault(kind, []).append(cell)
         else:

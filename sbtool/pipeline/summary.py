@@ -5,11 +5,12 @@ import io
 import os
 from collections.abc import Iterable, Iterator
 
+from sbtool.cohort.qc_table import count_verdicts, read_qc
 from sbtool.errors import InputError
 from sbtool.graph.document import parse_header
 from sbtool.graph.kmer_statistics import KmerStatistics
 from sbtool.io.source import PathLike, open_source
-from sbtool.pipeline.results import ACCOUNT
+from sbtool.pipeline.results import ACCOUNT, QC
 from sbtool.qc.read_statistics import ReadStatistics, read_account
 
 Summary = dict[str, str]
@@ -28,7 +29,7 @@ _FIRST_COLUMNS = (
 _READ_COLUMNS = ("reads", "explained", "warnings", "repeats_resolved", "gaps_closed")
 # Fields of the account, which an earlier release or a joint run leaves unknown.
 _SAMPLE_COLUMNS = ("genome_size", "genome_depth", "sample_type", "joins_broken")
-COLUMNS = (*_FIRST_COLUMNS, "ks", "other_sites", *_READ_COLUMNS, *_SAMPLE_COLUMNS)
+COLUMNS = (*_FIRST_COLUMNS, "ks", "other_sites", *_READ_COLUMNS, *_SAMPLE_COLUMNS, "verdicts")
 _MULTIQC_HEADER = (
     "# id: sbtool\n"
     "# section_name: sbtool\n"
@@ -53,6 +54,8 @@ def summarize_folder(folder: str, threads: int) -> Summary:
     with open(os.path.join(folder, "variants.vcf"), "rb") as variants:
         passed = sum(line.split(b"\t", 7)[6:7] in ([b"PASS"], [b"."]) for line in variants)
         row["variants"] = str(passed) if variants.tell() else UNKNOWN
+    qc = os.path.join(folder, QC)
+    row["verdicts"] = count_verdicts(read_qc(qc)) if os.path.exists(qc) else UNKNOWN
     return row | _read_figures(account_in(folder))
 
 

@@ -160,6 +160,11 @@ def describe_sample(contigs: Depths, alleles: Alleles | None, piled: float) -> C
     return Composition(kind, size, foreign, warnings)
 
 
+def are_many_sites(sites: int, genome_size: int) -> bool:
+    """Whether more sites have two alleles than errors and repeats give in a single strain."""
+    return sites >= _MIN_SITES + genome_size / _BASES_PER_FALSE_SITE
+
+
 def _strains(contigs: Depths, alleles: Alleles | None) -> tuple[SampleType, float, int]:
     """Also the typical share of the minor allele and the number of sites, unless it is one."""
     if alleles is None:
@@ -167,7 +172,7 @@ def _strains(contigs: Depths, alleles: Alleles | None) -> tuple[SampleType, floa
     together = alleles.minor + alleles.major
     counts = contigs.around(contigs.main.depth)[alleles.contigs]
     counts &= alleles.minor >= _MIN_MINOR * together
-    if counts.sum() < _MIN_SITES + contigs.main.size / _BASES_PER_FALSE_SITE:
+    if not are_many_sites(int(counts.sum()), contigs.main.size):
         return SampleType.ISOLATE, 0, 0
     shares = (alleles.minor / together)[counts]
     # Of two even alleles, the rarer in a sample falls short of a half by 0.8 standard deviations.

@@ -57,6 +57,19 @@ def room_to_the_left(variants: Variants, sequences: Spans) -> Int64s:
     return room
 
 
+def room_to_the_right(variants: Variants, sequences: Spans) -> Int64s:
+    """`room_to_the_left`, the other way."""
+    rows = np.flatnonzero(variants.is_indel)
+    indels = variants.take(rows)
+    old, new, text = indels.refs(sequences), indels.alts, sequences.data
+    left = sequences.stops[indels.contigs] - old.stops
+    over_own = matching(text, old.stops, new.data, new.starts, np.minimum(left, new.sizes))
+    rest = np.where(over_own == new.sizes, left - new.sizes, 0)
+    room = np.zeros(len(variants), np.int64)
+    room[rows] = over_own + matching(text, old.stops + new.sizes, text, old.starts, rest)
+    return room
+
+
 def moved(variants: Variants, shifts: Indices) -> Variants:
     """With indels so far to the right, within their repeats. An insertion's bases go round."""
     new, sizes = variants.alts, variants.alts.sizes

@@ -22,9 +22,10 @@ class Filter(IntEnum):
     REPEAT = 3
     NO_CARRIER = 4
     FOREIGN = 5
+    DIVERGED = 6
 
 
-FILTER_NAMES = ("PASS", ".", "LowDepth", "Repeat", "NoCarrier", "Foreign")
+FILTER_NAMES = ("PASS", ".", "LowDepth", "Repeat", "NoCarrier", "Foreign", "Diverged")
 
 
 class Change(NamedTuple):
@@ -61,6 +62,12 @@ class Variants:
     ) -> "Variants":
         """Without info."""
         return cls(contigs, starts, stops, alts, np.zeros(len(starts), []), alt_counts)
+
+    @classmethod
+    def of_changes(cls, changes: Sequence[Change], info: NDArray[Any]) -> "Variants":
+        """On one contig."""
+        starts, stops = np.array([x[:2] for x in changes], np.int64).reshape(-1, 2).T.copy()
+        return cls(0 * starts, starts, stops, Spans.of(x.alt for x in changes), info)
 
     @classmethod
     def joined(cls, parts: "Sequence[Variants]") -> "Variants":

@@ -45,9 +45,13 @@ def types_of(variants: Variants, sequences: Spans, inverted: Mask | None = None)
     rows = np.flatnonzero((old == 0) & (new >= MIN_STRUCTURAL))
     starts, contigs = variants.starts[rows], sequences.take(variants.contigs[rows])
     around = parts_of(contigs, starts - new[rows], starts + new[rows])
-    copied = copied_bases(*around.arrays, *alts.take(rows).arrays, _COPY_SEED)
-    types[rows[_is_mostly(copied, new[rows])]] = Type.DUPLICATION
+    types[rows[is_mostly_copied(around, alts.take(rows))]] = Type.DUPLICATION
     return types
+
+
+def is_mostly_copied(sources: Spans, texts: Spans) -> Mask:
+    """Per text: whether its source has three quarters of it."""
+    return _is_mostly(copied_bases(*sources.arrays, *texts.arrays, _COPY_SEED), texts.sizes)
 
 
 def length_changes(variants: Variants, types: Int64s) -> Int64s:

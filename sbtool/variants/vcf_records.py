@@ -19,10 +19,10 @@ from sbtool.variants.types import TYPE_NAMES
 class Field(NamedTuple):
     """A line of the header that declares a key."""
 
-    section: Literal["FILTER", "INFO", "FORMAT"]
+    section: Literal["ALT", "FILTER", "INFO", "FORMAT"]
     key: str
     description: str
-    number: str = ""  # a FILTER has neither number nor type
+    number: str = ""  # an ALT or a FILTER has neither number nor type
     type: str = ""
 
     def __str__(self) -> str:
@@ -76,10 +76,12 @@ def record_cells(
     info: Sequence[Cell] = (),
     genotypes: Genotypes | None = None,
     frequencies: bool = False,
+    further_info: Sequence[Cell] = (),
 ) -> list[Cell]:
     """The cells of a block of padded variants, for `rows.write_rows`.
 
     Without `filters` all PASS. With genotypes, INFO opens with AC, AF if `frequencies`, and AN.
+    Each cell of `further_info` brings its own semicolon, or has no value.
     """
     counts: list[Cell] = []
     samples: list[Cell] = []
@@ -100,6 +102,7 @@ def record_cells(
         rows.literal(b"\t"),
         *counts,
         *info,
+        *further_info,
         *samples,
         rows.literal(b"\n"),
     ]

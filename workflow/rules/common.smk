@@ -5,17 +5,18 @@ from snakemake.utils import validate
 
 from sbtool.pipeline import path_with_sbtool
 from sbtool.pipeline import rule_support as support
-from sbtool.pipeline.joint import joint_sample, member_file, member_flags
-from sbtool.pipeline.results import ACCOUNT, CLEANED, DISTANCES, JOINT, MEMBERS_FOLDER
+from sbtool.pipeline.joint import annotation_of, backbone_source, comparison_files
+from sbtool.pipeline.joint import is_joint, joint_sample, member_file
+from sbtool.pipeline.results import ACCOUNT, CLEANED, DISTANCES, JOINT
 from sbtool.pipeline.results import MULTIQC_TABLE, ON_REFERENCE, REFERENCE_NAME, RESULTS
-from sbtool.pipeline.results import CONTIG_TABLE, SUMMARIZED, SUMMARY
+from sbtool.pipeline.results import CONTIG_TABLE, OF_JOINT_GRAPH, QC, SUMMARIZED, SUMMARY
 from sbtool.pipeline.sample import configured_recipe
 from sbtool.pipeline.samples import configured_samples
 
 validate(config, "../schemas/config.schema.yaml")
 MEMBERS = configured_samples(config)
 RECIPE = configured_recipe(config)
-JOINT_RUN = config["joint"]
+JOINT_RUN = is_joint(config)
 SAMPLES = {JOINT: joint_sample(MEMBERS, config)} if JOINT_RUN else MEMBERS
 SHARDED = config["shards"] > 1
 UNRESOLVED = not JOINT_RUN and any(sample.reads for sample in SAMPLES.values())
@@ -45,8 +46,8 @@ def result(name):
 
 def simplified(name):
     """Where `simplify` puts a result that a later rule may make again."""
-    if JOINT_RUN and name == "variants.vcf":
-        return result(f"{MEMBERS_FOLDER}/alleles.vcf")
+    if JOINT_RUN:
+        return result(OF_JOINT_GRAPH.get(name, name))
     return result(f"unresolved/{name}" if UNRESOLVED else name)
 
 
@@ -57,6 +58,10 @@ def account_if_any(wildcards):
 def contig_tables():
     names = [name for name, sample in SAMPLES.items() if sample.reads and not JOINT_RUN]
     return expand(result(CONTIG_TABLE), sample=names)
+
+
+def cohort_results():
+    return [in_outdir(JOINT, name) for name in comparison_files(config).values() if JOINT_RUN]
 
 
 def on_reference_of(sample):

@@ -1,5 +1,5 @@
-# With `joint`, each member's reads are distilled for one graph, which is built and simplified as a
-# sample's is. Then each member's reads are counted at its sites.
+# With `joint`, each member gets a consensus, which is aligned to one backbone; then all are compared.
+# The consensuses also make one graph, which is built and simplified as a sample's is.
 
 if JOINT_RUN:
 
@@ -9,30 +9,29 @@ if JOINT_RUN:
             cram_reference=CRAM_REFERENCE,
         output:
             member_file(config, "{member}.fa"),
+            consensus=member_file(config, "{member}.consensus"),
         log:
             in_outdir(JOINT, "logs/distill-{member}.log"),
         benchmark:
             in_outdir(JOINT, "benchmarks/distill-{member}.tsv")
         conda:
             "../envs/shell.yaml"
-        threads: GRAPH_THREADS
+        threads: GRAPH_THREADS if len(MEMBERS) > 1 else config["threads"]
         resources:
             mem_mb=support.build_memory(config, holds_graph=True),
         params:
             limits=support.limit_flags(config),
-            k=SAMPLES[JOINT].k_flag,
-            trim=of_member("no_trim_flag"),
+            steps=of_member("consensus_flags"),
             cram=support.cram_flags,
         shell:
-            "sbtool distill {input.reads:q} {params.k} {params.trim} {params.cram:q} "
-            "{params.limits:q} --threads {threads} --out {output:q} 2> {log:q}"
+            "sbtool consensus {input.reads:q} {params.steps} {params.cram:q} {params.limits:q} "
+            "--threads {threads} --out {output.consensus:q} --fasta {output[0]:q} 2> {log:q}"
 
     rule sites:
         input:
-            contigs=in_outdir(JOINT, "contigs.fa"),
-            alleles=member_file(config, "alleles.vcf"),
+            backbone_source(MEMBERS, config),
         output:
-            member_file(config, "sites"),
+            member_file(config, "backbone"),
         log:
             in_outdir(JOINT, "logs/sites.log"),
         benchmark:
@@ -42,19 +41,16 @@ if JOINT_RUN:
             "../envs/shell.yaml"
         threads: 1
         resources:
-            mem_mb=support.index_memory,
+            mem_mb=support.table_memory,
         shell:
-            "sbtool sites {input.contigs:q} {input.alleles:q} --out {output:q} 2> {log:q}"
+            "sbtool backbone {input:q} --out {output:q} 2> {log:q}"
 
     rule tally:
         input:
-            # The contigs come first, since they tell the memory that is needed.
-            contigs=in_outdir(JOINT, "contigs.fa"),
-            sites=member_file(config, "sites"),
-            reads=of_member("reads"),
-            cram_reference=CRAM_REFERENCE,
+            backbone=member_file(config, "backbone"),
+            consensus=member_file(config, "{member}.consensus"),
         output:
-            member_file(config, "{member}.tally"),
+            member_file(config, "{member}.calls"),
         log:
             in_outdir(JOINT, "logs/tally-{member}.log"),
         benchmark:
@@ -62,24 +58,23 @@ if JOINT_RUN:
         priority: 1
         conda:
             "../envs/shell.yaml"
-        threads: GRAPH_THREADS
+        threads: 1
         resources:
-            mem_mb=support.index_memory,
-        params:
-            trim=of_member("no_trim_flag"),
-            cram=support.cram_flags,
+            mem_mb=support.alignment_memory,
         shell:
-            "sbtool tally {input.sites:q} {input.reads:q} {params.trim} {params.cram:q} "
-            "--threads {threads} --out {output:q} 2> {log:q}"
+            "sbtool align {input.backbone:q} {input.consensus:q} --out {output:q} 2> {log:q}"
 
     rule genotype:
         input:
-            sites=member_file(config, "sites"),
-            tallies=[member_file(config, f"{name}.tally") for name in MEMBERS],
+            backbone=member_file(config, "backbone"),
+            members=[
+                member_file(config, name + end)
+                for name in MEMBERS
+                for end in (".consensus", ".calls")
+            ],
+            annotation=annotation_of(config),
         output:
-            variants=in_outdir(JOINT, "variants.vcf"),
-            distances=in_outdir(JOINT, DISTANCES),
-            account=in_outdir(JOINT, ACCOUNT),
+            **{key: in_outdir(JOINT, name) for key, name in comparison_files(config).items()},
         log:
             in_outdir(JOINT, "logs/genotype.log"),
         benchmark:
@@ -89,10 +84,11 @@ if JOINT_RUN:
             "../envs/shell.yaml"
         threads: GRAPH_THREADS
         resources:
-            mem_mb=support.table_memory,
+            mem_mb=support.comparison_memory,
         params:
-            members=member_flags(MEMBERS),
+            members=[f"--sample={name}" for name in MEMBERS],
+            annotation=support.annotation_flags,
+            folder=subpath(output.variants, parent=True),
         shell:
-            "sbtool genotype {input.sites:q} {input.tallies:q} {params.members:q} "
-            "--threads {threads} --out {output.variants:q} --distances {output.distances:q} "
-            "--account {output.account:q} 2> {log:q}"
+            "sbtool compare {input.backbone:q} {input.members:q} {params.members:q} "
+            "{params.annotation:q} --threads {threads} --outdir {params.folder:q} 2> {log:q}"

@@ -4,6 +4,7 @@ rule report:
         clean=result("clean.gfa"),
         account=account_if_any,
         distances=[result(DISTANCES)] if JOINT_RUN else [],
+        qc=[result(QC)] if JOINT_RUN else [],
     output:
         result("report.html"),
     log:

@@ -36,9 +36,17 @@ properties:
     description: whether the reads resolve repeats and close gaps in the cleaned graph
     type: boolean
   joint:
-    description: whether all samples make one graph, at whose variants each is genotyped
+    description: whether the samples are compared, and make one graph
     type: boolean
     default: false
+  reference_genome:
+    description: the FASTA or GenBank that the samples are aligned to; it makes the run a joint one
+    type: string
+    minLength: 1
+  annotation:
+    description: the genes of that genome, as GFF3
+    type: string
+    minLength: 1
   ploidy:
     description: 1 or 2, for the genotypes of a joint run
     enum: [1, 2]

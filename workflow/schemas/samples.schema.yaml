@@ -40,6 +40,9 @@ properties:
   ploidy:
     description: 1 or 2
     enum: [1, 2]
+  kind:
+    description: reads or assembly
+    enum: [reads, assembly]
   reference:
     description: the name of a path or sample in the graph, or a list of them
     type: [string, array]

@@ -32,26 +32,22 @@ _RECODED_STOPS = {b"aa:Sec": (b"TGA", "U"), b"aa:Pyl": (b"TAG", "O")}
 _SAME_VERSION = "give the annotation of this very version of the genome"
 
 
-def read_genes(
-    reference_path: PathLike, annotation_path: PathLike | None, reference: ReferenceGenome
-) -> Genes | None:
-    """Those of the annotation, else of the reference's own file; None if that has none."""
+def read_genes(path: PathLike, reference: ReferenceGenome) -> Genes:
+    """From GFF3, or from GenBank or EMBL, which may be the reference's own file and have none."""
     contigs = dict(zip(reference.names.tolist(), reference.sequences.tolist(), strict=True))
-    with open_source(reference_path if annotation_path is None else annotation_path) as source:
+    with open_source(path) as source:
         kind, file = reads_format(source.head), source.name
         if kind in ANNOTATED_FORMATS:
             features = list(genbank_features(kind, source))
-        elif annotation_path is None:
-            return None
         elif kind and source.head.strip():
             raise InputError(f"it is {kind.upper()}; give the annotation as GFF3", file)
         else:
             features = list(gff3_features(source, {x: len(y) for x, y in contigs.items()}))
     if not features:
-        if annotation_path is not None:
+        if kind not in ANNOTATED_FORMATS:
             raise InputError("it has no gene, CDS or RNA; give an annotation that has", file)
         warn("it has no gene, CDS or RNA; give them with --annotation", file)
-        return None
+        return []
     features = _in_range(_on_known_contigs(features, contigs, file), contigs, file)
     table, rows = _usual_table(features), {name: row for row, name in enumerate(contigs)}
     genes = [

@@ -1,0 +1,114 @@
+"""What a comparison found, and all that it left out or guessed, in words."""
+
+from statistics import median
+
+import numpy as np
+
+from sbtool._arrays import decode
+from sbtool.cohort.comparison.comparing import Comparison
+from sbtool.cohort.comparison.core import tree_labels
+from sbtool.cohort.comparison.vcfs import record_filters
+from sbtool.cohort.distances import NOT_COMPARED
+from sbtool.cohort.qc_table import SampleQuality, Verdict, count_verdicts
+from sbtool.cohort.read_statistics import pooled_account
+from sbtool.cohort.tallies import AlleleTally
+from sbtool.errors import counted, excerpt
+from sbtool.qc.read_statistics import ReadStatistics
+from sbtool.variants.table import Filter
+
+_MAX_LISTED = 20  # samples; of more, only those that are not ok
+_CONSEQUENCES = {
+    Verdict.MIXED: ("mixed", "it gets no distances; sequence a single colony"),
+    Verdict.THIN: ("few", "its distances may be too small, or missing; sequence more"),
+    Verdict.FOREIGN: ("foreign", "it may be another species, or have another sample's name"),
+}
+
+
+def account_of(found: Comparison) -> ReadStatistics:
+    """Of all samples' reads together, with a warning for each that is not ok."""
+    tallies = [
+        AlleleTally(np.zeros(0), facts.depth or 1, facts.depth is None, *facts.read_counts)
+        for facts in (member.facts for member in found.cohort.members)
+    ]
+    faults = []
+    for quality, member in zip(found.qualities, found.cohort.members, strict=True):
+        sample = f"sample {excerpt(quality.sample)}"
+        if quality.verdict is not Verdict.OK:
+            cause, consequence = _CONSEQUENCES[quality.verdict]
+            verdict = f"is {quality.verdict.value}, and is left out of the core: {quality.reason}"
+            faults.append((cause, f"{sample} {verdict}. So {consequence}"))
+        if bases := member.facts.foreign_bases:
+            warning = f"{counted(bases, 'base')} of thinly read contigs are left out"
+            faults.append(("contaminated", f"{sample} looks contaminated: {warning}"))
+    return pooled_account(tallies, faults)
+
+
+def describe(found: Comparison) -> str:
+    records, members = found.records, found.cohort.members
+    snps, large = int(records.on_places.info["is_snp"].sum()), int(records.large.sum())
+    kinds = f"{counted(snps, 'SNP')}, {len(records) - snps - large:,} other small, {large:,} large"
+    lines = [
+        f"{counted(len(members), 'sample')} at {counted(len(records), 'variant')}: {kinds}",
+        _backbone(found),
+        count_verdicts(found.qualities),
+        *_table(found.qualities),
+        *_distances(found),
+        f"the core has {counted(found.core.size, 'base')}, {found.core.variable.shape[1]:,} "
+        f"of them variable; accessory.tsv has {len(found.accessory.states):,} stretches",
+        *_caveats(found),
+    ]
+    return "\n".join(lines)
+
+
+def _backbone(found: Comparison) -> str:
+    cohort = found.cohort
+    own, every = int(cohort.backbone.contigs.sizes.sum()), int(cohort.contigs.sizes.sum())
+    if cohort.backbone.is_reference:
+        lacking = f"; the samples have {every - own:,} more, which count for no distance"
+        return f"on the reference's {counted(own, 'base')}" + lacking * (every > own)
+    lacking = f", and {every - own:,} that only others have"
+    return f"on the first sample's {counted(own, 'base')}" + lacking * (every > own)
+
+
+def _table(qualities: list[SampleQuality]) -> list[str]:
+    listed = [x for x in qualities if len(qualities) <= _MAX_LISTED or x.verdict is not Verdict.OK]
+    names = [excerpt(quality.sample, 30)[1:-1] for quality in listed[:_MAX_LISTED]]
+    return [
+        f"  {name:<{max(map(len, names))}}  {quality.verdict.value:<7}  "
+        + ("an assembly" if quality.depth is None else f"depth {quality.depth:.1f}")
+        + f", {quality.callable_bases:,} bases callable, "
+        + counted(quality.mixed_sites, "mixed site")
+        for name, quality in zip(names, listed, strict=False)
+    ]
+
+
+def _distances(found: Comparison) -> list[str]:
+    counts = found.pairs.snps[np.triu_indices(len(found.qualities), 1)]
+    known = counts[counts != NOT_COMPARED].tolist()
+    parts = []
+    if known:
+        spread = f"{min(known):,} to {max(known):,} SNPs apart, {median(known):,.0f} in the middle"
+        parts.append(f"{counted(len(known), 'pair')} of samples, {spread}")
+    if len(known) < len(counts):
+        pairs = counted(len(counts) - len(known), "pair")
+        parts.append(f"no distance for {pairs}: too little in common, or a mixed sample")
+    return parts
+
+
+def _caveats(found: Comparison) -> list[str]:
+    records, members = found.records, found.cohort.members
+    names = [member.name for member in members]
+    renamed = sum(decode(x) != name for x, name in zip(tree_labels(names), names, strict=True))
+    counts = {
+        "insertions that no contig spans are IMPRECISE": int(
+            records.on_places.info["is_guess"].sum()
+        ),
+        "stretches too unlike to align are Diverged, and hold no SNP calls": int(
+            (record_filters(records) == Filter.DIVERGED).sum()
+        ),
+        "places where a sample's contig goes on elsewhere are in no record": sum(
+            member.calls.unexplained_junctions for member in members
+        ),
+        "names have _ for their odd characters in the alignments": renamed,
+    }
+    return [f"{text}: {count:,}" for text, count in counts.items() if count]

@@ -1,0 +1,1 @@
+"""Makes the consensus of one sample, from its reads or its assembly."""
