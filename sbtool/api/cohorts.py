@@ -62,7 +62,7 @@ def compare(
     folder, sheets = os.fspath(outdir), []
     if isinstance(samples, Mapping):
         listed = [
-            {"sample": name, "reads": list(map(os.fspath, as_paths(paths)))}
+            {"sample": name, "reads": [os.fspath(path) for path in as_paths(paths)]}
             for name, paths in samples.items()
         ]
         rows = listed_rows(listed, folder)

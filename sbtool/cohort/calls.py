@@ -11,7 +11,7 @@ from sbtool.cohort import arrays_file as stored
 from sbtool.cohort.backbone import Backbone
 from sbtool.cohort.consensus import OTHER_BASE, Consensus, Haplotype, OtherBases
 from sbtool.errors import InputError
-from sbtool.genomes.alignment import NOWHERE, GenomeAlignment, align_genomes
+from sbtool.genomes.alignment import NOWHERE, GenomeAlignment, Runs, align_genomes
 from sbtool.genomes.differences import is_large
 from sbtool.genomes.junctions import is_symbolic
 from sbtool.genomes.places import Intervals, N
@@ -31,6 +31,15 @@ class HaplotypeCalls(NamedTuple):
     snp_letters: Bytes
     changes: Variants  # the others, in order
     unbroken: Intervals  # what aligns without a large change; some touch
+    runs: Runs  # where it has the backbone's places; not those of further contigs
+
+    def letters_at(self, places: Int64s, backbone: Bytes) -> Bytes:
+        """0 where it is not callable. The places are in order."""
+        letters: Bytes = backbone[places] * self.callable.hold(places, places + 1)
+        rows = np.searchsorted(places, self.snp_places)
+        is_asked = np.append(places, NOWHERE)[rows] == self.snp_places
+        letters[rows[is_asked]] = self.snp_letters[is_asked]
+        return letters
 
     def shifted(self, shift: int) -> "HaplotypeCalls":
         changes = self.changes
@@ -40,6 +49,7 @@ class HaplotypeCalls(NamedTuple):
             self.snp_letters,
             replace(changes, starts=changes.starts + shift, stops=changes.stops + shift),
             self.unbroken.shifted(shift),
+            self.runs,
         )
 
     def followed_by(self, later: "HaplotypeCalls") -> "HaplotypeCalls":
@@ -49,6 +59,7 @@ class HaplotypeCalls(NamedTuple):
             np.append(self.snp_letters, later.snp_letters),
             Variants.joined([self.changes, later.changes]),
             Intervals.joined([self.unbroken, later.unbroken]),
+            self.runs,
         )
 
 
@@ -86,9 +97,13 @@ class Calls:
         }
         for number, own in enumerate(self.haplotypes):
             arrays |= {f"callable{number}": np.stack(own.callable)}
-            arrays |= {f"snp_places{number}": own.snp_places, f"snps{number}": own.snp_letters}
+            arrays |= {f"snp_places{number}": own.snp_places}
+            arrays |= {f"snps{number}": own.snp_letters}
             arrays |= stored.variants_as_arrays(f"changes{number}", own.changes)
-            arrays |= {f"unbroken{number}": np.stack(own.unbroken)}
+            arrays |= {
+                f"unbroken{number}": np.stack(own.unbroken),
+                f"runs{number}": np.stack(own.runs),
+            }
         depths = {} if self.depths is None else {"depths": self.depths}
         stored.write_arrays(out, "align", arrays | depths)
 
@@ -107,6 +122,7 @@ class Calls:
                 arrays[f"snps{number}"],
                 stored.variants_in(arrays, f"changes{number}"),
                 Intervals(*arrays[f"unbroken{number}"]),
+                Runs(*arrays[f"runs{number}"]),
             )
             for number in range(ploidy)
         )
@@ -178,6 +194,7 @@ def _haplotype_calls(
         snps.alts.data[snps.alts.starts],
         replace(kept, alts=packed(kept.alts), info=info),
         _unbroken(alignment.blocks, changes.take(large)),
+        alignment.runs,
     )
 
 
@@ -209,8 +226,8 @@ def _other_bases(
     targets[NOWHERE] = NOWHERE
     minor = sample.other_bases[targets[sample.other_bases["place"]] != NOWHERE]
     minor["place"] = targets[minor["place"]]
-    blocks = np.searchsorted(alignment.blocks.starts, minor["place"], "right") - 1
-    turned = alignment.is_reverse[blocks]
+    runs = alignment.runs
+    turned = runs.steps[np.searchsorted(runs.starts, minor["place"], "right") - 1] < 0
     minor["letter"][turned] = mirrored(minor["letter"][turned, np.newaxis])[:, 0]
 
     snps = alignment.changes.take(alignment.changes.is_snp)

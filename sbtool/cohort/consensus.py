@@ -23,9 +23,7 @@ OTHER_BASE = np.dtype([("place", np.int64), ("letter", np.uint8), ("reads", np.i
 OtherBases = NDArray[Any]
 # The reads of one allele of a heterozygous site, and those of the other.
 ALLELE_READS = np.dtype([("reads", np.int32), ("other_reads", np.int32)])
-NO_HETEROZYGOTES = Variants(
-    *np.zeros((3, 0), np.int64), alts=Spans.of([]), info=np.zeros(0, ALLELE_READS)
-)
+NO_HETEROZYGOTES = Variants.of_changes([], np.zeros(0, ALLELE_READS))
 
 
 class SampleFacts(NamedTuple):

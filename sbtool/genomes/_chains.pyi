@@ -1,6 +1,7 @@
 from sbtool._arrays import Int64s
 
 MAX_GAP: int
+MAX_REPEAT: int
 
 def link_matches(matches: Int64s, firsts: Int64s) -> tuple[Int64s, Int64s]: ...
 def trace_chains(scores: Int64s, befores: Int64s, order: Int64s) -> tuple[Int64s, Int64s]: ...

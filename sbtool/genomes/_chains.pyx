@@ -11,7 +11,10 @@ from sbtool.variants.seeds cimport bit_length
 import numpy as np
 
 cpdef enum:
-    MAX_GAP = 1000  # bases between two matches of a chain, on either genome
+    MAX_GAP = 1000  # bases between two matches of a chain, on the genome that has fewer
+    # An rRNA operon or a transposon is shorter. A chain passes an indel of so many bases, and so
+    # finds where among the copies of a tandem repeat it fits best.
+    MAX_REPEAT = 10_000
 
 cdef enum:
     MAX_LOOKBACK = 512  # matches that are tried to each side of where the next one starts
@@ -26,7 +29,7 @@ cdef inline int64_t gain(const int64_t* before, const int64_t* match) noexcept n
     cdef int64_t on_query = match[1] - before[1] - before[2]
     cdef int64_t shorter = min(on_target, on_query), longer = max(on_target, on_query)
     cdef int64_t shift = longer - shorter, usable = match[2] + min(shorter, 0)
-    if max(longer, shift) > MAX_GAP or usable <= 0:
+    if shorter > MAX_GAP or shift > MAX_REPEAT or usable <= 0:
         return -(1LL << 60)
     return usable - MISMATCH_COST - 2 * bit_length(shift) - max(longer, shift) // BASES_PER_COST
 
@@ -52,7 +55,7 @@ def link_matches(const int64_t[:, ::1] matches, const int64_t[::1] firsts):
             low, high = max(low - MAX_LOOKBACK, firsts[row]), min(low + MAX_LOOKBACK, row)
             for other in range(high - 1, low - 1, -1):
                 stop = matches[other, 1] + matches[other, 2]
-                if stop < matches[row, 1] - MAX_GAP:
+                if stop < matches[row, 1] - MAX_REPEAT:
                     break
                 score = scores[other] + gain(&matches[other, 0], &matches[row, 0])
                 if score > scores[row]:

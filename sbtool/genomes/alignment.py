@@ -1,10 +1,11 @@
 """One genome aligned to another: which base stands for which, and what differs."""
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
-from sbtool._arrays import Indices, Int64s, Mask, Spans, ranges
+from sbtool._arrays import Int64s, Spans, ranges
 from sbtool.genomes.blocks import one_to_one
 from sbtool.genomes.chains import Chains, find_chains
 from sbtool.genomes.differences import block_changes, is_large, query_starts
@@ -17,13 +18,40 @@ NOWHERE = -1
 _MAX_UNMATCHED = 250  # bases between two matches that still count as shared
 
 
+class Runs(NamedTuple):
+    """Stretches of the target that align without a gap."""
+
+    starts: Int64s
+    stops: Int64s
+    firsts: Int64s  # the place on the query of each one's first base
+    steps: Int64s  # 1, or -1 on the query's other strand
+
+    def sources_of(self, places: Int64s) -> Int64s:
+        """Their places on the query, or NOWHERE."""
+        sources = np.full(len(places), NOWHERE)
+        is_held = Intervals(self.starts, self.stops).hold(places, places + 1)
+        rows = np.searchsorted(self.starts, places[is_held], "right") - 1
+        sources[is_held] = self.firsts[rows] + self.steps[rows] * (
+            places[is_held] - self.starts[rows]
+        )
+        return sources
+
+    def all_sources(self, size: int) -> Int64s:
+        """`sources_of` every place."""
+        sources, sizes = np.full(size, NOWHERE), self.stops - self.starts
+        sources[Intervals(self.starts, self.stops).mask(size)] = np.abs(
+            ranges(self.firsts * self.steps, sizes)
+        )
+        return sources
+
+
 @dataclass(frozen=True, eq=False)
 class GenomeAlignment:
     """Places of the query are on its forward strand."""
 
     blocks: Intervals  # of the target; some touch
-    is_reverse: Mask  # per block
-    sources: Indices  # per place of the target: that of the query, or NOWHERE
+    runs: Runs
+    sources: Int64s  # per place of the target: that of the query, or NOWHERE
     changes: Variants  # in order; the info says whether one is a guess
     shared: Intervals  # of the target: what the query has too, in any number of copies
     novel: Intervals  # of the query: what the target has no copy of
@@ -35,7 +63,8 @@ def align_genomes(target: Spans, query: Spans) -> GenomeAlignment:
     chains = find_chains(target, query)
     blocks = one_to_one(chains)
     changes, junctions = block_changes(blocks), find_junctions(blocks)
-    sources = _sources(changes, blocks)
+    runs = _runs(changes, blocks)
+    sources = runs.all_sources(len(target.data))
 
     is_inversion = changes.info["inverted"] & is_large(changes)
     inverted = zip(changes.starts[is_inversion], changes.stops[is_inversion], strict=True)
@@ -56,7 +85,7 @@ def align_genomes(target: Spans, query: Spans) -> GenomeAlignment:
     shared = Intervals.union(*chains.matches_on_target, _MAX_UNMATCHED).mask(len(target.data))
     return GenomeAlignment(
         blocks=Intervals(*blocks.on_target),
-        is_reverse=blocks.reverse,
+        runs=runs,
         sources=sources,
         changes=every.take(np.lexsort((every.stops, every.starts))),
         shared=on_contigs(shared | (sources != NOWHERE), target),
@@ -69,15 +98,13 @@ def _table(changes: list[Change], *, is_guess: bool) -> Variants:
     return Variants.of_changes(changes, np.full(len(changes), is_guess))
 
 
-def _sources(changes: Variants, blocks: Chains) -> Int64s:
-    """The blocks are cut at each change but a SNP, and the runs between have no gap."""
+def _runs(changes: Variants, blocks: Chains) -> Runs:
+    """The blocks are cut at each change but a SNP."""
     rows = np.flatnonzero(~changes.is_snp)
     resumed = (query_starts(changes, blocks) + changes.alts.sizes)[rows]
     starts = np.append(blocks.on_target[0], changes.stops[rows])
     order = np.argsort(starts, kind="stable")
     starts, on_query = starts[order], np.append(blocks.on_query[0], resumed)[order]
-    sizes = np.sort(np.append(changes.starts[rows], blocks.on_target[1])) - starts
-    places = ranges(on_query, sizes)
-    sources = np.full(len(blocks.target.data), NOWHERE)
-    sources[ranges(starts, sizes)] = np.minimum(places, len(blocks.query.data) - 1 - places)
-    return sources
+    stops = np.sort(np.append(changes.starts[rows], blocks.on_target[1]))
+    firsts = np.minimum(on_query, len(blocks.query.data) - 1 - on_query)
+    return Runs(starts, stops, firsts, np.where(firsts == on_query, 1, -1))

@@ -101,7 +101,7 @@ def _is_bridged(changes: Variants, opens: Mask, sizes: Int64s) -> Mask:
     lengths = changes.stops[np.roll(opens, -1)] - changes.starts[opens]
     changed = np.bincount(stretches, sizes, len(lengths))
     bridged: Mask = (lengths <= MAX_GAP) & (changed <= (1 - _MIN_BRIDGED_IDENTITY) * lengths)
-    return bridged[stretches]
+    return bridged.take(stretches)
 
 
 def _joins_previous(gains: list[int], costs: list[int]) -> Mask:

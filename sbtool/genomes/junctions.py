@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sbtool._arrays import Int64s, Mask, Spans
-from sbtool.genomes._chains import MAX_GAP
+from sbtool.genomes._chains import MAX_GAP, MAX_REPEAT
 from sbtool.genomes.chains import Chains, both_strands
 from sbtool.genomes.places import contig_of
 from sbtool.sequence.kmer_set import KmerSet, kmers_at
@@ -14,7 +14,6 @@ from sbtool.variants.table import Change, Variants
 from sbtool.variants.types import MIN_STRUCTURAL
 
 INVERSION, UNKNOWN_INSERTION = b"<INV>", b"<INS>"  # as a VCF's ALT
-MAX_REPEAT = 10_000  # bases: an rRNA operon or a transposon is shorter
 _PROBE = 25  # bases at the end of a contig, which tell where it goes on
 
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sbtool._arrays import Int64s, Mask, Spans, ranges
+from sbtool._arrays import Int64s, Spans, ranges
 from sbtool.genomes.chains import both_strands, find_chains
 from sbtool.genomes.places import Intervals, contig_of
 from sbtool.sequence._bases import matching
@@ -49,13 +49,12 @@ def end_overlaps(genome: Spans) -> Overlaps:
     return Overlaps(*found[longest].T)
 
 
-def forking_contigs(genome: Spans) -> Mask:
-    """Those that go on into different contigs, as the one contig of a repeat's copies does."""
+def ways_on(genome: Spans) -> tuple[Int64s, Int64s]:
+    """Per contig, at its start and at its end: in how many ways other contigs go on from there."""
     overlaps, strands = end_overlaps(genome), both_strands(genome)
     letters = strands.data[strands.starts[overlaps.afters] + overlaps.sizes]
     ways = np.bincount(np.unique(overlaps.befores * 256 + letters) >> 8, minlength=len(strands))
-    forks: Mask = np.maximum(ways[: len(genome)], ways[len(genome) :][::-1]) > 1
-    return forks
+    return ways[len(genome) :][::-1], ways[: len(genome)]
 
 
 def without_overlaps(genome: Spans) -> Intervals:

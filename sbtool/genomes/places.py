@@ -67,7 +67,9 @@ class Intervals(NamedTuple):
 
     def mask(self, size: int) -> Mask:
         edges = np.column_stack(self).ravel()
-        return (np.arange(len(edges) + 1) & 1 == 1).repeat(np.diff(edges, prepend=0, append=size))
+        return np.resize(np.array([False, True]), len(edges) + 1).repeat(
+            np.diff(edges, prepend=0, append=size)
+        )
 
     def hold(self, starts: Indices, stops: Indices) -> Mask:
         """Per range: whether one interval has all of it."""

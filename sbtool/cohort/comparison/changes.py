@@ -9,8 +9,9 @@ from numpy.typing import NDArray
 
 from sbtool._arrays import Int64s, Mask, Spans
 from sbtool.cohort.calls import HaplotypeCalls
+from sbtool.genomes._chains import MAX_REPEAT
 from sbtool.genomes.differences import is_large
-from sbtool.genomes.junctions import INVERSION, MAX_REPEAT, UNKNOWN_INSERTION, is_symbolic
+from sbtool.genomes.junctions import INVERSION, UNKNOWN_INSERTION, is_symbolic
 from sbtool.genomes.places import as_one
 from sbtool.variants.genotypes import MISSING
 from sbtool.variants.normalizing import room_to_the_right

@@ -1,11 +1,11 @@
 """From the samples' calls to all that is said of the cohort."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from sbtool._arrays import Int64s, Mask
+from sbtool._arrays import Int64s
 from sbtool._threads import ordered_map
 from sbtool.cohort.backbone import Backbone
 from sbtool.cohort.calls import Calls, call_sample
@@ -13,15 +13,12 @@ from sbtool.cohort.comparison.accessory import Accessory, find_accessory
 from sbtool.cohort.comparison.changes import gather_changes
 from sbtool.cohort.comparison.core import Core
 from sbtool.cohort.comparison.members import Cohort, Source, gather
-from sbtool.cohort.comparison.pairs import Pairs, bases_compared, callable_bits, count_pairs
+from sbtool.cohort.comparison.pairs import Pairs, SnpCounter, bases_compared, callable_bits
 from sbtool.cohort.comparison.records import Records
 from sbtool.cohort.comparison.snps import Snps
 from sbtool.cohort.comparison.verdicts import judge
 from sbtool.cohort.consensus import Consensus
-from sbtool.cohort.distances import NOT_COMPARED
 from sbtool.cohort.qc_table import SampleQuality, Verdict
-
-_MAX_CLOSE = 0.001  # SNPs per base; what such genomes share, either of them aligns as well
 
 
 class Comparison(NamedTuple):
@@ -31,6 +28,7 @@ class Comparison(NamedTuple):
     records: Records
     core: Core
     accessory: Accessory
+    doubtful_places: Int64s  # of SNPs that two close samples do not truly differ by
 
 
 def compare(backbone: Backbone, sources: Sequence[Source], threads: int) -> Comparison:
@@ -50,9 +48,11 @@ def compare(backbone: Backbone, sources: Sequence[Source], threads: int) -> Comp
     core = np.unpackbits(in_all, count=cohort.compared_size).view(bool)
 
     snps = Snps.of(cohort.contigs.data, cohort.members)
-    pairs = count_pairs(cohort, snps, compared, core, is_ok, threads)
-    if not backbone.is_reference:
-        for group in _close_groups(pairs):
+    counter = SnpCounter(cohort, sources, snps, compared, threads)
+    core[counter.doubtful_places] = False
+    pairs = counter.pairs(core, is_ok)
+    for group in () if backbone.is_reference else counter.close_groups:
+        if 0 not in group:
             _count_again(pairs, group, [sources[row] for row in group], threads)
     haplotypes = [own for member in cohort.members for own in member.calls.haplotypes]
     records = Records.of(cohort, snps, gather_changes(cohort.contigs.data, haplotypes))
@@ -63,20 +63,8 @@ def compare(backbone: Backbone, sources: Sequence[Source], threads: int) -> Comp
         records,
         Core.of(cohort, snps, core, is_ok),
         find_accessory(cohort, is_thin),
+        counter.doubtful_places,
     )
-
-
-def _close_groups(pairs: Pairs) -> Iterator[Int64s]:
-    """Those of several samples, unless the backbone is one of them."""
-    is_close: Mask = (pairs.snps != NOT_COMPARED) & (pairs.snps <= _MAX_CLOSE * pairs.compared)
-    is_left = np.ones(len(is_close), bool)
-    while is_left.any():
-        group = np.arange(len(is_left)) == is_left.argmax()
-        while ((reached := is_close[group].any(axis=0)) & ~group).any():
-            group |= reached
-        is_left &= ~group
-        if group.sum() > 1 and not group[0]:
-            yield np.flatnonzero(group)
 
 
 def _count_again(pairs: Pairs, group: Int64s, sources: Sequence[Source], threads: int) -> None:
@@ -89,11 +77,9 @@ def _count_again(pairs: Pairs, group: Int64s, sources: Sequence[Source], threads
 
     cohort = gather(backbone, ordered_map(aligned, sources, threads))
     bits = np.array([callable_bits(member, cohort) for member in cohort.members])
-    snps, no_core = (
-        Snps.of(cohort.contigs.data, cohort.members),
-        np.zeros(cohort.compared_size, bool),
-    )
-    own = count_pairs(cohort, snps, bases_compared(bits, threads), no_core, group < 0, threads)
+    snps = Snps.of(cohort.contigs.data, cohort.members)
+    counter = SnpCounter(cohort, sources, snps, bases_compared(bits, threads), threads)
+    own = counter.pairs(np.zeros(cohort.compared_size, bool), np.zeros(len(group), bool))
     square = np.ix_(group, group)
     pairs.snps[square], pairs.compared[square] = own.snps, own.compared
     pairs.unclustered_snps[square] = own.unclustered_snps

@@ -8,7 +8,7 @@ import numpy as np
 
 from sbtool._arrays import Bytes, Int64s, Mask
 from sbtool.cohort.comparison.members import Cohort
-from sbtool.cohort.comparison.snps import UNKNOWN, Snps
+from sbtool.cohort.comparison.snps import IUPAC_LETTERS, UNKNOWN, Snps
 from sbtool.genomes.places import Intervals, N
 from sbtool.io.rows import Writable
 from sbtool.mapping.base_counts import BASES
@@ -25,7 +25,7 @@ class Core(NamedTuple):
     def of(cls, cohort: Cohort, snps: Snps, core: Mask, is_ok: Mask) -> "Core":
         genotypes = snps.genotypes(len(core))[is_ok]
         places = snps.places[: genotypes.shape[1]]
-        genotypes, places = genotypes[:, core[places]], places[core[places]]
+        genotypes, places = IUPAC_LETTERS[genotypes[:, core[places]]], places[core[places]]
         varies = (genotypes != genotypes[:1]).any(axis=0)
         letters = cohort.contigs.data[: len(core)] * core
         if len(genotypes):
@@ -48,7 +48,12 @@ class Core(NamedTuple):
 
 
 def write_full_alignment(
-    out: Writable, cohort: Cohort, snps: Snps, rows: Int64s, labels: Sequence[bytes]
+    out: Writable,
+    cohort: Cohort,
+    snps: Snps,
+    rows: Int64s,
+    doubtful_places: Int64s,
+    labels: Sequence[bytes],
 ) -> None:
     """The reference's contigs end to end, with `-` where a sample lacks them, or N if unsure."""
     reference, size = cohort.backbone.contigs, len(cohort.contigs.data)
@@ -65,7 +70,8 @@ def write_full_alignment(
         letters = np.where(is_callable, cohort.contigs.data, np.uint8(N))
         letters[is_lacking] = ord("-")
         is_known = genotypes[row] != UNKNOWN
-        letters[snps.places[is_known]] = genotypes[row, is_known]
+        letters[snps.places[is_known]] = IUPAC_LETTERS[genotypes[row, is_known]]
+        letters[doubtful_places] = N
         out.write(b">%b\n%b\n" % (labels[row], letters[is_base].tobytes()))
 
 

@@ -1,6 +1,6 @@
 """How far apart each two samples are, and on how many bases that rests."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import combinations
 from typing import NamedTuple
 
@@ -9,7 +9,8 @@ import numpy as np
 from sbtool._arrays import Bytes, Int64s, Mask, encode
 from sbtool._threads import ordered_map
 from sbtool.cohort.comparison._pairs import count_snps
-from sbtool.cohort.comparison.members import Cohort, Member
+from sbtool.cohort.comparison.members import Cohort, Member, Source
+from sbtool.cohort.comparison.second_looks import alleles_elsewhere
 from sbtool.cohort.comparison.snps import Snps
 from sbtool.cohort.distances import NOT_COMPARED
 from sbtool.genomes.places import contig_of
@@ -18,6 +19,7 @@ from sbtool.io.rows import Writable
 CLUSTER_WINDOW = 1000  # bases; three SNPs within it came by recombination sooner than one by one
 # Of the larger genome. Strains of one species share more, and less would hide most SNPs.
 MIN_COMPARED = 0.5
+_MAX_CLOSE = 0.001  # SNPs per base: among more, a few false ones change nothing
 COLUMNS = ("sample_1", "sample_2", "snps", "bases_compared", "core_snps", "unclustered_snps")
 
 
@@ -57,26 +59,62 @@ def are_comparable(cohort: Cohort, compared: Int64s) -> Mask:
     return enough
 
 
-def count_pairs(
-    cohort: Cohort, snps: Snps, compared: Int64s, core: Mask, in_core: Mask, threads: int
-) -> Pairs:
-    """`core` is per place that counts, and `in_core` per sample."""
-    genotypes = snps.genotypes(cohort.compared_size)
-    places = snps.places[: genotypes.shape[1]]
-    positions = places + CLUSTER_WINDOW * contig_of(cohort.contigs, places)
-    is_core = core[places].view(np.uint8)
+class SnpCounter:
+    """Counts the SNPs of every pair, on the places that count."""
 
-    def with_later(row: int) -> Int64s:
-        return count_snps(genotypes[row], genotypes[row:], positions, is_core, CLUSTER_WINDOW).T
+    def __init__(
+        self, cohort: Cohort, sources: Sequence[Source], snps: Snps, compared: Int64s, threads: int
+    ) -> None:
+        self._genotypes, self._compared = snps.genotypes(cohort.compared_size), compared
+        self._places, self._threads = snps.places[: self._genotypes.shape[1]], threads
+        self._positions = self._places + CLUSTER_WINDOW * contig_of(cohort.contigs, self._places)
+        is_pure = np.array([not member.facts.why_mixed for member in cohort.members])
+        self._is_told = are_comparable(cohort, compared) & np.outer(is_pure, is_pure)
 
-    counts = np.zeros((3, *compared.shape), np.int64)
-    for row, found in enumerate(ordered_map(with_later, range(len(compared)), threads)):
-        counts[:, row, row:] = counts[:, row:, row] = found
-    is_pure = np.array([not member.facts.why_mixed for member in cohort.members])
-    is_told = are_comparable(cohort, compared) & np.outer(is_pure, is_pure)
-    counts[:, ~is_told & ~np.eye(len(is_pure), dtype=bool)] = NOT_COMPARED
-    counts[1, ~(np.outer(in_core, in_core) & core.any())] = NOT_COMPARED
-    return Pairs(counts[0], compared, counts[1], counts[2])
+        self._is_close = np.zeros(compared.shape, bool)
+        plainly = self._counts(np.zeros(len(self._places), bool))[0]
+        self._is_close = self._is_told & (plainly <= _MAX_CLOSE * compared)
+        self.close_groups = list(_groups(self._is_close))
+        is_doubtful = np.zeros(len(self._places), bool)
+        for rows in self.close_groups:
+            members, own = [cohort.members[row] for row in rows], [sources[row] for row in rows]
+            found = alleles_elsewhere(
+                cohort.contigs.data, self._genotypes[rows], self._places, members, own, threads
+            )
+            self._genotypes[rows] |= found << 4
+            is_doubtful |= found.any(axis=0)
+        self.doubtful_places = self._places[is_doubtful]
+
+    def pairs(self, core: Mask, in_core: Mask) -> Pairs:
+        """`core` is per place, and `in_core` per sample."""
+        counts = self._counts(core[self._places])
+        counts[:, ~self._is_told & ~np.eye(len(in_core), dtype=bool)] = NOT_COMPARED
+        counts[1, ~(np.outer(in_core, in_core) & core.any())] = NOT_COMPARED
+        return Pairs(counts[0], self._compared.copy(), counts[1], counts[2])
+
+    def _counts(self, is_core: Mask) -> Int64s:
+        genotypes, is_close = self._genotypes, self._is_close.view(np.uint8)
+        sites = self._positions, is_core.view(np.uint8), CLUSTER_WINDOW
+
+        def with_later(row: int) -> Int64s:
+            return count_snps(genotypes[row], genotypes[row:], is_close[row, row:], *sites).T
+
+        counts = np.zeros((3, *is_close.shape), np.int64)
+        for row, found in enumerate(ordered_map(with_later, range(len(is_close)), self._threads)):
+            counts[:, row, row:] = counts[:, row:, row] = found
+        return counts
+
+
+def _groups(is_close: Mask) -> Iterator[Int64s]:
+    """Those of several samples, each of which is close to another."""
+    is_left = np.ones(len(is_close), bool)
+    while is_left.any():
+        group = np.arange(len(is_left)) == is_left.argmax()
+        while ((reached := is_close[group].any(axis=0)) & ~group).any():
+            group |= reached
+        is_left &= ~group
+        if group.sum() > 1:
+            yield np.flatnonzero(group)
 
 
 def write_pairs(out: Writable, names: Sequence[str], pairs: Pairs) -> None:

@@ -9,17 +9,9 @@ from sbtool._arrays import Bytes, Int64s, offsets_of
 from sbtool.cohort.comparison.members import Member
 
 UNKNOWN = 0
-_IUPAC = {b"AC": "M", b"AG": "R", b"AT": "W", b"CG": "S", b"CT": "Y", b"GT": "K"}
-
-
-def _iupac_codes() -> Bytes:
-    codes = np.zeros((256, 256), np.uint8)
-    for (one, other), code in (_IUPAC | {bytes([x, x]): chr(x) for x in b"ACGT"}).items():
-        codes[one, other] = codes[other, one] = ord(code)
-    return codes
-
-
-_CODES = _iupac_codes()
+# A genotype has a bit for each of its bases, and is the index of its IUPAC letter.
+IUPAC_LETTERS = np.frombuffer(b"NACMGRSVTWYHKDBN", np.uint8)
+BASE_BITS = np.array([1 << b"ACGT".index(x) if x in b"ACGT" else 0 for x in range(256)], np.uint8)
 
 
 class Snps(NamedTuple):
@@ -34,16 +26,14 @@ class Snps(NamedTuple):
         for own in haplotypes:
             varies[own.snp_places] = True
         places = np.flatnonzero(varies)
-        bases = np.empty((len(haplotypes), len(places)), np.uint8)
-        for row, own in zip(bases, haplotypes, strict=True):
-            row[:] = text[places] * own.callable.hold(places, places + 1)
-            row[np.searchsorted(places, own.snp_places)] = own.snp_letters
+        bases = np.array([own.letters_at(places, text) for own in haplotypes])
         return cls(places, bases, np.array([member.facts.ploidy for member in members]))
 
     def genotypes(self, stop: int) -> Bytes:
-        """A row per sample, for the places before `stop`: an IUPAC letter, or UNKNOWN."""
+        """A row per sample, for the places before `stop`: the bits of its bases, or UNKNOWN."""
         offsets, count = offsets_of(self.ploidies), np.searchsorted(self.places, stop)
-        rows = zip(
-            self.bases[offsets[:-1], :count], self.bases[offsets[1:] - 1, :count], strict=True
-        )
-        return np.array([_CODES[first, last] for first, last in rows])
+        genotypes = np.empty((len(self.ploidies), count), np.uint8)
+        for row, first, stop in zip(genotypes, offsets, offsets[1:], strict=False):
+            bits = BASE_BITS[self.bases[first:stop, :count]]
+            row[:] = (bits[0] | bits[-1]) * bits.all(axis=0)
+        return genotypes

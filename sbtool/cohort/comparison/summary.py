@@ -109,6 +109,9 @@ def _caveats(found: Comparison) -> list[str]:
         "places where a sample's contig goes on elsewhere are in no record": sum(
             member.calls.unexplained_junctions for member in members
         ),
+        "SNPs that close samples both have a copy of count for neither them nor the core": len(
+            found.doubtful_places
+        ),
         "names have _ for their odd characters in the alignments": renamed,
     }
     return [f"{text}: {count:,}" for text, count in counts.items() if count]

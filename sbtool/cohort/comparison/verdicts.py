@@ -62,5 +62,5 @@ def _outsiders(comparable: Mask, is_sound: Mask) -> Mask:
     if is_sound.sum() < 2:
         return np.zeros(len(is_sound), bool)
     among = comparable & np.outer(is_sound, is_sound)
-    group = among[among.sum(axis=1).argmax()]
-    return is_sound & ~(group & (group.sum() > 1))
+    group: Mask = among[among.sum(axis=1).argmax()]
+    return is_sound & ~(group & bool(group.sum() > 1))

@@ -44,7 +44,7 @@ def write_comparison(folder: str, found: Comparison, genes: Genes | None, thread
             records, snps = found.records.on_backbone(), found.records.snps
             write_vcf(opened(files.REFERENCE_VCF, "vcf"), records, threads, flat=True)
             full = opened(files.FULL_ALIGNMENT, "fasta")
-            write_full_alignment(full, cohort, snps, found.core.rows, labels)
+            write_full_alignment(full, cohort, snps, found.core.rows, found.doubtful_places, labels)
             if genes is not None:
                 _write_mutations(opened(files.MUTATIONS, "tsv"), records, genes)
 

@@ -45,7 +45,7 @@ def assemble_sample(
     built = build(reads, resources, k=step["k"], bridge=step["bridge"], mode=step["mode"])
     start = built.assembly("the sample's graph")
     history = rounds.simplify(start.graph, Options(recipe.collapse), True, threads)
-    graph = cleaned_graph(history.work, named_graph(history.work), start.graph.source, threads)
+    graph = cleaned_graph(history.work, named_graph(history.work), "the sample's graph", threads)
     found = resolution.resolve(
         Assembly(graph, (*start.variants, Carried.of(history).stated())),
         libraries,

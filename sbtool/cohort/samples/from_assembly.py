@@ -1,4 +1,4 @@
-"""The consensus of an assembled genome: its contigs, but for those that stand for a repeat."""
+"""The consensus of an assembled genome: its contigs, but for repeats and doubtful ends."""
 
 import re
 
@@ -13,9 +13,10 @@ from sbtool.cohort.consensus import (
     SampleFacts,
     apart,
 )
+from sbtool.genomes._chains import MAX_REPEAT
 from sbtool.genomes.alignment import align_genomes
-from sbtool.genomes.junctions import MAX_REPEAT, is_symbolic
-from sbtool.genomes.overlaps import forking_contigs, second_copies
+from sbtool.genomes.junctions import is_symbolic
+from sbtool.genomes.overlaps import second_copies, ways_on
 from sbtool.genomes.places import Intervals, N, cut_out, laid_out, on_contigs
 from sbtool.io.source import open_source
 from sbtool.reads.read_set import ReadSet
@@ -24,6 +25,8 @@ from sbtool.variants.table import Variants
 from sbtool.variants.vcf_file import VCF_BASES
 
 _GAP = re.compile(rb"N{10,}")  # in a scaffold; its length is a guess
+_END = 20  # bases; in real drafts they are wrong hundreds of times as often as others
+_MIN_OVERLAPPING = 0.1  # of the contigs' ends
 _MIN_TWICE = 0.2  # of the bases; a bacterium has far fewer in repeats
 
 
@@ -34,9 +37,7 @@ def consensus_of_assembly(files: ReadSet, ploidy: int) -> Consensus:
     bases = int(contigs.sizes.sum())
     contigs, second = _haplotypes(contigs)
 
-    is_repeat = forking_contigs(contigs) & (contigs.sizes < MAX_REPEAT)
-    is_callable = Intervals(contigs.starts, contigs.stops).take(~is_repeat).mask(len(contigs.data))
-    is_callable &= contigs.data != N
+    is_callable = _trusted(contigs).mask(len(contigs.data)) & (contigs.data != N)
     sites, why_mixed = NO_HETEROZYGOTES, ""
     if second is not None:
         sites = _differences(contigs, second)
@@ -55,6 +56,18 @@ def consensus_of_assembly(files: ReadSet, ploidy: int) -> Consensus:
     )
     sites = sites if ploidy == 2 else NO_HETEROZYGOTES
     return Consensus(contigs, is_callable, None, np.zeros(0, OTHER_BASE), sites, facts)
+
+
+def _trusted(contigs: Spans) -> Intervals:
+    """A short contig that forks stands for all copies of a repeat.
+
+    Contigs that overlap are as the assembler's graph had them, with the errors at their ends.
+    """
+    before, after = ways_on(contigs)
+    is_repeat = (np.maximum(before, after) > 1) & (contigs.sizes < MAX_REPEAT)
+    has_overlaps = np.count_nonzero([before, after]) > _MIN_OVERLAPPING * 2 * len(contigs)
+    inner = Intervals(contigs.starts + _END * has_overlaps, contigs.stops - _END * has_overlaps)
+    return inner.take(~is_repeat & (inner.sizes > 0))
 
 
 def _records(files: ReadSet) -> list[bytes]:

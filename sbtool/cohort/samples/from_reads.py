@@ -183,7 +183,8 @@ def _mixed_sites(assembled: Assembled, pileup: _Pileup, ploidy: int, error_rate:
     owners = contig_of(contigs, places)
     means = np.add.reduceat(pileup.depths, contigs.starts, dtype=np.int64) / contigs.sizes
     usual = np.maximum(means[owners], assembled.account.genome_depth or 0)
-    return places[is_no_error & assembled.in_one_copy[owners] & (depths < REPEAT_DEPTH * usual)]
+    in_one_copy = assembled.in_one_copy[owners] & (depths < REPEAT_DEPTH * usual)
+    return places.compress(is_no_error & in_one_copy)
 
 
 def _why_mixed(sites: Int64s, ploidy: int, assembled: Assembled) -> str:
