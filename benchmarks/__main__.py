@@ -14,6 +14,7 @@ from benchmarks import (
     page,
     pairs,
     peers,
+    real_cohorts,
     real_reads,
     snarls,
 )
@@ -30,6 +31,8 @@ SECTIONS = {
     "real-reads": real_reads.real_reads,
     "pairs": pairs.pairs,
     "deep-pairs": pairs.deep_pairs,
+    "real-pairs": real_cohorts.real_pairs,
+    "many-assemblies": real_cohorts.many_assemblies,
     "joint": joint.joint,
     "joint-genomes": joint.joint_genomes,
     "snarls": snarls.snarls,

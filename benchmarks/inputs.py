@@ -64,6 +64,14 @@ class Inputs:
                 Path(scratch, name).rename(path)
         return path
 
+    def mates_of(self, genome: str, depth: int = 30) -> list[Path]:
+        """Of one of `genomes`."""
+        both, path = f"{genome}-{depth}x.fq", f"genomes/{genome}.fasta"
+        self._recipes[both] = self._reads(str(self["genomes"].parent / path), depth)
+        names = [f"{genome}-{depth}x_{mate}.fq" for mate in (1, 2)]
+        self._recipes |= {name: self._half(both, mate) for mate, name in enumerate(names, 1)}
+        return [self[name] for name in names]
+
     def _reads(self, genome: str, depth: int, length: int = 150) -> Callable[[Path], None]:
         """Simulated HiSeq 2500 pairs, both mates in one file."""
 

@@ -8,6 +8,10 @@ from random import Random
 from tempfile import TemporaryDirectory
 
 import pysam
+from Bio import SeqIO
+from Bio.Seq import Seq
+from Bio.SeqFeature import SeqFeature, SimpleLocation
+from Bio.SeqRecord import SeqRecord
 from support.makers import bases
 from support.plain import reverse_complement
 
@@ -16,6 +20,7 @@ from sbtool.cli import main
 _ADAPTER = "AGATCGGAAGAGCACACGTCTGAACTCCAGTCAC"
 _RESOLVE = "resolve clean.gfa r_1.fq r_2.fq -o out.gfa --contigs out.fa --variants out.vcf"
 _GENOTYPE = "genotype sites a.tally a.tally --sample a --sample b"
+_COMPARE = "compare backbone consensus calls consensus calls --sample a --sample b"
 _MAKING = (
     "partition r_1.fq r_2.fq -k 21 -o partition",
     "count partition -o counts",
@@ -26,6 +31,10 @@ _MAKING = (
     "sites contigs.fa alleles.vcf -o sites",
     "tally sites r_1.fq r_2.fq -o a.tally",
     f"{_GENOTYPE} -o joint.vcf --distances distances.tsv",
+    "consensus r_1.fq r_2.fq -o consensus",
+    "backbone reference.gbk -o backbone",
+    "align backbone consensus -o calls",
+    f"{_COMPARE} --outdir compared",
 )
 READERS = {
     "r_1.fq": [_RESOLVE, "tally sites r_1.fq r_2.fq -o out", "distill r_1.fq -o out.fa"],
@@ -43,6 +52,16 @@ READERS = {
     "alleles.vcf": ["sites contigs.fa alleles.vcf -o out"],
     "sites": ["tally sites r_1.fq -o out", f"{_GENOTYPE} -o out.vcf"],
     "a.tally": [f"{_GENOTYPE} -o out.vcf"],
+    "draft.fa": ["consensus draft.fa -o out", "backbone draft.fa -o out"],
+    "reference.gbk": [
+        "backbone reference.gbk -o out",
+        f"{_COMPARE} --annotation reference.gbk --outdir compared",
+    ],
+    "genes.gff3": [f"{_COMPARE} --annotation genes.gff3 --outdir compared"],
+    "consensus": ["align backbone consensus -o out", "backbone consensus -o out"],
+    "backbone": ["align backbone consensus -o out"],
+    "calls": [f"{_COMPARE} --outdir compared"],
+    "qc.tsv": ["report clean.gfa --qc qc.tsv -o out.html"],
     "summary.tsv": ["summarize summary.tsv -o out.tsv --multiqc out_mqc.tsv"],
 }
 SHEET = b"sample\treads\treads\tk\tploidy\tgfa\na\tr_1.fq\tr_2.fq\t21,33\t1\nb\t\t\t\t\tgraph.gfa\n"
@@ -54,6 +73,7 @@ def whole_files() -> dict[str, bytes]:
         _write_reads(Random(0))
         for command in _MAKING:
             assert main([*command.split(), "--quiet"]) == 0, command
+        Path("compared/qc.tsv").rename("qc.tsv")
         Path("a").mkdir()
         for name in ("graph.gfa", "clean.gfa", "ledger.tsv", "reads.json"):
             Path("a", name).write_bytes(Path(name).read_bytes())
@@ -65,11 +85,26 @@ def whole_files() -> dict[str, bytes]:
     return files | {"reads.bam": gzip.decompress(files["reads.bam"])}
 
 
+def _write_genomes(genome: str) -> None:
+    Path("draft.fa").write_text(
+        f">a\n{genome[:300]}NNNNNNNNNN{genome[310:500]}\n>b\n{genome[470:]}\n"
+    )
+    gene = SeqFeature(SimpleLocation(99, 420, -1), "CDS", qualifiers={"gene": "g", "product": "p"})
+    record = SeqRecord(Seq(genome), "c", "c", features=[gene], annotations={"molecule_type": "DNA"})
+    SeqIO.write(record, "reference.gbk", "genbank")
+    rows = (
+        "gene\t100\t420\t.\t+\t.\tID=g;Name=g",
+        "CDS\t100\t420\t.\t+\t0\tID=c;Parent=g;product=p%2C",
+    )
+    Path("genes.gff3").write_text("##gff-version 3\n" + "".join(f"c\t.\t{row}\n" for row in rows))
+
+
 def _write_reads(rng: Random) -> None:
     """Pairs from two haplotypes with a repeat. The shortest fragments run into an adapter."""
     repeat, parts = bases(rng, 60), [bases(rng, 250) for _ in range(3)]
     genome = repeat.join(parts)
     haplotypes = genome, genome[:120] + "ACG" + genome[121:700] + genome[701:]
+    _write_genomes(genome[:400] + genome[403:])
     pairs = []
     for _ in range(260):
         start = rng.randrange(len(genome) - 160)

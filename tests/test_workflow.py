@@ -327,4 +327,35 @@ def test_a_joint_run_genotypes_reads_and_genomes(run, tmp_path):
     assert len((joint / "distances.tsv").read_text().splitlines()) == 4
     [summary] = read_summary(str(tmp_path / "out" / "summary.tsv"))
     assert int(summary["variants"]) == len(calls) and float(summary["explained"]) > 0.98
-    assert planned_rules(run, *words) == AFTER_SIMPLIFY - {"simplify", "resolve"} | {"genotype"}
+    assert planned_rules(run, *words) == AFTER_SIMPLIFY - {"simplify", "resolve"} | {
+        *("distill", "sites", "tally", "genotype", "build", "detect", "annotate", "simplify")
+    }
+
+
+def test_an_added_sample_reuses_the_others_work(run, tmp_path):
+    shutil.copytree(DATA / "cohort", tmp_path, dirs_exist_ok=True)
+    joint, samples = tmp_path / "out" / "joint", {"ward1": "ward1.fq.gz", "ward2": "ward2.fa"}
+    first = api.compare(samples, "out", ploidy=1, reference_genome="reference.gbk")
+    assert first.samples == list(samples) and first.distances.tolist() == [[0, 2], [2, 0]]
+    assert first.pairs["bases_compared"].tolist() == [7400] and "2 ok" in str(first)
+    before = {path: path.stat().st_mtime_ns for path in (joint / "samples").glob("ward*")}
+
+    said = run("--samples", "sheet.tsv", "--reference-genome", "reference.gbk", "--ploidy", 1)
+    assert len(before) == 6 and all(x.stat().st_mtime_ns == was for x, was in before.items())
+    assert said.count("'swab' is mixed") == 1 and re.search(r"swab +mixed +depth 39", said)
+    assert "\tsimB\tSIM_2\tprotein B\tmissense\t" in (joint / "mutations.tsv").read_text()
+    [summary] = read_summary(str(tmp_path / "out" / "summary.tsv"))
+    assert summary["verdicts"] == "3 ok, 1 mixed" and summary["warnings"] == "mixed"
+    assert "two alleles at 26 sites" in (joint / "report.html").read_text()
+
+    # Without the reference, nothing of it is left, and no sample is assembled again.
+    (tmp_path / "kinds.tsv").write_text(
+        "sample\treads\tkind\nward1\tward1.fq.gz\nward2\tward2.fa\tAssembly\n"
+    )
+    again = api.compare("kinds.tsv", "out", ploidy=1)
+    assert again.distances[0, 1] == 2 and again.qc["depth"][0] > 25
+    assert not [
+        x for x in ("reference.vcf", "mutations.tsv", "core.full.aln") if (joint / x).exists()
+    ]
+    consensus = joint / "samples" / "ward1.consensus"
+    assert consensus.stat().st_mtime_ns == before[consensus]

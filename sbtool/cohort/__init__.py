@@ -1,1 +1,1 @@
-"""Genotypes of many samples on one graph: distill each, find the sites, tally each, call all."""
+"""Many samples: each one's consensus aligned to a backbone, or all genotyped on one graph."""

@@ -13,6 +13,7 @@ from sbtool.sequence.kmer_set import KmerSet, kmers_at
 
 _MIN_OVERLAP, _MAX_OVERLAP = 20, 255  # an assembler's contigs overlap by its k, or one less
 _MAX_ALIKE_ENDS = 64  # of more, these are enough to show a repeat
+_PROBE, _PROBES = 21, 2000
 _MIN_COPY, _MIN_COPY_SHARE = 1000, 0.8  # a second haplotype: its bases, or its share of a contig
 
 
@@ -68,6 +69,14 @@ def without_overlaps(genome: Spans) -> Intervals:
     np.maximum.at(cuts, befores[gives_way], sizes[gives_way])
     kept = Intervals(genome.starts + cuts[len(genome) :][::-1], genome.stops - cuts[: len(genome)])
     return kept.take(kept.sizes > 0)
+
+
+def share_repeated(genome: Spans) -> float:
+    """Of a sample of its k-mers: those that it has more than once. A quick look before aligning."""
+    starts = np.linspace(0, max(len(genome.data) - _PROBE, 0), _PROBES, dtype=np.int64)
+    probes = KmerSet(kmers_at(genome.data, np.unique(starts[starts > 0]), _PROBE))
+    counts = np.bincount(probes.find(genome.data)[1], minlength=probes.size + 1)
+    return float(np.sum(counts[probes.forward] + counts[probes.reverse] > 1)) / _PROBES
 
 
 def second_copies(genome: Spans) -> Intervals:

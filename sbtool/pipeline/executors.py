@@ -11,6 +11,7 @@ from sbtool.errors import UsageError, excerpt
 from sbtool.pipeline import WORKFLOW
 
 _PLUGIN = "snakemake-executor-plugin-cluster-generic"
+_READY_JOBS_PER_CORE = 8
 
 
 def names_executor(options: Sequence[str]) -> bool:
@@ -21,7 +22,10 @@ def names_executor(options: Sequence[str]) -> bool:
 
 def local_options(cores: int) -> list[str]:
     """Jobs run side by side only while their memory estimates fit."""
-    return ["--resources", f"mem_mb={machine_memory() >> 20}", "--cores", str(cores)]
+    memory = "--resources", f"mem_mb={machine_memory() >> 20}"
+    # After each job Snakemake would weigh all that are ready, in time that is quadratic.
+    choice = "--scheduler-subsample", str(_READY_JOBS_PER_CORE * cores)
+    return [*memory, *choice, "--cores", str(cores)]
 
 
 def profile_options(profile: str) -> list[str]:

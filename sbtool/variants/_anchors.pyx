@@ -49,9 +49,15 @@ cdef inline bint is_sampled(const Seeds* seeds, int sparsity, int64_t* passed_ov
     return passed_over[0] >> sparsity >= MAX_WAIT
 
 
+cdef inline int64_t fine_hash(const Seeds* seeds) noexcept nogil:
+    """Of 16 times as many values as there are buckets."""
+    return seeds.kmer * 0x9E3779B97F4A7C15ULL >> 60 - seeds.bits
+
+
 cdef tuple index_of(const uint8_t[::1] text, int k, int stride, int sparsity, int bits):
-    """The starts of sampled k-mers `stride` or more apart, by bucket and then ascending; and the
-    offsets of the buckets."""
+    """The starts of sampled k-mers `stride` or more apart, by bucket and then ascending; the
+    offsets of the buckets; and a bit for each fine hash, which spares most waits for memory."""
+    cdef uint8_t[::1] occurs = np.zeros(2 << bits, np.uint8)
     cdef int64_t[::1] offsets = np.zeros((1 << bits) + 2, np.int64)
     cdef int64_t[::1] starts = np.empty(text.shape[0] // stride + 1, np.int64)
     cdef int64_t at, bucket, until_next, passed_over
@@ -68,10 +74,11 @@ cdef tuple index_of(const uint8_t[::1] text, int k, int stride, int sparsity, in
                 until_next = stride
                 if filling:
                     starts[offsets[bucket + 1]] = at + 1 - k
+                    occurs[fine_hash(&seeds) >> 3] |= 1 << (fine_hash(&seeds) & 7)
                 offsets[bucket + 2 - filling] += 1
             for bucket in range(0 if filling else 1 << bits):
                 offsets[bucket + 2] += offsets[bucket + 1]
-    return starts, offsets
+    return starts, offsets, occurs
 
 
 cdef inline int64_t nearest(
@@ -110,7 +117,8 @@ def exact_matches(
     cdef int64_t n = a.shape[0], m = b.shape[0]
     cdef int bits = bit_length(2 * n // max(stride, 1 << sparsity) + 1)
     cdef int64_t[::1] starts, offsets
-    starts, offsets = index_of(a, k, stride, sparsity, bits)
+    cdef uint8_t[::1] occurs
+    starts, offsets, occurs = index_of(a, k, stride, sparsity, bits)
     cdef int64_t slots = min(1LL << bit_length(n + m), MAX_DIAGONALS)
     cdef int64_t[:, ::1] reached = np.zeros((slots, 2), np.int64)  # a diagonal, and how far in b
     cdef int64_t[:, ::1] found = np.empty((64, 3), np.int64)
@@ -123,7 +131,7 @@ def exact_matches(
             bucket = hash_after(&seeds, b[at])
             if not is_sampled(&seeds, sparsity, &passed_over) or bucket < 0:
                 continue
-            if offsets[bucket] == offsets[bucket + 1]:
+            if not occurs[fine_hash(&seeds) >> 3] >> (fine_hash(&seeds) & 7) & 1:
                 continue
             first = offsets[bucket]
             if offsets[bucket + 1] - first > MAX_OCCURRENCES:

@@ -1,6 +1,6 @@
 """From the samples' calls to all that is said of the cohort."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -13,12 +13,13 @@ from sbtool.cohort.comparison.accessory import Accessory, find_accessory
 from sbtool.cohort.comparison.changes import gather_changes
 from sbtool.cohort.comparison.core import Core
 from sbtool.cohort.comparison.members import Cohort, Source, gather
-from sbtool.cohort.comparison.pairs import Pairs, SnpCounter, bases_compared, callable_bits
+from sbtool.cohort.comparison.pairs import Pairs, SnpCounter, groups_of
 from sbtool.cohort.comparison.records import Records
-from sbtool.cohort.comparison.snps import Snps
 from sbtool.cohort.comparison.verdicts import judge
 from sbtool.cohort.consensus import Consensus
 from sbtool.cohort.qc_table import SampleQuality, Verdict
+
+_MAX_WITHIN_SPECIES = 0.05  # SNPs per base: the field's 95% identity
 
 
 class Comparison(NamedTuple):
@@ -37,23 +38,15 @@ def compare(backbone: Backbone, sources: Sequence[Source], threads: int) -> Comp
         return source.name, consensus, source.calls(consensus)
 
     cohort = gather(backbone, ordered_map(opened, sources, threads))
-    bits = np.array([callable_bits(member, cohort) for member in cohort.members])
-    compared = bases_compared(bits, threads)
-    qualities = judge(cohort, compared)
+    counter = SnpCounter(cohort, sources, threads)
+    pairs = _distances(counter, sources, threads)
+    qualities = judge(cohort, pairs.compared)
     is_ok, is_thin = (
         np.array([quality.verdict is verdict for quality in qualities])
         for verdict in (Verdict.OK, Verdict.THIN)
     )
-    in_all = np.bitwise_and.reduce(bits[is_ok]) * is_ok.any()
-    core = np.unpackbits(in_all, count=cohort.compared_size).view(bool)
-
-    snps = Snps.of(cohort.contigs.data, cohort.members)
-    counter = SnpCounter(cohort, sources, snps, compared, threads)
-    core[counter.doubtful_places] = False
-    pairs = counter.pairs(core, is_ok)
-    for group in () if backbone.is_reference else counter.close_groups:
-        if 0 not in group:
-            _count_again(pairs, group, [sources[row] for row in group], threads)
+    core, snps = counter.core(is_ok), counter.snps
+    pairs = pairs._replace(core_snps=counter.core_snps(core, is_ok))
     haplotypes = [own for member in cohort.members for own in member.calls.haplotypes]
     records = Records.of(cohort, snps, gather_changes(cohort.contigs.data, haplotypes))
     return Comparison(
@@ -67,8 +60,28 @@ def compare(backbone: Backbone, sources: Sequence[Source], threads: int) -> Comp
     )
 
 
-def _count_again(pairs: Pairs, group: Int64s, sources: Sequence[Source], threads: int) -> None:
-    """As in a sheet of their own. A distant backbone hides a few of the SNPs between them."""
+def _distances(counter: SnpCounter, sources: Sequence[Source], threads: int) -> Pairs:
+    """A distant first sample hides some SNPs between the others, so those are counted again."""
+    pairs = counter.pairs()
+    for group in () if counter.cohort.backbone.is_reference else _far_from_first(counter):
+        own, square = _on_their_own([sources[row] for row in group], threads), np.ix_(group, group)
+        for counts, own_counts in zip(pairs, own, strict=True):
+            counts[square] = own_counts
+    return pairs
+
+
+def _far_from_first(counter: SnpCounter) -> Iterator[Int64s]:
+    """The other species, and the groups of close samples within its own."""
+    is_kin = np.zeros(len(counter.divergence), bool)
+    for species in groups_of(counter.divergence <= _MAX_WITHIN_SPECIES):
+        if 0 in species:
+            is_kin[species] = True
+        else:
+            yield species
+    yield from (x for x in groups_of(counter.is_close) if is_kin[x[0]] and 0 not in x)
+
+
+def _on_their_own(sources: Sequence[Source], threads: int) -> Pairs:
     backbone = Backbone.of_sample(sources[0].consensus())
 
     def aligned(source: Source) -> tuple[str, Consensus, Calls]:
@@ -76,10 +89,4 @@ def _count_again(pairs: Pairs, group: Int64s, sources: Sequence[Source], threads
         return source.name, consensus, call_sample(backbone.contigs, consensus)
 
     cohort = gather(backbone, ordered_map(aligned, sources, threads))
-    bits = np.array([callable_bits(member, cohort) for member in cohort.members])
-    snps = Snps.of(cohort.contigs.data, cohort.members)
-    counter = SnpCounter(cohort, sources, snps, bases_compared(bits, threads), threads)
-    own = counter.pairs(np.zeros(cohort.compared_size, bool), np.zeros(len(group), bool))
-    square = np.ix_(group, group)
-    pairs.snps[square], pairs.compared[square] = own.snps, own.compared
-    pairs.unclustered_snps[square] = own.unclustered_snps
+    return _distances(SnpCounter(cohort, sources, threads), sources, threads)

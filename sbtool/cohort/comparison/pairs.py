@@ -19,6 +19,7 @@ from sbtool.io.rows import Writable
 CLUSTER_WINDOW = 1000  # bases; three SNPs within it came by recombination sooner than one by one
 # Of the larger genome. Strains of one species share more, and less would hide most SNPs.
 MIN_COMPARED = 0.5
+_MIN_TO_ESTIMATE = 10_000  # bases
 _MAX_CLOSE = 0.001  # SNPs per base: among more, a few false ones change nothing
 COLUMNS = ("sample_1", "sample_2", "snps", "bases_compared", "core_snps", "unclustered_snps")
 
@@ -32,15 +33,15 @@ class Pairs(NamedTuple):
     unclustered_snps: Int64s
 
 
-def callable_bits(member: Member, cohort: Cohort) -> Bytes:
+def _callable_bits(member: Member, cohort: Cohort) -> Bytes:
     """A bit per place that counts, in whole words: whether all its haplotypes are callable."""
     masks = [own.callable.mask(len(cohort.contigs.data)) for own in member.calls.haplotypes]
     bits = np.packbits(np.logical_and.reduce(masks)[: cohort.compared_size])
     return np.append(bits, np.zeros(-len(bits) % 8, np.uint8))
 
 
-def bases_compared(bits: Bytes, threads: int) -> Int64s:
-    """Per two samples, from a row of `callable_bits` for each."""
+def _bases_compared(bits: Bytes, threads: int) -> Int64s:
+    """Per two samples, from a row of `_callable_bits` for each."""
     words, compared = bits.view(np.uint64), np.zeros((len(bits), len(bits)), np.int64)
 
     def with_later(row: int) -> list[int]:
@@ -62,38 +63,61 @@ def are_comparable(cohort: Cohort, compared: Int64s) -> Mask:
 class SnpCounter:
     """Counts the SNPs of every pair, on the places that count."""
 
-    def __init__(
-        self, cohort: Cohort, sources: Sequence[Source], snps: Snps, compared: Int64s, threads: int
-    ) -> None:
-        self._genotypes, self._compared = snps.genotypes(cohort.compared_size), compared
-        self._places, self._threads = snps.places[: self._genotypes.shape[1]], threads
+    def __init__(self, cohort: Cohort, sources: Sequence[Source], threads: int) -> None:
+        self.cohort, self.snps = cohort, Snps.of(cohort.contigs.data, cohort.members)
+        self._bits = np.array([_callable_bits(member, cohort) for member in cohort.members])
+        self._compared = compared = _bases_compared(self._bits, threads)
+        self._genotypes, self._threads = self.snps.genotypes(cohort.compared_size), threads
+        self._places = self.snps.places[: self._genotypes.shape[1]]
         self._positions = self._places + CLUSTER_WINDOW * contig_of(cohort.contigs, self._places)
         is_pure = np.array([not member.facts.why_mixed for member in cohort.members])
         self._is_told = are_comparable(cohort, compared) & np.outer(is_pure, is_pure)
 
-        self._is_close = np.zeros(compared.shape, bool)
-        plainly = self._counts(np.zeros(len(self._places), bool))[0]
-        self._is_close = self._is_told & (plainly <= _MAX_CLOSE * compared)
-        self.close_groups = list(_groups(self._is_close))
-        is_doubtful = np.zeros(len(self._places), bool)
-        for rows in self.close_groups:
-            members, own = [cohort.members[row] for row in rows], [sources[row] for row in rows]
-            found = alleles_elsewhere(
-                cohort.contigs.data, self._genotypes[rows], self._places, members, own, threads
-            )
+        self.is_close = np.zeros(compared.shape, bool)
+        self.divergence = self._counts(np.zeros(len(self._places), bool))[0] / np.maximum(
+            compared, 1
+        )
+        self.divergence[(compared < _MIN_TO_ESTIMATE) & ~self._is_told] = 1
+        self.divergence[~np.outer(is_pure, is_pure)] = 1
+        self.is_close = self._is_told & (self.divergence <= _MAX_CLOSE)
+        self.doubtful_places = self._places[self._look_again(sources)]
+
+    def _look_again(self, sources: Sequence[Source]) -> Mask:
+        """Marks the alleles that close samples have elsewhere, and gives the sites with any."""
+        text, is_doubtful = self.cohort.contigs.data, np.zeros(len(self._places), bool)
+        for rows in groups_of(self.is_close):
+            samples = [self.cohort.members[row] for row in rows], [sources[row] for row in rows]
+            sites = self._genotypes[rows], self._places
+            found = alleles_elsewhere(text, *sites, *samples, self._threads)
             self._genotypes[rows] |= found << 4
             is_doubtful |= found.any(axis=0)
-        self.doubtful_places = self._places[is_doubtful]
+        return is_doubtful
 
-    def pairs(self, core: Mask, in_core: Mask) -> Pairs:
+    def core(self, in_core: Mask) -> Mask:
+        """Per place that counts: whether it is callable in all these samples, and not doubtful."""
+        in_all = np.bitwise_and.reduce(self._bits[in_core]) * in_core.any()
+        core: Mask = np.unpackbits(in_all, count=self.cohort.compared_size).view(bool)
+        core[self.doubtful_places] = False
+        return core
+
+    def pairs(self) -> Pairs:
+        """Without the core's SNPs."""
+        snps, _, unclustered = self._told(np.zeros(len(self._places), bool))
+        return Pairs(snps, self._compared.copy(), np.full_like(snps, NOT_COMPARED), unclustered)
+
+    def core_snps(self, core: Mask, in_core: Mask) -> Int64s:
         """`core` is per place, and `in_core` per sample."""
-        counts = self._counts(core[self._places])
-        counts[:, ~self._is_told & ~np.eye(len(in_core), dtype=bool)] = NOT_COMPARED
-        counts[1, ~(np.outer(in_core, in_core) & core.any())] = NOT_COMPARED
-        return Pairs(counts[0], self._compared.copy(), counts[1], counts[2])
+        counts: Int64s = self._told(core[self._places])[1]
+        counts[~(np.outer(in_core, in_core) & core.any())] = NOT_COMPARED
+        return counts
+
+    def _told(self, is_core: Mask) -> Int64s:
+        counts = self._counts(is_core)
+        counts[:, ~self._is_told & ~np.eye(len(self._is_told), dtype=bool)] = NOT_COMPARED
+        return counts
 
     def _counts(self, is_core: Mask) -> Int64s:
-        genotypes, is_close = self._genotypes, self._is_close.view(np.uint8)
+        genotypes, is_close = self._genotypes, self.is_close.view(np.uint8)
         sites = self._positions, is_core.view(np.uint8), CLUSTER_WINDOW
 
         def with_later(row: int) -> Int64s:
@@ -105,7 +129,7 @@ class SnpCounter:
         return counts
 
 
-def _groups(is_close: Mask) -> Iterator[Int64s]:
+def groups_of(is_close: Mask) -> Iterator[Int64s]:
     """Those of several samples, each of which is close to another."""
     is_left = np.ones(len(is_close), bool)
     while is_left.any():

@@ -54,7 +54,7 @@ def describe(found: Comparison) -> str:
         *_table(found.qualities),
         *_distances(found),
         f"the core has {counted(found.core.size, 'base')}, {found.core.variable.shape[1]:,} "
-        f"of them variable; accessory.tsv has {len(found.accessory.states):,} stretches",
+        f"of them variable; accessory.tsv has {counted(len(found.accessory.states), 'row')}",
         *_caveats(found),
     ]
     return "\n".join(lines)

@@ -16,7 +16,7 @@ from sbtool.cohort.consensus import (
 from sbtool.genomes._chains import MAX_REPEAT
 from sbtool.genomes.alignment import align_genomes
 from sbtool.genomes.junctions import is_symbolic
-from sbtool.genomes.overlaps import second_copies, ways_on
+from sbtool.genomes.overlaps import second_copies, share_repeated, ways_on
 from sbtool.genomes.places import Intervals, N, cut_out, laid_out, on_contigs
 from sbtool.io.source import open_source
 from sbtool.reads.read_set import ReadSet
@@ -85,6 +85,9 @@ def _haplotypes(contigs: Spans) -> tuple[Spans, Spans | None]:
     """Each place once; and the second copies, if there are too many of them to be repeats."""
     least = _MIN_TWICE * contigs.sizes.sum()
     if contigs.sizes.sum() - contigs.sizes.max(initial=0) <= least:
+        return contigs, None
+    # Of two haplotypes that are 5% apart, a third of the k-mers are in both.
+    if share_repeated(contigs) < _MIN_TWICE / 2:
         return contigs, None
     copies = second_copies(contigs)
     if copies.total <= least:
