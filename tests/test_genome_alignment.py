@@ -242,7 +242,7 @@ def test_base_counts_are_those_of_the_reads():
         read = contig[at : at + 100]
         read = read[:30] + with_errors(rng, read[30:70], 0.03) + read[70:]
         reads.append(rng.choice([read, mirror(read), read.lower()]))
-        for offset in range(5 * (at > 0), 100 - 5 * (at + 100 < len(contig))):
+        for offset in range(2 * (at > 0), 100 - 2 * (at + 100 < len(contig))):
             expected[genome.starts[number] + at + offset, "ACGT".index(read[offset])] += 1
     batch = ReadBatch(*Spans.of(read.encode() for read in reads).arrays, pairs=0)
     counts = BaseCounts(genome)

@@ -323,7 +323,8 @@ def test_a_joint_run_genotypes_reads_and_genomes(run, tmp_path):
     ]
     assert header[9:] == ["z", f"both {AWKWARD}", "a"] and not list(tmp_path.rglob("ran"))
     calls = [[cell.split(":")[0] for cell in row[9:]] for row in records if row[6] == "PASS"]
-    assert len(calls) > 30 and all(call in (["0", "0/1", "1"], ["1", "0/1", "0"]) for call in calls)
+    # One of the 39 lies in a copy of the repeat, where the reads give no genotype.
+    assert calls.count(["0", "0/1", "1"]) >= 38 and all(call[::2] == ["0", "1"] for call in calls)
     assert len((joint / "distances.tsv").read_text().splitlines()) == 4
     [summary] = read_summary(str(tmp_path / "out" / "summary.tsv"))
     assert int(summary["variants"]) == len(calls) and float(summary["explained"]) > 0.98

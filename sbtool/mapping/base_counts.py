@@ -13,7 +13,7 @@ from sbtool.sequence._bases import matching
 BASES = np.frombuffer(b"ACGT", np.uint8)
 # Per letter: its index in BASES, or 4.
 BASE_CODES = np.array([b"ACGT".find(x) % 5 for x in bytes(range(256)).upper().replace(b"U", b"T")])
-_END = 5  # bases: the last of an alignment may hang over an indel
+_END = 2  # bases: the last of an alignment may hang over an indel
 _MIN_ALIGNED = 40  # bases, unless that is all that the read or the contig has
 _MAX_MISMATCHED = 0.1
 
