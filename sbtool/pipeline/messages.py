@@ -14,6 +14,7 @@ from sbtool.reads.mistakes import given_twice
 
 _WARNING = "sbtool: warning: (.*)"
 _LAST_WORDS = 15
+_COHORT_STEPS = ("sites", "genotype")
 _OF_UNPLACED = r"the VCF lacks \d|the haplotigs lack \d|the contigs have no place for \d"
 
 
@@ -31,8 +32,13 @@ def warnings_of(config: Config, outdir: Path) -> Iterator[tuple[str, str]]:
         warnings = [given_twice(files), *_warnings_in(logs, name, resolved=bool(files))]
         yield from ((name, warning) for warning in dict.fromkeys(warnings) if warning)
     if joint:
-        logs = logs_of(outdir / JOINT, steps_of(has_reads=True, sharded=sharded, joint=True))
-        yield from ((JOINT, warning) for warning in dict.fromkeys(_warnings_in(logs, JOINT)))
+        steps = steps_of(has_reads=True, sharded=sharded, joint=True)
+        for log in logs_of(outdir / JOINT, steps):
+            of_cohort = log.stem in _COHORT_STEPS
+            for warning in dict.fromkeys(_warnings_in([log], JOINT)):
+                # The graph's own VCF is no result; the cohort's does not come of it.
+                if of_cohort or not warning.startswith("the VCF lacks"):
+                    yield JOINT if of_cohort else "the joint graph", warning
 
 
 def _warnings_in(logs: Iterable[Path], sample: str, *, resolved: bool = False) -> Iterator[str]:

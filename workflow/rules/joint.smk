@@ -82,7 +82,7 @@ if JOINT_RUN:
         priority: 1
         conda:
             "../envs/shell.yaml"
-        threads: GRAPH_THREADS
+        threads: config["threads"]
         resources:
             mem_mb=support.comparison_memory,
         params:
