@@ -200,6 +200,11 @@ def test_a_contaminant_is_left_out_and_told(tmp_path):
     assert "'dirty' looks contaminated" in found.said and found.verdicts["dirty"] == "ok"
 
 
+def test_a_second_genome_in_an_assembly_is_told(tmp_path):
+    found = compared(tmp_path, {"a": GENOME, "b": [GENOME, bases(random.Random(2), 12_000)]})
+    assert found.distances == {("a", "b"): 0} and "'b' may hold a second genome" in found.said
+
+
 def test_snps_in_clusters_are_counted_apart(tmp_path):
     places = [1000, 3000, 3500, 6000, 6001, 6002, 6010, 6999, 12_000, 12_500, 13_000]
     found = compared(tmp_path, {"a": GENOME, "b": with_snps(random.Random(7), GENOME, places)})

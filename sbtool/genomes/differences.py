@@ -15,7 +15,7 @@ from sbtool.variants.table import Variants
 from sbtool.variants.types import MIN_STRUCTURAL
 
 CHANGE_INFO = np.dtype([("block", np.int64), ("inverted", bool)])
-_MIN_IDENTITY = 0.4  # unrelated bases align at about a third
+_MIN_IDENTITY = 1 / 3  # unrelated bases align at about this
 _MIN_BRIDGED_IDENTITY = 0.7
 # An alignment is broken where its score would fall by more, and must gain as much to go on again.
 _BREAK_COST = 200

@@ -1,6 +1,6 @@
 """What a comparison found, and all that it left out or guessed, in words."""
 
-from statistics import median
+from statistics import median, median_low
 
 import numpy as np
 
@@ -17,9 +17,10 @@ from sbtool.qc.read_statistics import ReadStatistics
 from sbtool.variants.table import Filter
 
 _MAX_LISTED = 20  # samples; of more, only those that are not ok
+_MAX_SIZE = 1.4  # of the usual genome's; strains of one species differ less
 _CONSEQUENCES = {
     Verdict.MIXED: ("mixed", "it gets no distances; sequence a single colony"),
-    Verdict.THIN: ("few", "its distances may be too small, or missing; sequence more"),
+    Verdict.THIN: ("few", "its distances are uncertain, or missing; sequence more"),
     Verdict.FOREIGN: ("foreign", "it may be another species, or have another sample's name"),
 }
 
@@ -30,7 +31,7 @@ def account_of(found: Comparison) -> ReadStatistics:
         AlleleTally(np.zeros(0), facts.depth or 1, facts.depth is None, *facts.read_counts)
         for facts in (member.facts for member in found.cohort.members)
     ]
-    faults = []
+    faults, usual_size = [], _usual_size(found)
     for quality, member in zip(found.qualities, found.cohort.members, strict=True):
         sample = f"sample {excerpt(quality.sample)}"
         if quality.verdict is not Verdict.OK:
@@ -40,7 +41,16 @@ def account_of(found: Comparison) -> ReadStatistics:
         if bases := member.facts.foreign_bases:
             warning = f"{counted(bases, 'base')} of thinly read contigs are left out"
             faults.append(("contaminated", f"{sample} looks contaminated: {warning}"))
+        elif quality.verdict is Verdict.OK and quality.genome_size > _MAX_SIZE * usual_size:
+            sizes = f"{quality.genome_size:,} bases, and others about {usual_size:,.0f}"
+            faults.append(("contaminated", f"{sample} may hold a second genome: it has {sizes}"))
     return pooled_account(tallies, faults)
+
+
+def _usual_size(found: Comparison) -> float:
+    """A contaminant that is read as deeply as the sample shows only in its size."""
+    sizes = [x.genome_size for x in found.qualities if x.verdict is Verdict.OK]
+    return median_low(sizes) if sizes else 0
 
 
 def describe(found: Comparison) -> str:

@@ -21,6 +21,7 @@ from sbtool.qc.contig_table import Note
 from sbtool.qc.read_statistics import ReadStatistics
 from sbtool.reads.libraries import Library
 from sbtool.reads.read_set import ReadSet
+from sbtool.reads.sniffing import MAX_SHORT_READ
 from sbtool.variants.normalizing import in_vcf_letters
 from sbtool.variants.table import Variants
 
@@ -32,6 +33,7 @@ _MAX_HAPLOTIG_COPIES = 0.7
 class Assembled(NamedTuple):
     contigs: Spans  # laid out, the longest first
     in_one_copy: Mask  # per contig
+    is_locus: Mask  # per contig: short and on its own, as an amplicon is
     indels: Variants  # and the other dropped alleles that are no SNPs, on those contigs
     foreign_bases: int
     account: ReadStatistics
@@ -73,6 +75,7 @@ def assemble_sample(
     return Assembled(
         laid_out(in_vcf_letters(contigs.sequences.take(kept))),
         in_one_copy[kept],
+        ((contigs.graph.adjacency.linked_ends == 0) & (contigs.lengths < MAX_SHORT_READ))[kept],
         Variants.of(rows[alleles.contigs], alleles.starts, alleles.stops, alts),
         int(contigs.lengths[is_foreign].sum()),
         found.account,

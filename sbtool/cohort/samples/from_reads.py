@@ -36,7 +36,8 @@ from sbtool.variants.table import Variants
 _MIN_READS = 3  # two may share an error, and the contig then has it too
 _MIN_MINOR_SHARE = 0.1
 _ERROR_MARGIN = 3  # some errors are so many times as common as the average
-_LOCUS = 200  # bases: mixed sites within so many may all be of one stray copy
+_EDGE = 300  # bases: a contig ends at a repeat, whose other copies lend it reads
+_LOCUS = 500  # bases: mixed sites within so many may all be of one stray copy
 
 
 class _Pileup(NamedTuple):
@@ -67,7 +68,7 @@ def consensus_of_reads(
     mixed = _mixed_sites(assembled, pileup, ploidy, tally.mismatches / max(tally.laid_bases, 1))
     facts = SampleFacts(
         ploidy=ploidy,
-        genome_size=int(contigs.sizes.sum()),
+        genome_size=min(account.genome_size or 0, int(contigs.sizes.sum())),
         depth=account.genome_depth or 0.0,
         mixed_sites=len(mixed),
         why_mixed=_why_mixed(mixed, ploidy, assembled),
@@ -76,7 +77,7 @@ def consensus_of_reads(
             tally.reads,
             tally.bases,
             tally.laid_bases,
-            tally.scrap_bases,
+            max(tally.laid_bases - round(account.explained * tally.bases), 0),
             tally.mismatches,
         ],
     )
@@ -180,17 +181,18 @@ def _mixed_sites(assembled: Assembled, pileup: _Pileup, ploidy: int, error_rate:
     log_chances = surplus * np.log(expected) - log_factorials[surplus]
     is_no_error = log_chances + np.log(3 * len(contigs.data)) < 0
 
+    # Among few reads, a contig of two copies may not be known as one, but its sites are deep.
+    in_one_copy = depths < REPEAT_DEPTH * (assembled.account.genome_depth or 0)
     owners = contig_of(contigs, places)
-    means = np.add.reduceat(pileup.depths, contigs.starts, dtype=np.int64) / contigs.sizes
-    usual = np.maximum(means[owners], assembled.account.genome_depth or 0)
-    in_one_copy = assembled.in_one_copy[owners] & (depths < REPEAT_DEPTH * usual)
+    to_end = np.minimum(places - contigs.starts[owners], contigs.stops[owners] - places)
+    in_one_copy &= assembled.in_one_copy[owners] & (assembled.is_locus[owners] | (to_end > _EDGE))
     return places.compress(is_no_error & in_one_copy)
 
 
 def _why_mixed(sites: Int64s, ploidy: int, assembled: Assembled) -> str:
-    loci = len(Intervals.union(sites, sites + 1, _LOCUS).starts)
+    loci = len(np.unique(sites // _LOCUS))
     kind = assembled.account.sample_type
-    if are_many_sites(max(loci, len(sites) // _LOCUS), int(assembled.contigs.sizes.sum())):
+    if are_many_sites(loci, int(assembled.contigs.sizes.sum())):
         alleles = ("two", "three")[ploidy - 1]
         return f"its reads show {alleles} alleles at {counted(len(sites), 'site')}"
     if kind == SampleType.COMMUNITY.value:
