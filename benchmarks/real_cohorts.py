@@ -98,7 +98,7 @@ def many_assemblies(bench: Bench) -> Table:
     return Table(["reference", "20 assemblies", "200 assemblies", "ratio of times"], rows)
 
 
-def _run_on(folder: Path, count: int, flags: list[str | Path]) -> Command:
+def _run_on(folder: Path, count: int, flags: Command) -> Command:
     sheet = folder / f"{count}.tsv"
     sheet.write_text("sample\treads\n" + "".join(f"s{x}\ts{x}.fa\n" for x in range(count)))
     return sbtool("run", "--samples", sheet, *flags, "--ploidy", 1, "--outdir", "out")

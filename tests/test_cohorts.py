@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 from support.cohorts import Reads, compared, in_contigs, true_distances, write_fasta
 from support.makers import ROOT, bases, needs
-from support.plain_debruijn import mirror
+from support.plain_debruijn import mirror, with_errors
 from support.samples import diverged, seeds, sheared, with_snps
 
 from benchmarks.population import Population, score
@@ -293,6 +293,17 @@ def test_a_diploid_has_the_reads_of_both_alleles(tmp_path):
         assert all(8 < count < 40 for count in counts) and sum(counts) == int(total)
         assert int(quality) > 50 and record.calls["one"][1:] == ["0,1", "1", "99"]
     assert list(found.distances.values()) == [0, 2, 2] and set(found.verdicts.values()) == {"ok"}
+
+
+def test_the_kind_can_be_stated(sbtool, tmp_path):
+    rng = random.Random(12)
+    starts = [rng.randrange(20_000) for _ in range(40)]
+    reads = (with_errors(rng, (GENOME * 2)[at : at + 9000], 0.001) for at in starts)
+    words = "consensus", write_fasta(tmp_path / "long.fa", *reads), "-o", tmp_path / "out"
+    assert sbtool(*words, "--ploidy", 1).err.startswith("an assembly")
+    assert re.search(r"depth 1\d\.\d: 20,0\d\d bases", sbtool(*words, "--kind", "reads").err)
+    write_fasta(tmp_path / "long.fa", *(GENOME[at : at + 100] for at in range(0, 20_000, 100)))
+    assert "20,000 callable" in sbtool(*words, "--kind", "assembly").err
 
 
 def test_one_sample_and_samples_without_variants(tmp_path):

@@ -218,6 +218,12 @@ def test_identical_samples_have_no_records(tmp_path):
     assert (tmp_path / "d.tsv").read_text() == "sample\ta\tb\na\t0\t0\nb\t0\t0\n"
 
 
+def test_no_difference_at_all_is_not_passed_off_as_identity(sbtool, tmp_path):
+    tally = STORED / "joint-v1.tally"
+    words = "genotype", STORED / "joint-v1.sites", tally, tally, "--sample=a", "--sample=b"
+    assert "unrelated samples too" in sbtool(*words, "--distances", tmp_path / "d.tsv").err
+
+
 def test_calls_are_the_likeliest_of_all_genotypes():
     rng = random.Random(6)
     counts = [

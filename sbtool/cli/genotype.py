@@ -63,6 +63,8 @@ def main(args: argparse.Namespace) -> None:
             json.write(account.to_json())
     for warning in account.warnings:
         warn(warning)
+    if table and len(names) > 1 and not genotyped.distances.counts.any():
+        warn("unrelated samples too are 0 apart on one graph; `run --joint` tells them from equal")
     _tell(args, names, genotyped)
 
 

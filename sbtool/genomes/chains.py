@@ -8,6 +8,7 @@ import numpy as np
 from sbtool._arrays import Indices, Int64s, Mask, Spans, offsets_of, ranges, sum_pieces
 from sbtool.genomes import _chains
 from sbtool.genomes.places import N, contig_of
+from sbtool.io.rows import blocks_of
 from sbtool.sequence.bases import reverse_complement
 from sbtool.variants._anchors import exact_matches
 from sbtool.variants._base_by_base import MATCH, MISMATCH
@@ -121,8 +122,10 @@ def _without_overlaps(matches: Int64s, opens: Mask) -> Int64s:
 def _extended(chains: Chains) -> Chains:
     """With one more match at each end, where the genomes go on alike but without a seed."""
     (starts, stops), (query_starts, query_stops) = chains.on_target, chains.on_query
-    before = _last_match(chains, starts - 1, query_starts - 1, -1)
-    after = _last_match(chains, stops, query_stops, 1)
+    before, after = np.empty((2, len(chains), 3), np.int64)
+    for some in blocks_of(len(chains)):
+        before[some] = _last_match(chains, starts[some] - 1, query_starts[some] - 1, -1)
+        after[some] = _last_match(chains, stops[some], query_stops[some], 1)
     own = np.arange(len(chains))
     owners = np.concatenate([own, chains.owners, own])
     matches = np.concatenate([before, chains.matches, after])

@@ -13,6 +13,7 @@ from sbtool.sequence.kmer_set import KmerSet, kmers_at
 
 _MIN_OVERLAP, _MAX_OVERLAP = 20, 255  # an assembler's contigs overlap by its k, or one less
 _MAX_ALIKE_ENDS = 64  # of more, these are enough to show a repeat
+_MIN_USUAL = 0.1  # of the overlaps
 _PROBE, _PROBES = 21, 2000
 _MIN_COPY, _MIN_COPY_SHARE = 1000, 0.8  # a second haplotype: its bases, or its share of a contig
 
@@ -51,8 +52,13 @@ def end_overlaps(genome: Spans) -> Overlaps:
 
 
 def ways_on(genome: Spans) -> tuple[Int64s, Int64s]:
-    """Per contig, at its start and at its end: in how many ways other contigs go on from there."""
+    """Per contig, at its start and at its end: in how many ways other contigs go on from there.
+
+    An assembler's overlaps have one size, or a few. Ends within a repeat overlap by any number.
+    """
     overlaps, strands = end_overlaps(genome), both_strands(genome)
+    is_usual = np.bincount(overlaps.sizes)[overlaps.sizes] >= _MIN_USUAL * len(overlaps.sizes)
+    overlaps = Overlaps(*(column[is_usual] for column in overlaps))
     letters = strands.data[strands.starts[overlaps.afters] + overlaps.sizes]
     ways = np.bincount(np.unique(overlaps.befores * 256 + letters) >> 8, minlength=len(strands))
     return ways[len(genome) :][::-1], ways[: len(genome)]

@@ -12,8 +12,9 @@ from sbtool.cohort.calls import Calls, call_sample
 from sbtool.cohort.comparison.accessory import Accessory, find_accessory
 from sbtool.cohort.comparison.changes import gather_changes
 from sbtool.cohort.comparison.core import Core
+from sbtool.cohort.comparison.counting import SnpCounter, groups_of
 from sbtool.cohort.comparison.members import Cohort, Source, gather
-from sbtool.cohort.comparison.pairs import Pairs, SnpCounter, groups_of
+from sbtool.cohort.comparison.pairs import Pairs
 from sbtool.cohort.comparison.records import Records
 from sbtool.cohort.comparison.verdicts import judge
 from sbtool.cohort.consensus import Consensus

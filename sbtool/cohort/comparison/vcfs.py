@@ -67,7 +67,6 @@ def write_vcf(out: Writable, records: Records, threads: int, *, flat: bool) -> N
         )
         return bytes(rows.render(cells, len(variants)))
 
-    records.types  # noqa: B018 - made once, before the threads ask for it
     cuts = [*range(0, len(firsts) - 1, max(_CALLS_PER_BLOCK // len(samples), 1)), len(firsts) - 1]
     for text in ordered_map(render, pairwise(cuts), threads):
         out.write(text)

@@ -19,6 +19,7 @@ from sbtool.debruijn.resources import Resources
 from sbtool.genomes.places import laid_out
 from sbtool.qc.contig_table import Note
 from sbtool.qc.read_statistics import ReadStatistics
+from sbtool.reads.kinds import is_assembly
 from sbtool.reads.libraries import Library
 from sbtool.reads.read_set import ReadSet
 from sbtool.reads.sniffing import MAX_SHORT_READ
@@ -44,7 +45,11 @@ def assemble_sample(
 ) -> Assembled:
     recipe, threads = Recipe(resolve=resolve), resources.threads
     step = recipe.building
-    built = build(reads, resources, k=step["k"], bridge=step["bridge"], mode=step["mode"])
+    # A few very long reads look like a genome, in which every k-mer would be believed.
+    min_count = 2 if is_assembly(reads) else step["min_count"]
+    built = build(
+        reads, resources, k=step["k"], min_count=min_count, bridge=step["bridge"], mode=step["mode"]
+    )
     start = built.assembly("the sample's graph")
     history = rounds.simplify(start.graph, Options(recipe.collapse), True, threads)
     graph = cleaned_graph(history.work, named_graph(history.work), "the sample's graph", threads)
