@@ -40,7 +40,8 @@ def _by_itself(member: Member) -> Judgement | None:
     if not facts.genome_size:
         return Verdict.THIN, "it gave no contig"
     if facts.depth is not None and round(facts.depth, 1) < _MIN_DEPTH:
-        return Verdict.THIN, f"its depth is {facts.depth:.1f}, and {_MIN_DEPTH} is the least"
+        hint = " (for an assembly, say so in the sheet's `kind`)" * (round(facts.depth) == 1)
+        return Verdict.THIN, f"its depth is {facts.depth:.1f}{hint}, and {_MIN_DEPTH} is the least"
     if member.own_callable < _MIN_CALLABLE * facts.genome_size:
         share = member.own_callable / facts.genome_size
         return Verdict.THIN, f"only {share:.0%} of its contigs' bases are callable"
