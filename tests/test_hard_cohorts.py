@@ -221,4 +221,4 @@ def test_a_real_genome_is_no_snp_from_its_draft_on_a_distant_reference(tmp_path)
     found = compared(tmp_path, {"genome": (genome,), "draft": (draft,)}, reference)
     assert len(by_minimap2(reference, genome)) > 50_000
     assert found.distances == {("genome", "draft"): 0} and all_ok(found)
-    assert "SNPs that close samples both have a copy of" in found.said
+    assert "SNPs in repeats, left out" in found.said

@@ -34,7 +34,7 @@ def main(args: argparse.Namespace) -> None:
     from sbtool.cohort.backbone import Backbone
     from sbtool.cohort.calls import Calls
     from sbtool.cohort.comparison.comparing import compare
-    from sbtool.cohort.comparison.members import Source
+    from sbtool.cohort.comparison.members import SampleFiles
     from sbtool.cohort.comparison.summary import account_of, describe
     from sbtool.cohort.comparison.writing import write_comparison
     from sbtool.cohort.consensus import Consensus
@@ -53,7 +53,7 @@ def main(args: argparse.Namespace) -> None:
 
         genes = read_genes(args.annotation, backbone.reference)
     sources = [
-        Source(name, partial(Consensus.read, own), partial(Calls.read, called, backbone))
+        SampleFiles(name, partial(Consensus.read, own), partial(Calls.read, called, backbone))
         for name, own, called in zip(names, consensuses, calls, strict=True)
     ]
     try:

@@ -11,7 +11,7 @@ from sbtool.cohort import arrays_file as stored
 from sbtool.cohort.backbone import Backbone
 from sbtool.cohort.consensus import OTHER_BASE, Consensus, Haplotype, OtherBases
 from sbtool.errors import InputError
-from sbtool.genomes.alignment import NOWHERE, GenomeAlignment, Runs, align_genomes
+from sbtool.genomes.alignment import NOWHERE, GenomeAlignment, Ungapped, align_genomes
 from sbtool.genomes.differences import is_large
 from sbtool.genomes.junctions import is_symbolic
 from sbtool.genomes.places import Intervals, N
@@ -31,7 +31,7 @@ class HaplotypeCalls(NamedTuple):
     snp_letters: Bytes
     changes: Variants  # the others, in order
     unbroken: Intervals  # what aligns without a large change; some touch
-    runs: Runs  # where it has the backbone's places; not those of further contigs
+    runs: Ungapped  # where it has the backbone's places; not those of further contigs
 
     def letters_at(self, places: Int64s, backbone: Bytes) -> Bytes:
         """0 where it is not callable. The places are in order."""
@@ -122,7 +122,7 @@ class Calls:
                 arrays[f"snps{number}"],
                 stored.variants_in(arrays, f"changes{number}"),
                 Intervals(*arrays[f"unbroken{number}"]),
-                Runs(*arrays[f"runs{number}"]),
+                Ungapped(*arrays[f"runs{number}"]),
             )
             for number in range(ploidy)
         )

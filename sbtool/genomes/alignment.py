@@ -18,7 +18,7 @@ NOWHERE = -1
 _MAX_UNMATCHED = 250  # bases between two matches that still count as shared
 
 
-class Runs(NamedTuple):
+class Ungapped(NamedTuple):
     """Stretches of the target that align without a gap."""
 
     starts: Int64s
@@ -50,7 +50,7 @@ class GenomeAlignment:
     """Places of the query are on its forward strand."""
 
     blocks: Intervals  # of the target; some touch
-    runs: Runs
+    runs: Ungapped
     sources: Int64s  # per place of the target: that of the query, or NOWHERE
     changes: Variants  # in order; the info says whether one is a guess
     shared: Intervals  # of the target: what the query has too, in any number of copies
@@ -98,7 +98,7 @@ def _table(changes: list[Change], *, is_guess: bool) -> Variants:
     return Variants.of_changes(changes, np.full(len(changes), is_guess))
 
 
-def _runs(changes: Variants, blocks: Chains) -> Runs:
+def _runs(changes: Variants, blocks: Chains) -> Ungapped:
     """The blocks are cut at each change but a SNP."""
     rows = np.flatnonzero(~changes.is_snp)
     resumed = (query_starts(changes, blocks) + changes.alts.sizes)[rows]
@@ -107,4 +107,4 @@ def _runs(changes: Variants, blocks: Chains) -> Runs:
     starts, on_query = starts[order], np.append(blocks.on_query[0], resumed)[order]
     stops = np.sort(np.append(changes.starts[rows], blocks.on_target[1]))
     firsts = np.minimum(on_query, len(blocks.query.data) - 1 - on_query)
-    return Runs(starts, stops, firsts, np.where(firsts == on_query, 1, -1))
+    return Ungapped(starts, stops, firsts, np.where(firsts == on_query, 1, -1))

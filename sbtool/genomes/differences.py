@@ -14,7 +14,7 @@ from sbtool.variants.splitting import split_with_inversions
 from sbtool.variants.table import Variants
 from sbtool.variants.types import MIN_STRUCTURAL
 
-CHANGE_INFO = np.dtype([("block", np.int64), ("inverted", bool)])
+_INFO = np.dtype([("block", np.int64), ("inverted", bool)])
 _MIN_IDENTITY = 1 / 3  # unrelated bases align at about this
 _MIN_BRIDGED_IDENTITY = 0.7
 # An alignment is broken where its score would fall by more, and must gain as much to go on again.
@@ -28,7 +28,7 @@ def block_changes(blocks: Chains) -> Variants:
     rows = np.flatnonzero(np.diff(blocks.owners) == 0)
     before, after = blocks.matches[rows], blocks.matches[rows + 1]
     alts = Spans(blocks.query.data, before[:, 1] + before[:, 2], after[:, 1].copy())
-    info = np.zeros(len(rows), CHANGE_INFO)
+    info = np.zeros(len(rows), _INFO)
     info["block"] = blocks.owners[rows]
     gaps = Variants(0 * rows, before[:, 0] + before[:, 2], after[:, 0].copy(), alts, info)
     changes, inverted = split_with_inversions(gaps, target)

@@ -29,7 +29,7 @@ class AssemblyCheck:
         self.is_certain = names_contigs(head)  # to be an assembly, whatever follows
         self.may_be_short_reads = not self.is_certain
         self._is_fresh = True
-        self._places: _Places | None = None  # only while they are not repeated
+        self._places: _Probed | None = None  # only while they are not repeated
 
     def see(self, text: Bytes) -> None:
         if self._is_fresh and not self.is_certain:
@@ -53,10 +53,10 @@ class AssemblyCheck:
         self.may_be_short_reads = not has_long and len(lengths) > _MIN_READS
         self.is_certain = bool(lengths.max() >= MAX_READ)
         if has_long and not self.is_certain:
-            self._places = _Places(text, (stops - lengths)[is_long], lengths[is_long])
+            self._places = _Probed(text, (stops - lengths)[is_long], lengths[is_long])
 
 
-class _Places:
+class _Probed:
     """Stretches spread evenly over some records of a text, and how often their k-mers are seen."""
 
     def __init__(self, text: Bytes, starts: Int64s, lengths: Int64s) -> None:

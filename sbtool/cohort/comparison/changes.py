@@ -53,10 +53,10 @@ def gather_changes(text: np.ndarray, haplotypes: Sequence[HaplotypeCalls]) -> Ch
                 rows[change] = row_of(change, is_guess)
         own_rows.append(np.array([rows[change] for change in changes], np.int64))
     table = Variants.of_changes([x for x, _ in listed], np.array([x for _, x in listed], bool))
-    spans = _Spans.of(table, text)
+    margins = _Margins.of(table, text)
     alleles = np.empty((len(haplotypes), len(table)), np.int8)
     for row, haplotype, carried in zip(alleles, haplotypes, own_rows, strict=True):
-        row[:] = np.where(_lacks(haplotype, table, spans), 0, MISSING)
+        row[:] = np.where(_lacks(haplotype, table, margins), 0, MISSING)
         row[carried] = 1
     return Changes(table, alleles, own_rows)
 
@@ -77,7 +77,7 @@ def _are_one_event(one: Change, other: Change, is_guess: bool) -> bool:
     return is_as_long and bool(is_mostly_copied(Spans.of([one.alt]), Spans.of([other.alt]))[0])
 
 
-class _Spans(NamedTuple):
+class _Margins(NamedTuple):
     """Per change: how far before and after a breakpoint an alignment must reach to rule it out."""
 
     before: Int64s
@@ -85,7 +85,7 @@ class _Spans(NamedTuple):
     is_large: Mask
 
     @classmethod
-    def of(cls, changes: Variants, text: np.ndarray) -> "_Spans":
+    def of(cls, changes: Variants, text: np.ndarray) -> "_Margins":
         symbolic = is_symbolic(changes)
         room = np.zeros(len(changes), np.int64)
         room[~symbolic] = room_to_the_right(changes.take(~symbolic), as_one(text))
@@ -96,15 +96,15 @@ class _Spans(NamedTuple):
         return cls(flank, flank + room, large)
 
 
-def _lacks(haplotype: HaplotypeCalls, changes: Variants, spans: _Spans) -> Mask:
+def _lacks(haplotype: HaplotypeCalls, changes: Variants, margins: _Margins) -> Mask:
     """Per change: whether the haplotype is known to be as the backbone there, SNPs aside."""
     starts, stops, own = changes.starts, changes.stops, haplotype.changes
-    whole = starts - spans.before, stops + spans.after
+    whole = starts - margins.before, stops + margins.after
     of_small = haplotype.callable.hold(*whole) & haplotype.unbroken.hold(*whole)
     has_other_insertion = (starts == stops) & np.isin(starts, own.starts[own.starts == own.stops])
 
-    of_large = haplotype.unbroken.hold(starts - spans.before, starts + spans.after)
-    of_large |= haplotype.unbroken.hold(stops - spans.before, stops + spans.after)
+    of_large = haplotype.unbroken.hold(starts - margins.before, starts + margins.after)
+    of_large |= haplotype.unbroken.hold(stops - margins.before, stops + margins.after)
     keeps_most = 2 * haplotype.callable.bases_in(starts, stops) > stops - starts
     of_large |= keeps_most & (changes.alts.sizes == 0)
-    return np.where(spans.is_large, of_large, of_small & ~has_other_insertion)
+    return np.where(margins.is_large, of_large, of_small & ~has_other_insertion)

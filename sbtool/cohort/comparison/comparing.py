@@ -13,9 +13,9 @@ from sbtool.cohort.comparison.accessory import Accessory, find_accessory
 from sbtool.cohort.comparison.changes import gather_changes
 from sbtool.cohort.comparison.core import Core
 from sbtool.cohort.comparison.counting import SnpCounter, groups_of
-from sbtool.cohort.comparison.members import Cohort, Source, gather
-from sbtool.cohort.comparison.pairs import Pairs
-from sbtool.cohort.comparison.records import Records
+from sbtool.cohort.comparison.members import Cohort, SampleFiles, gather
+from sbtool.cohort.comparison.pairs import PairCounts
+from sbtool.cohort.comparison.variant_list import VariantList
 from sbtool.cohort.comparison.verdicts import judge
 from sbtool.cohort.consensus import Consensus
 from sbtool.cohort.qc_table import SampleQuality, Verdict
@@ -26,15 +26,15 @@ _MAX_WITHIN_SPECIES = 0.05  # SNPs per base: the field's 95% identity
 class Comparison(NamedTuple):
     cohort: Cohort
     qualities: list[SampleQuality]
-    pairs: Pairs
-    records: Records
+    pairs: PairCounts
+    records: VariantList
     core: Core
     accessory: Accessory
     doubtful_places: Int64s  # of SNPs that two close samples do not truly differ by
 
 
-def compare(backbone: Backbone, sources: Sequence[Source], threads: int) -> Comparison:
-    def opened(source: Source) -> tuple[str, Consensus, Calls]:
+def compare(backbone: Backbone, sources: Sequence[SampleFiles], threads: int) -> Comparison:
+    def opened(source: SampleFiles) -> tuple[str, Consensus, Calls]:
         consensus = source.consensus()
         return source.name, consensus, source.calls(consensus)
 
@@ -49,7 +49,7 @@ def compare(backbone: Backbone, sources: Sequence[Source], threads: int) -> Comp
     core, snps = counter.core(is_ok), counter.snps
     pairs = pairs._replace(core_snps=counter.core_snps(core, is_ok))
     haplotypes = [own for member in cohort.members for own in member.calls.haplotypes]
-    records = Records.of(cohort, snps, gather_changes(cohort.contigs.data, haplotypes))
+    records = VariantList.of(cohort, snps, gather_changes(cohort.contigs.data, haplotypes))
     return Comparison(
         cohort,
         qualities,
@@ -61,7 +61,7 @@ def compare(backbone: Backbone, sources: Sequence[Source], threads: int) -> Comp
     )
 
 
-def _distances(counter: SnpCounter, sources: Sequence[Source], threads: int) -> Pairs:
+def _distances(counter: SnpCounter, sources: Sequence[SampleFiles], threads: int) -> PairCounts:
     """A distant first sample hides some SNPs between the others, so those are counted again."""
     pairs = counter.pairs()
     for group in () if counter.cohort.backbone.is_reference else _far_from_first(counter):
@@ -82,10 +82,10 @@ def _far_from_first(counter: SnpCounter) -> Iterator[Int64s]:
     yield from (x for x in groups_of(counter.is_close) if is_kin[x[0]] and 0 not in x)
 
 
-def _on_their_own(sources: Sequence[Source], threads: int) -> Pairs:
+def _on_their_own(sources: Sequence[SampleFiles], threads: int) -> PairCounts:
     backbone = Backbone.of_sample(sources[0].consensus())
 
-    def aligned(source: Source) -> tuple[str, Consensus, Calls]:
+    def aligned(source: SampleFiles) -> tuple[str, Consensus, Calls]:
         consensus = source.consensus()
         return source.name, consensus, call_sample(backbone.contigs, consensus)
 

@@ -7,8 +7,8 @@ import numpy as np
 from sbtool._arrays import Bytes, Int64s, Mask
 from sbtool._threads import ordered_map
 from sbtool.cohort.comparison._pairs import count_snps
-from sbtool.cohort.comparison.members import Cohort, Member, Source
-from sbtool.cohort.comparison.pairs import Pairs, are_comparable
+from sbtool.cohort.comparison.members import Cohort, Member, SampleFiles
+from sbtool.cohort.comparison.pairs import PairCounts, are_comparable
 from sbtool.cohort.comparison.second_looks import alleles_elsewhere
 from sbtool.cohort.comparison.snps import Snps
 from sbtool.cohort.distances import NOT_COMPARED
@@ -22,7 +22,7 @@ _MAX_CLOSE = 0.001  # SNPs per base: among more, a few false ones change nothing
 class SnpCounter:
     """Counts the SNPs of every pair, on the places that count."""
 
-    def __init__(self, cohort: Cohort, sources: Sequence[Source], threads: int) -> None:
+    def __init__(self, cohort: Cohort, sources: Sequence[SampleFiles], threads: int) -> None:
         self.cohort, self.snps = cohort, Snps.of(cohort.contigs.data, cohort.members)
         self._bits = np.array([_callable_bits(member, cohort) for member in cohort.members])
         self._compared = compared = _bases_compared(self._bits, threads)
@@ -39,7 +39,7 @@ class SnpCounter:
         self.is_close = self._is_told & (self.divergence <= _MAX_CLOSE)
         self.doubtful_places = self._places[self._look_again(sources)]
 
-    def _look_again(self, sources: Sequence[Source]) -> Mask:
+    def _look_again(self, sources: Sequence[SampleFiles]) -> Mask:
         """Marks the alleles that close samples have elsewhere, and gives the sites with any."""
         text, is_doubtful = self.cohort.contigs.data, np.zeros(len(self._places), bool)
         for rows in groups_of(self.is_close):
@@ -57,10 +57,12 @@ class SnpCounter:
         core[self.doubtful_places] = False
         return core
 
-    def pairs(self) -> Pairs:
+    def pairs(self) -> PairCounts:
         """Without the core's SNPs."""
         snps, _, unclustered = self._told(np.zeros(len(self._places), bool))
-        return Pairs(snps, self._compared.copy(), np.full_like(snps, NOT_COMPARED), unclustered)
+        return PairCounts(
+            snps, self._compared.copy(), np.full_like(snps, NOT_COMPARED), unclustered
+        )
 
     def core_snps(self, core: Mask, in_core: Mask) -> Int64s:
         """`core` is per place, and `in_core` per sample."""

@@ -12,7 +12,7 @@ from sbtool.genomes.places import Intervals, contig_of, laid_out
 _MIN_EXTRA = 100  # bases, unless they are a whole contig: fewer are seldom placed surely
 
 
-class Source(NamedTuple):
+class SampleFiles(NamedTuple):
     """A sample, whose files are opened only while they are needed."""
 
     name: str

@@ -16,7 +16,7 @@ MIN_COMPARED = 0.5
 COLUMNS = ("sample_1", "sample_2", "snps", "bases_compared", "core_snps", "unclustered_snps")
 
 
-class Pairs(NamedTuple):
+class PairCounts(NamedTuple):
     """Squares of the samples. A count that would mislead is NOT_COMPARED."""
 
     snps: Int64s
@@ -33,7 +33,7 @@ def are_comparable(cohort: Cohort, compared: Int64s) -> Mask:
     return enough
 
 
-def write_pairs(out: Writable, names: Sequence[str], pairs: Pairs) -> None:
+def write_pairs(out: Writable, names: Sequence[str], pairs: PairCounts) -> None:
     lines, counts = ["\t".join(COLUMNS)], np.stack(pairs, axis=2).tolist()
     for first, second in combinations(range(len(names)), 2):
         cells = ("." if count == NOT_COMPARED else str(count) for count in counts[first][second])

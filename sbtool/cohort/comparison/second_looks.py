@@ -10,7 +10,7 @@ import numpy as np
 
 from sbtool._arrays import Bytes, Int64s
 from sbtool._threads import ordered_map
-from sbtool.cohort.comparison.members import Member, Source
+from sbtool.cohort.comparison.members import Member, SampleFiles
 from sbtool.cohort.comparison.snps import BASE_BITS, UNKNOWN
 from sbtool.genomes.alignment import NOWHERE
 from sbtool.genomes.places import contig_of
@@ -25,7 +25,7 @@ def alleles_elsewhere(
     genotypes: Bytes,
     places: Int64s,
     members: Sequence[Member],
-    sources: Sequence[Source],
+    sources: Sequence[SampleFiles],
     threads: int,
 ) -> Bytes:
     """Per sample and place: the bits of the alleles that it is not called with, but has.
@@ -47,7 +47,7 @@ def alleles_elsewhere(
     listed = np.frombuffer(b"".join(distinct), _IN_CONTEXT)
     contexts, sites, bits = KmerSet(listed["bases"]), columns[listed["site"]], listed["bit"]
 
-    def found_in(source: Source) -> Int64s:
+    def found_in(source: SampleFiles) -> Int64s:
         haplotypes = source.consensus().haplotypes()
         return np.flatnonzero(contexts.occur_in(each.contigs for each in haplotypes))
 
@@ -56,7 +56,7 @@ def alleles_elsewhere(
     return elsewhere & ~genotypes * (genotypes > 0)
 
 
-def _contexts(text: Bytes, member: Member, source: Source, places: Int64s) -> list[bytes]:
+def _contexts(text: Bytes, member: Member, source: SampleFiles, places: Int64s) -> list[bytes]:
     """Each as _IN_CONTEXT, for those of the places where it is called."""
     found, haplotypes = [], source.consensus().haplotypes()
     for calls, (contigs, _) in zip(member.calls.haplotypes, haplotypes, strict=False):

@@ -109,19 +109,16 @@ def _caveats(found: Comparison) -> list[str]:
     records, members = found.records, found.cohort.members
     names = [member.name for member in members]
     renamed = sum(decode(x) != name for x, name in zip(tree_labels(names), names, strict=True))
+    guessed = records.on_places.info["is_guess"].sum()
+    diverged = (record_filters(records) == Filter.DIVERGED).sum()
+    junctions = sum(member.calls.unexplained_junctions for member in members)
     counts = {
-        "insertions that no contig spans are IMPRECISE": int(
-            records.on_places.info["is_guess"].sum()
-        ),
-        "stretches too unlike to align are Diverged, and hold no SNP calls": int(
-            (record_filters(records) == Filter.DIVERGED).sum()
-        ),
-        "places where a sample's contig goes on elsewhere are in no record": sum(
-            member.calls.unexplained_junctions for member in members
-        ),
-        "SNPs that close samples both have a copy of count for neither them nor the core": len(
+        "insertions that no contig spans (IMPRECISE)": guessed,
+        "stretches too unlike to align, with no SNP calls (Diverged)": diverged,
+        "junctions of rearrangements that are in no record": junctions,
+        "SNPs in repeats, left out of the core and between close samples": len(
             found.doubtful_places
         ),
-        "names have _ for their odd characters in the alignments": renamed,
+        "samples whose name has _ for odd characters in the alignments": renamed,
     }
     return [f"{text}: {count:,}" for text, count in counts.items() if count]

@@ -9,7 +9,7 @@ from sbtool._arrays import Int64s, Mask, offsets_of
 from sbtool._threads import ordered_map
 from sbtool.cohort.calling import READS_PER_GENOME, qualities_of
 from sbtool.cohort.catalog import as_sites
-from sbtool.cohort.comparison.records import Records
+from sbtool.cohort.comparison.variant_list import VariantList
 from sbtool.cohort.vcf import CALL_FIELDS
 from sbtool.io import rows
 from sbtool.io.rows import NO_NUMBER, Cell, Writable
@@ -35,7 +35,7 @@ _FIELDS = (
 )
 
 
-def write_vcf(out: Writable, records: Records, threads: int, *, flat: bool) -> None:
+def write_vcf(out: Writable, records: VariantList, threads: int, *, flat: bool) -> None:
     """A flat one has a record for each variant. In the other, small ones at a base share theirs."""
     cohort = records.cohort
     count = len(cohort.backbone.names if flat else cohort.names)
@@ -72,7 +72,7 @@ def write_vcf(out: Writable, records: Records, threads: int, *, flat: bool) -> N
         out.write(text)
 
 
-def record_filters(records: Records) -> Int64s:
+def record_filters(records: VariantList) -> Int64s:
     """Base by base, such a stretch would read as a run of SNPs."""
     growth = np.abs(length_changes(records.variants, records.types))
     is_replaced = np.isin(records.types, (Type.MNP, Type.COMPLEX))
@@ -80,14 +80,14 @@ def record_filters(records: Records) -> Int64s:
     return np.where(is_diverged, Filter.DIVERGED, Filter.PASS)
 
 
-def _opens_site(records: Records) -> Mask:
+def _opens_site(records: VariantList) -> Mask:
     variants = records.on_places
     keys = variants.starts, variants.info["is_snp"] * 1, variants.is_indel * 1
     opens: Mask = np.any([np.diff(key, prepend=-1) for key in keys], axis=0)
     return opens | records.large | np.roll(records.large, 1)
 
 
-def _info(records: Records, own: Int64s, has_one_alt: Mask) -> list[Cell]:
+def _info(records: VariantList, own: Int64s, has_one_alt: Mask) -> list[Cell]:
     variants, types = records.variants.take(own), records.types[own]
     lengths = length_changes(variants, types)
     is_unknown = records.symbolic[own] & (types == Type.INSERTION)
@@ -102,7 +102,7 @@ def _info(records: Records, own: Int64s, has_one_alt: Mask) -> list[Cell]:
     ]
 
 
-def _genotypes(records: Records, block: slice, opens: Mask) -> Genotypes:
+def _genotypes(records: VariantList, block: slice, opens: Mask) -> Genotypes:
     """A haplotype has REF at a site only if it lacks each of the changes there."""
     of_changes, ploidies = records.alleles(block), records.snps.ploidies
     firsts, owners = np.flatnonzero(opens), np.cumsum(opens) - 1

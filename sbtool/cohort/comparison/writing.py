@@ -10,8 +10,8 @@ from sbtool.cohort.comparison.comparing import Comparison
 from sbtool.cohort.comparison.core import tree_labels, write_full_alignment
 from sbtool.cohort.comparison.members import Cohort
 from sbtool.cohort.comparison.pairs import write_pairs
-from sbtool.cohort.comparison.records import Records
 from sbtool.cohort.comparison.summary import account_of
+from sbtool.cohort.comparison.variant_list import VariantList
 from sbtool.cohort.comparison.vcfs import write_vcf
 from sbtool.cohort.distances import Distances, write_distances
 from sbtool.cohort.genes.model import Genes
@@ -59,7 +59,7 @@ def _write_contigs(out: Writable, cohort: Cohort) -> None:
     write_long_rows(out, np.arange(len(contigs)), header, contigs, lambda _: [rows.literal(b"\n")])
 
 
-def _write_mutations(out: Writable, records: Records, genes: Genes) -> None:
+def _write_mutations(out: Writable, records: VariantList, genes: Genes) -> None:
     from sbtool.cohort.genes.mutations import COLUMNS, write_mutations
 
     if not genes:  # which is not to say that all changes are intergenic

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from sbtool.cohort.genes.model import Feature, Part
+from sbtool.cohort.genes.model import Exon, Feature
 from sbtool.cohort.reference_genome import entry_name
 from sbtool.errors import InputError, counted, excerpt, warn
 from sbtool.io.source import Source
@@ -48,7 +48,7 @@ def _feature(found: Any, contig: bytes, on_circle: bool, file: str) -> Feature:
             raise InputError(f"{where} has /{key}={excerpt(value)}; mend it", file)
         return int(value) if value else None
 
-    parts = tuple(Part(int(x.start), int(x.end), x.strand == -1) for x in found.location.parts)
+    parts = tuple(Exon(int(x.start), int(x.end), x.strand == -1) for x in found.location.parts)
     first = found.location.parts[0]
     name = text("gene") or (b"" if text("locus_tag") else text("label"))
     return Feature(

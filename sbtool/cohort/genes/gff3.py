@@ -7,7 +7,7 @@ from itertools import pairwise
 from typing import NamedTuple
 from urllib.parse import unquote_to_bytes
 
-from sbtool.cohort.genes.model import Feature, Part
+from sbtool.cohort.genes.model import Exon, Feature
 from sbtool.errors import InputError, excerpt, warn
 from sbtool.io.source import Source
 
@@ -23,7 +23,7 @@ class _Line(NamedTuple):
     number: int
     contig: bytes
     type: bytes
-    part: Part
+    part: Exon
     phase: int
     attributes: dict[bytes, bytes]  # still escaped, since a comma parts values
 
@@ -94,7 +94,7 @@ def _parsed(number: int, text: bytes) -> _Line:
             raise ValueError(f"the phase of a CDS must be 0, 1 or 2, not {excerpt(phase)}")
     if not _NUMBER.fullmatch(table := attributes.get(b"transl_table", b"1")):
         raise ValueError(f"transl_table must be one of NCBI's numbers, not {excerpt(table)}")
-    part = Part(int(first) - 1, int(last), strand == b"-")
+    part = Exon(int(first) - 1, int(last), strand == b"-")
     skipped = int(phase) if kind == b"CDS" and phase != b"." else 0
     return _Line(number, unquote_to_bytes(contig), kind, part, skipped, attributes)
 

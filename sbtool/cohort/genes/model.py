@@ -9,7 +9,7 @@ MIN_INTRON = 10  # bases; a shorter gap is one that the ribosome skips
 STANDARD_CODE, BACTERIAL_CODE = 1, 11
 
 
-class Part(NamedTuple):
+class Exon(NamedTuple):
     start: int
     stop: int
     is_reverse: bool
@@ -26,7 +26,7 @@ class Feature:
     """A CDS, an RNA or a gene's whole span. Texts are empty where unknown."""
 
     contig: bytes
-    parts: tuple[Part, ...]  # from 5' to 3'
+    parts: tuple[Exon, ...]  # from 5' to 3'
     locus: bytes  # shared by the features of one gene
     name: bytes
     locus_tag: bytes

@@ -11,10 +11,10 @@ from sbtool.cohort.genes.model import (
     BACTERIAL_CODE,
     STANDARD_CODE,
     Cds,
+    Exon,
     Feature,
     Gene,
     Genes,
-    Part,
     genetic_code,
 )
 from sbtool.cohort.reference_genome import ANNOTATED_FORMATS, ReferenceGenome
@@ -97,10 +97,10 @@ def _placed(feature: Feature, contig: bytes) -> Feature | None:
     start, stop = min(part.start for part in parts), max(part.stop for part in parts)
     if start >= length or stop - start > length:
         return None
-    wrapped: list[Part] = []
+    wrapped: list[Exon] = []
     for part in parts:
-        before = Part(part.start, min(part.stop, length), part.is_reverse)
-        after = Part(max(part.start - length, 0), part.stop - length, part.is_reverse)
+        before = Exon(part.start, min(part.stop, length), part.is_reverse)
+        after = Exon(max(part.start - length, 0), part.stop - length, part.is_reverse)
         halves = (after, before) if part.is_reverse else (before, after)
         wrapped += [half for half in halves if half.start < half.stop]
     feature = replace(feature, parts=tuple(wrapped))

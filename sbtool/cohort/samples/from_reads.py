@@ -40,7 +40,7 @@ _EDGE = 300  # bases: a contig ends at a repeat, whose other copies lend it read
 _LOCUS = 500  # bases: mixed sites within so many may all be of one stray copy
 
 
-class _Pileup(NamedTuple):
+class _BaseTotals(NamedTuple):
     depths: Int32s  # per place
     places: Int64s  # where reads differ from the contig
     counts: Int64s  # per such place: the reads for A, C, G and T
@@ -55,7 +55,7 @@ def consensus_of_reads(
     indels = gather_sites(Spans.of([b""] * len(contigs)), contigs, assembled.indels)
     base_counts = BaseCounts(contigs)
     tally = tally_alleles(indels, libraries, resources.threads, base_counts)
-    pileup = _Pileup(*base_counts.totals())
+    pileup = _BaseTotals(*base_counts.totals())
 
     single = Intervals(contigs.starts, contigs.stops).take(assembled.in_one_copy)
     is_callable = single.mask(len(contigs.data)) & (pileup.depths >= _least_depth(ploidy))
@@ -102,7 +102,7 @@ def _called(sites: Variants, counts: Int64s, ploidy: int) -> tuple[Int32s, Int32
 
 
 def _call_bases(
-    contigs: Spans, pileup: _Pileup, ploidy: int, is_callable: Mask
+    contigs: Spans, pileup: _BaseTotals, ploidy: int, is_callable: Mask
 ) -> tuple[np.ndarray, Variants]:
     """The contigs with the bases that the reads call, and the other base of each heterozygote.
 
@@ -154,7 +154,7 @@ def _without_overlaps(sites: Variants, is_callable: Mask) -> Variants:
     return sites.take(is_apart)
 
 
-def _reads_worth_keeping(pileup: _Pileup, text: np.ndarray) -> tuple[np.ndarray, OtherBases]:
+def _reads_worth_keeping(pileup: _BaseTotals, text: np.ndarray) -> tuple[np.ndarray, OtherBases]:
     """The depths and the other bases, without the single reads that differ from many."""
     places, counts = pileup.places, pileup.counts.copy()
     counts[np.arange(len(places)), BASE_CODES[text[places]] & 3] = 0
@@ -168,7 +168,9 @@ def _reads_worth_keeping(pileup: _Pileup, text: np.ndarray) -> tuple[np.ndarray,
     return depths.astype(np.min_scalar_type(depths.max(initial=0))), others
 
 
-def _mixed_sites(assembled: Assembled, pileup: _Pileup, ploidy: int, error_rate: float) -> Int64s:
+def _mixed_sites(
+    assembled: Assembled, pileup: _BaseTotals, ploidy: int, error_rate: float
+) -> Int64s:
     """The places in one copy where more reads than errors explain show one allele too many."""
     contigs, places = assembled.contigs, pileup.places
     depths, surplus = pileup.depths[places], np.sort(pileup.counts, axis=1)[:, 3 - ploidy]

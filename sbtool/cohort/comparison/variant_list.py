@@ -26,14 +26,14 @@ _INFO = np.dtype([("is_snp", bool), ("row", np.int64), ("is_guess", bool)])
 
 
 @dataclass(frozen=True, eq=False)
-class Records:
+class VariantList:
     cohort: Cohort
     snps: Snps
     changes: Changes
     on_places: Variants  # one ALT each
 
     @classmethod
-    def of(cls, cohort: Cohort, snps: Snps, changes: Changes) -> "Records":
+    def of(cls, cohort: Cohort, snps: Snps, changes: Changes) -> "VariantList":
         is_seen = np.column_stack([(snps.bases == base).any(axis=0) for base in BASES])
         rows, codes = np.nonzero(is_seen & (cohort.contigs.data[snps.places, np.newaxis] != BASES))
         places, others = snps.places[rows], changes.table
@@ -50,7 +50,7 @@ class Records:
     def __len__(self) -> int:
         return len(self.on_places)
 
-    def on_backbone(self) -> "Records":
+    def on_backbone(self) -> "VariantList":
         is_on = self.on_places.starts < len(self.cohort.backbone.contigs.data)
         return replace(self, on_places=self.on_places.take(is_on))
 
