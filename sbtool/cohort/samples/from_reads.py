@@ -59,8 +59,13 @@ def consensus_of_reads(
 
     single = Intervals(contigs.starts, contigs.stops).take(assembled.in_one_copy)
     is_callable = single.mask(len(contigs.data)) & (pileup.depths >= _least_depth(ploidy))
+    other_indels = _call_indels(indels, tally, ploidy, is_callable)
+    flanks = np.append(other_indels.starts - 1, other_indels.stops)
+    flanks = flanks[is_callable[flanks]]
     text, snps = _call_bases(contigs, pileup, ploidy, is_callable)
-    sites = Variants.joined([snps, _call_indels(indels, tally, ploidy, is_callable)])
+    # The reads of an indel's two alleles spell its flanks. Those that end in it blur the pileup.
+    is_callable[flanks] = True
+    sites = Variants.joined([snps, other_indels])
     sites = sites.take(np.lexsort((sites.stops, sites.starts)))
     sites = _without_overlaps(sites, is_callable) if ploidy == 2 else NO_HETEROZYGOTES
     depths, other_bases = _reads_worth_keeping(pileup, text)
