@@ -8,7 +8,7 @@ import pytest
 from support.plain_debruijn import mirror, random_bases
 
 from sbtool.errors import SbtoolWarning
-from sbtool.reads import libraries, reader
+from sbtool.reads import libraries, mates, mistakes, reader
 from sbtool.reads.libraries import find_libraries
 from sbtool.reads.mistakes import warn_of_mistakes
 from sbtool.reads.read_set import ReadSet
@@ -159,3 +159,41 @@ def test_genomes_are_neither_mates_nor_copies():
             file.writelines(contigs[:count])
     warn_of_mistakes(["s_1.fa", "s_2.fa", "t.fa"], [80, 70, 70])
     assert len(libraries_of(["s_1.fa", "s_2.fa"])) == 2
+
+
+@pytest.mark.parametrize("order", [(1, 2, 3), (2, 3, 1)])
+def test_umis_are_no_mates(order):
+    for number, mate in ((1, 1), (2, 1), (3, 2)):
+        with open(f"s_R{number}_001.fq", "w") as file:
+            for name, pair in enumerate(PAIRS):
+                read = pair[mate - 1][: 9 if number == 2 else None]
+                file.write(f"@r{name} {number}:N:0:AC\n{read}\n+\n{'I' * len(read)}\n")
+    ((first, second, _),) = mates.find_mate_files([f"s_R{number}_001.fq" for number in order])
+    assert {order[first], order[second]} == {1, 3}
+
+
+def test_two_lanes_of_first_reads_are_no_mates():
+    lanes = [write(f"s_{n}.fq", side(1, range(n - 1, 300, 2)), NAMINGS["casava"]) for n in (1, 2)]
+    assert mates.find_mate_files(lanes) == []
+
+
+@pytest.mark.parametrize(
+    ("pattern", "names_differ"),
+    [("{0}_R{1}.fq", False), ("{0}/R_{1}.fq", False), ("{1}x{0}x.fq", True)],
+)
+def test_many_files_take_few_comparisons(monkeypatch, tmp_path, pattern, names_differ):
+    files, compared = {}, []
+    for number in range(100):
+        (tmp_path / str(number)).mkdir()
+        naming = f"{number * names_differ}:{NAMINGS['slash']}"
+        for mate in (1, 2):
+            reads = side(mate, [*range(9), 9 + number])
+            files[write(pattern.format(number, mate), reads, naming)] = number
+    paths = random.Random(1).sample(sorted(files), len(files))
+    monkeypatch.setattr(mistakes, "open_source", None)  # no two are alike enough to be opened
+    assert mistakes.given_twice(paths) is None
+    may_be = mates._may_be_mates
+    monkeypatch.setattr(mates, "_may_be_mates", lambda *two: compared.append(1) or may_be(*two))
+    found = mates.find_mate_files(paths)
+    assert [files[paths[x.first]] for x in found] == [files[paths[x.second]] for x in found]
+    assert len(found) == 100 and len(compared) < 12 * len(paths)

@@ -8,6 +8,9 @@ from sbtool.io.source import PathLike
 
 GRAPH, READS = "a graph", "reads"
 
+# Up to the path of the first record, which has arrows where PAF has a name. vg writes `*` for none.
+GAF_START = rb"(@[A-Z]{2}\t[^\n]*\n)*[^\t\n]+\t\d+\t(\d+\t\d+\t[+-]\t[<>]|([\d*]+\t){2}[+*]\t\*\t)"
+
 _COMPRESSIONS = {"gz": "gz", "bgz": "gz", "bgzf": "gz", "gzip": "gz", "bz2": "bz2", "xz": "xz"}
 _COMPRESSIONS |= {"zst": "zst", "zstd": "zst"}
 # Any other extension, such as .txt, promises nothing.

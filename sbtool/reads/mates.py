@@ -2,9 +2,9 @@
 
 import os
 import re
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from contextlib import closing
-from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
@@ -25,6 +25,11 @@ _MARKS = {
     "fwd": "rev",
     "left": "right",
 }
+_ILLUMINA_MATE = rb"(?m)^[@>]\S+ ([1-4]):[YN]:\d+:"
+# Indexes, UMIs and cell barcodes are read for up to 28 cycles.
+_MAX_BARCODE = 30
+_NEIGHBOURS = 8  # a file is compared with so many of each list that it is in
+_NAMES_LOOKED_UP = 8
 
 
 class MateFiles(NamedTuple):
@@ -35,19 +40,33 @@ class MateFiles(NamedTuple):
     by_name: bool
 
 
+class _Start(NamedTuple):
+    """What a file's first records say of it."""
+
+    fragments: NDArray[np.uint64]
+    mate_number: int  # the one that all its names give, or 0
+    longest: int
+
+    def is_barcode_of(self, other: "_Start") -> bool:
+        return self.longest <= _MAX_BARCODE and 2 * self.longest < other.longest
+
+
 def find_mate_files(paths: Sequence[PathLike]) -> list[MateFiles]:
     """Each file is in one pair at most. The names of reads count for more than those of files."""
-    starts = {index: _start_of(path) for index, path in enumerate(paths) if len(paths) > 1}
+    if len(paths) < 2:
+        return []
+    starts = {index: start for index, path in enumerate(paths) if (start := _start_of(path))}
     ranked = []
-    for first, second in combinations([index for index in starts if len(starts[index])], 2):
-        if _mate_number(starts[first]) == _mate_number(starts[second]) != 0:
+    for first, second in _candidates(paths, starts):
+        if not _may_be_mates(starts[first], starts[second]):
             continue
         swapped = _named_as_mates(paths[second], paths[first])
         by_file = swapped or _named_as_mates(paths[first], paths[second])
         by_name = _share_names(starts[first], starts[second])
         if by_name or by_file:
             mates = MateFiles(*((second, first) if swapped else (first, second)), by_name)
-            ranked.append((not by_name, not by_file, second - first, mates))
+            apart = os.path.dirname(paths[first]) != os.path.dirname(paths[second])
+            ranked.append((not by_name, not by_file, apart, second - first, mates))
     found: list[MateFiles] = []
     taken: set[int] = set()
     for *_, mates in sorted(ranked):
@@ -74,34 +93,72 @@ def _runs_of_two(values: NDArray[np.uint64]) -> NDArray[np.intp]:
     return np.flatnonzero(as_next[1:-1] & ~as_next[:-2] & ~as_next[2:])
 
 
-def _start_of(path: PathLike) -> Records:
-    """A file's first records, or none if it cannot be one of two files of mates."""
+def _candidates(paths: Sequence[PathLike], starts: dict[int, _Start]) -> set[tuple[int, int]]:
+    """The pairs worth comparing: near in the list, with a read in common, or named as mates."""
+    with_fragment = defaultdict(list)
+    with_name: dict[tuple[str | None, str], list[int]] = defaultdict(list)  # in a folder, or any
+    for index, start in starts.items():
+        # The first reads serve files in one order, and the least hashes those in any.
+        some = start.fragments[:_NAMES_LOOKED_UP], np.sort(start.fragments)[:_NAMES_LOOKED_UP]
+        for fragment in np.union1d(*some).tolist():
+            with_fragment[fragment].append(index)
+        folder, name = os.path.split(paths[index])
+        for key in ((folder, name.lower()), (None, name.lower())):
+            with_name[key].append(index)
+    pairs = {
+        (first, second)
+        for group in (list(starts), *with_fragment.values())
+        for place, first in enumerate(group, 1)
+        for second in group[place : place + _NEIGHBOURS]
+    }
+    for (within, name), firsts in with_name.items():
+        for mate in _names_of_mate(name):
+            named = zip(firsts, with_name.get((within, mate), ()), strict=False)
+            pairs.update((min(pair), max(pair)) for pair in named)
+    return pairs
+
+
+def _start_of(path: PathLike) -> _Start | None:
+    """None if the file cannot be one of two files of mates."""
     if path == "-" or not os.path.isfile(path):
-        return Records.none()
+        return None
     with open_source(path) as source:
-        if reads_format(source.head) not in ("fasta", "fastq") or holds_contigs(source.head):
-            return Records.none()
+        head = source.head
+        if reads_format(head) not in ("fasta", "fastq") or holds_contigs(head):
+            return None
         batches = read_records(path, source, ReadCounts(), ReadSet((path,)), lambda _: None)
         with closing(batches):
             records = next(batches, Records.none())
     are_long = records.bases > MAX_SHORT_READ * len(records)
-    return Records.none() if are_long or are_interleaved(records) else records
+    if not len(records) or are_long or are_interleaved(records):
+        return None
+    return _Start(records.fragments, _mate_number(records, head), int(records.lengths.max()))
 
 
-def _mate_number(records: Records) -> int:
+def _mate_number(records: Records, head: bytes) -> int:
+    """From Illumina's `1:N:0:...` after each name, or else from the names' endings."""
+    if len(marked := set(re.findall(_ILLUMINA_MATE, head))) == 1:
+        return int(marked.pop())
     numbers = records.mate_numbers
     return int(numbers[0]) if (numbers == numbers[0]).all() else 0
 
 
-def _share_names(first: Records, second: Records) -> bool:
+def _may_be_mates(first: _Start, second: _Start) -> bool:
+    are_one_end = first.mate_number == second.mate_number != 0
+    return not (are_one_end or first.is_barcode_of(second) or second.is_barcode_of(first))
+
+
+def _share_names(first: _Start, second: _Start) -> bool:
     shared = np.intersect1d(first.fragments, second.fragments)
-    return 2 * len(shared) >= min(len(first), len(second))
+    return 2 * len(shared) >= min(len(first.fragments), len(second.fragments))
 
 
 def _named_as_mates(first: PathLike, second: PathLike) -> bool:
     name, other = (os.path.basename(path).lower() for path in (first, second))
+    return other in _names_of_mate(name)
+
+
+def _names_of_mate(name: str) -> Iterator[str]:
     for mark, mate in _MARKS.items():
         for found in re.finditer(mark, name):
-            if name[: found.start()] + mate + name[found.end() :] == other:
-                return True
-    return False
+            yield name[: found.start()] + mate + name[found.end() :]

@@ -1,5 +1,6 @@
 """Reads sequences from FASTA, FASTQ, SAM, BAM, CRAM, GenBank and EMBL."""
 
+import re
 from collections import Counter
 from collections.abc import Callable, Generator, Iterator
 from dataclasses import dataclass, field
@@ -10,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sbtool.errors import InputError, counted, excerpt
+from sbtool.io.formats import GAF_START
 from sbtool.io.source import PathLike, Source
 from sbtool.reads._reads import Parser
 from sbtool.reads.drafts import AssemblyCheck
@@ -280,6 +282,9 @@ def _translated(
         texts = entries_as_fasta(kind, source)
     else:
         source.read(_BLOCK_BYTES)  # a fault in the decompression is the better explanation
+        if re.match(GAF_START, source.head):
+            cause = "this is GAF, which holds alignments and no bases; give the reads themselves"
+            raise InputError(cause, source.name)
         start = excerpt(source.head.strip(), 20)
         raise InputError(
             f"it starts with {start}, so it is not FASTA, FASTQ, SAM, BAM, CRAM, GenBank or "

@@ -2,6 +2,8 @@
 
 import re
 
+from sbtool.io.formats import GAF_START
+
 MAX_SHORT_READ = 1000  # bases: longer than Illumina's or Ion Torrent's, shorter than long reads
 MAX_READ = 100_000  # a longer record is taken for a genome
 _MIN_SHORT_READS = 50
@@ -30,6 +32,8 @@ _CONTIG_HEADER = re.compile(
 
 def reads_format(head: bytes) -> str | None:
     """The format that a file starts as, or None if it is none that holds reads."""
+    if re.match(GAF_START, head):  # it starts much as SAM does
+        return None
     return next((name for name, pattern in _SIGNATURES.items() if re.match(pattern, head)), None)
 
 

@@ -22,6 +22,7 @@ _KITS = {
     b"TGGAATTCTCGGG": "Illumina small RNA",
     b"AAGTCGGAGGCCA": "MGI",
     b"AAGTCGGATCGTA": "MGI",
+    b"ATGTCGGAAGGTG": "Element Elevate",
     b"ATCACCGACTGCC": "Ion Torrent",
     b"GGGGGGGGGGGGG": "poly-G",  # no signal, on a two-colour instrument
 }
