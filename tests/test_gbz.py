@@ -33,7 +33,7 @@ def test_random_graphs_come_back(sbtool, monkeypatch, version):
         monkeypatch.setattr(spill, "MAX_IN_MEMORY", rng.choice([0, 1 << 20]))
         data, lines = random_gbz(rng, version)
         ours, twin = sbtool("convert", stdin=data).out, gfa(*lines)
-        assert lines_of("PW", ours) == lines_of("PW", twin)
+        assert lines_of("PW", ours) == lines_of("P", twin) + lines_of("W", twin)
         assert sorted(lines_of("S", ours)) == sorted(lines_of("S", twin))
         assert Gfa.parse(ours).overlaps == Gfa.parse(twin).overlaps
         for command in ("detect", "stats"):

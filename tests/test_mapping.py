@@ -16,7 +16,7 @@ from sbtool.mapping.index import GraphIndex
 
 
 def graph_of(text):
-    return read_text(text.encode(), "graph", None, 1)
+    return read_text(text.encode(), "graph")
 
 
 def strand(graph, vertex):

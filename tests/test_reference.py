@@ -6,6 +6,7 @@ from support.makers import SHARED, gfa, link, needs_shared, shared_graphs
 import sbtool as api
 from sbtool.gfa import blocks, picking
 from sbtool.gfa.loading import Detail, read_graph, read_text
+from sbtool.gfa.path_options import PathOptions
 from sbtool.gfa.reference import describe_paths
 from sbtool.graph.path_names import PathName, Role
 
@@ -19,7 +20,7 @@ def snp(prefix, tags=""):
 
 
 def read(*lines, reference=None):
-    return read_text(gfa(*lines).encode(), "graph", reference)
+    return read_text(gfa(*lines).encode(), "graph", PathOptions.of(reference, None, None))
 
 
 def reference_of(*lines, reference=None):

@@ -16,6 +16,7 @@ from sbtool._threads import thread_count
 from sbtool.assembly.assembly import Assembly
 from sbtool.errors import UsageError
 from sbtool.gfa.loading import Detail, read_graph, read_text
+from sbtool.gfa.path_options import PathOptions
 from sbtool.graph import flat
 from sbtool.graph.stats import Stats, graph_stats
 from sbtool.io.inputs import keeping_inputs
@@ -56,9 +57,17 @@ class Graph:
         return cls(read_text(gfa_from_edges(edges, sequences or {}, overlap), "the edges"))
 
     @classmethod
-    def from_gfapy(cls, gfa: gfapy.Gfa, *, reference: str | Sequence[str] | None = None) -> Graph:
-        """From a gfapy graph of either version. `reference` names a path or sample."""
-        return cls(read_text(encode(str(gfa)), "the gfapy graph", reference))
+    def from_gfapy(
+        cls,
+        gfa: gfapy.Gfa,
+        *,
+        reference: str | Sequence[str] | None = None,
+        sample_delimiter: str | None = None,
+        exclude_paths: str | Sequence[str] | None = None,
+    ) -> Graph:
+        """From a gfapy graph of either version. The options are those of `read`."""
+        options = PathOptions.of(reference, sample_delimiter, exclude_paths)
+        return cls(read_text(encode(str(gfa)), "the gfapy graph", options))
 
     def to_gfapy(self) -> gfapy.Gfa:
         """gfapy knows GFA 1.0: W lines become P lines, and a warning names what is left out."""
@@ -121,15 +130,25 @@ def read(
     reference: str | Sequence[str] | None = None,
     topology_only: bool = False,
     threads: int | None = None,
+    sample_delimiter: str | None = None,
+    exclude_paths: str | Sequence[str] | None = None,
 ) -> Graph:
     """Read GFA, GBZ, FASTG, BCALM 2 unitigs or an edge list; compressed or not; `-` for a pipe.
 
     `reference` names one or more paths or samples. `topology_only` holds just what the detect
-    table needs.
+    table needs. `sample_delimiter` ends the sample's name in paths that are not PanSN.
+    `exclude_paths` names paths that are no samples.
     """
     detail = Detail.REFERENCE if topology_only else Detail.EVERYTHING
-    count = thread_count(threads)
-    return Graph(read_graph(path, detail, reference=reference, threads=count))
+    graph = read_graph(
+        path,
+        detail,
+        reference=reference,
+        sample_delimiter=sample_delimiter,
+        exclude_paths=exclude_paths,
+        threads=thread_count(threads),
+    )
+    return Graph(graph)
 
 
 def build(

@@ -6,10 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sbtool._arrays import Bytes, Int32s
+from sbtool._arrays import Bytes, Indices, Int32s, Spans, encode
 from sbtool.bubbles.sites import Sites
-from sbtool.errors import InputError, warn
+from sbtool.errors import InputError, excerpt, warn
 from sbtool.gfa.copying import copy_with_tags
+from sbtool.gfa.fields import name_index
 from sbtool.graph.document import Document, tag_values
 from sbtool.graph.flat import Graph
 from sbtool.graph.unwritten import Unwritten
@@ -100,12 +101,8 @@ def _write_annotated(
 
 def write_csv(out: Writable, graph: Graph, marks: Annotation, threads: int) -> None:
     marked = np.flatnonzero(marks.roles >= 0)
-    if len(marked) and re.fullmatch(_CANU_NAME, graph.names[int(marked[0])]):
-        warn(
-            "Bandage may shorten Canu's names (tig00000001 to 1) and then match no row of the CSV; "
-            "the graph from --annotate has the same colours",
-            graph.source,
-        )
+    if cause := _why_bandage_may_miss(graph, marked):
+        warn(f"{cause}; the graph from --annotate has the same colours", graph.source)
     names, labels = for_csv(graph.names, opens_cell=True), for_csv(graph.names, opens_cell=False)
 
     def cells(block: slice) -> list[Cell]:
@@ -123,6 +120,21 @@ def write_csv(out: Writable, graph: Graph, marks: Annotation, threads: int) -> N
     quote = b"" if names is graph.names else b'"'
     out.write(b"Name,Superbubble,Role,Depth,Colour\n")
     rows.write_rows(out, len(marked), cells, threads)
+
+
+def _why_bandage_may_miss(graph: Graph, marked: Indices) -> str | None:
+    if len(marked) and re.fullmatch(_CANU_NAME, graph.names[int(marked[0])]):
+        return "Bandage may shorten Canu's names (tig00000001 to 1) and match no row of the CSV"
+    longest = int(graph.names.sizes.max(initial=0))
+    paths = [encode(path.name)[:longest] for path in graph.paths.names]
+    starts = Spans.of({name[:size] for name in paths for size in range(1, len(name) + 1)})
+    if not len(starts) or not len(marked):
+        return None
+    found = name_index(graph.names.take(marked)).find_all(*starts.arrays)
+    if found.max() < 0:
+        return None
+    name = excerpt(graph.names[int(marked[found[found >= 0].min()])])
+    return f"a path's name starts as segment {name} is named, so BandageNG may give it that row"
 
 
 def _without_own_tags(document: Document, file: str | None) -> Document:

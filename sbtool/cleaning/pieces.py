@@ -22,15 +22,11 @@ class PathPieces(NamedTuple):
     gap_before: Mask
     gap_after: Mask
     jump_before: Mask  # the gap is a jump, not a missing link
+    is_haplotype: Mask  # routes are kept for the sake of these alone
     is_contig: Mask
     is_allele: Mask
     ends: Int32s  # its first and its last vertex in the input
     of_reference: list[int]
-
-    @property
-    def is_haplotype(self) -> Mask:
-        """Routes are kept for the sake of these alone."""
-        return ~self.is_contig & ~self.is_allele
 
 
 class Rerouted(NamedTuple):
@@ -46,8 +42,9 @@ def cut_at_gaps(
     bounds = np.arange(len(paths) + 1) + np.searchsorted(gaps, paths.offsets)
     owners = np.repeat(np.arange(len(paths)), np.diff(bounds))
     names = [paths.names[owner] for owner in owners.tolist()]
-    is_contig, is_allele = (
-        np.array([name.role is role for name in names], bool) for role in (Role.CONTIG, Role.ALLELE)
+    is_haplotype, is_contig, is_allele = (
+        np.array([name.role is role for name in names], bool)
+        for role in (Role.HAPLOTYPE, Role.CONTIG, Role.ALLELE)
     )
     gap_before, gap_after = np.diff(owners, prepend=-1) == 0, np.diff(owners, append=-1) == 0
     cut = paths.regrouped(names, offsets)
@@ -58,6 +55,7 @@ def cut_at_gaps(
         gap_before=gap_before,
         gap_after=gap_after,
         jump_before=jump_before,
+        is_haplotype=is_haplotype,
         is_contig=is_contig,
         is_allele=is_allele,
         ends=ends_of(cut),

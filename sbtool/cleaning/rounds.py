@@ -22,6 +22,7 @@ from sbtool.cleaning.steps.reopened import find_reopened, find_reopened_links
 from sbtool.cleaning.steps.tips import find_fragments, find_tips
 from sbtool.cleaning.work import Reason, Removal, Work, start_work
 from sbtool.errors import InputError
+from sbtool.gfa.reference import warn_of_guess
 from sbtool.graph.flat import Graph
 from sbtool.io.progress import progress
 
@@ -82,6 +83,7 @@ def simplify(
     count_losses: bool = False,
 ) -> History:
     history = History(start_work(graph, options.coverage_tag, options.ignore_paths, threads))
+    warn_of_guess(history.work.source.graph.reference, graph.source)
     history.compacted, history.losses = options.compact, Losses() if count_losses else None
     if options.min_frequency:
         _require_haplotypes(history.work)

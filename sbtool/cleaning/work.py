@@ -107,14 +107,14 @@ class Work:
     @cached_property
     def haplotype_counts(self) -> NDArray[np.float32]:
         """Per arc: how often haplotypes cross it, the reference included."""
-        chosen = self.source.pieces.is_haplotype
-        if chosen.all():
-            return self.traversal.counts
-        return traverse(self.graph, self.graph.paths, chosen).counts
+        return self._traversal_of(self.source.pieces.is_haplotype).counts
+
+    def _traversal_of(self, chosen: Mask) -> Traversal:
+        return self.traversal if chosen.all() else traverse(self.graph, self.graph.paths, chosen)
 
     def arc_support(self) -> NDArray[np.float32]:
         if self.source.coverage_tag == coverage.FROM_PATHS:
-            return coverage.path_support(self.traversal)
+            return coverage.path_support(self._traversal_of(coverage.counted_paths(self.graph)))
         supports = coverage.arc_support(self.graph, self.coverage)
         coverage.bridge_unknown(self.graph, self.coverage.depths, supports)
         return supports

@@ -4,6 +4,7 @@ import argparse
 import os
 import sys
 from contextlib import suppress
+from typing import Any
 
 from sbtool.errors import UsageError, excerpt
 from sbtool.io.inputs import note_input
@@ -54,7 +55,7 @@ def add_threads(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def add_reference(parser: argparse.ArgumentParser) -> None:
+def add_path_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--reference",
         metavar="NAME",
@@ -62,6 +63,22 @@ def add_reference(parser: argparse.ArgumentParser) -> None:
         help="reference path or sample; may be repeated (default: the header's RS, rGFA rank 0, "
         "or the first haplotype of each component)",
     )
+    parser.add_argument(
+        "--sample-delimiter",
+        metavar="TEXT",
+        help="what ends the sample's name in paths that are not PanSN: . for strainA.contig1",
+    )
+    parser.add_argument(
+        "--exclude-paths",
+        metavar="NAME",
+        action="append",
+        help="paths that are no samples, by name, sample, prefix or a pattern with *; "
+        "may be repeated",
+    )
+
+
+def path_options(args: argparse.Namespace) -> dict[str, Any]:
+    return {key: getattr(args, key) for key in ("reference", "sample_delimiter", "exclude_paths")}
 
 
 def add_region(parser: argparse.ArgumentParser) -> None:

@@ -27,7 +27,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "under the contig names of its VCF",
     )
     _options.add_region(parser)
-    _options.add_reference(parser)
+    _options.add_path_options(parser)
     _options.add_threads(parser)
 
 
@@ -40,6 +40,6 @@ def main(args: argparse.Namespace) -> None:
         args.graph, args.paths = args.paths, "all"  # as in `convert --paths graph.gfa`
     path, form = _options.input_path(args.graph), format_to_write(args.out, args.format, args.paths)
     check_outputs((args.out, form), chosen=args.format is not None)
-    graph = read(path, reference=args.reference, threads=args.threads)
+    graph = read(path, threads=args.threads, **_options.path_options(args))
     options = {name: getattr(args, name) for name in ("format", "threads", "region", "paths")}
     write(graph, args.out, **options)

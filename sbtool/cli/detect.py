@@ -51,7 +51,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="haplotypes: keep the sites that have an allele of N bases or more (default: all)",
     )
     _options.add_coverage_tag(parser)
-    _options.add_reference(parser)
+    _options.add_path_options(parser)
     _options.add_region(parser)
     _options.add_threads(parser)
 
@@ -76,7 +76,7 @@ def main(args: argparse.Namespace) -> None:
     check_outputs((args.out, request.file_form), chosen=args.format is not None)
     shape_is_enough = request.is_table and args.region is None and args.coverage_tag is None
     graph = read(
-        path, reference=args.reference, topology_only=shape_is_enough, threads=args.threads
+        path, topology_only=shape_is_enough, threads=args.threads, **_options.path_options(args)
     )
     found = detect(
         graph,

@@ -26,7 +26,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="a .svg or a .gfa (default: SVG on standard output)",
     )
     _options.add_coverage_tag(parser)
-    _options.add_reference(parser)
+    _options.add_path_options(parser)
     _options.add_region(parser)
     _options.add_threads(parser)
 
@@ -43,7 +43,7 @@ def main(args: argparse.Namespace) -> None:
     path, is_excerpt = _options.input_path(args.graph), drawing_format(args.out) == "gfa"
     check_outputs((args.out, "gfa1" if is_excerpt else "svg"))
     threads = thread_count(args.threads)
-    graph = read(path, reference=args.reference, threads=threads)
+    graph = read(path, threads=threads, **_options.path_options(args))
     if args.bubble is not None:
         _draw_site(in_region(graph, args.region, threads), args, threads)
     elif is_excerpt:

@@ -26,7 +26,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--no-snarls", dest="snarls", action="store_false", help="show superbubbles alone"
     )
     _options.add_coverage_tag(parser)
-    _options.add_reference(parser)
+    _options.add_path_options(parser)
     _options.add_threads(parser)
 
 
@@ -59,7 +59,7 @@ def main(args: argparse.Namespace) -> None:
         if args.cleaned is not None:
             after = read_graph(_options.input_path(args.cleaned), Detail.SHAPE, threads=threads)
             cleaned = find_sites(after, snarls=args.snarls, threads=threads)
-        graph = read_graph(path, reference=args.reference, threads=threads)
+        graph = read_graph(path, threads=threads, **_options.path_options(args))
         sites = find_sites(graph, snarls=args.snarls, threads=threads)
         listed = write_report(
             out, sites, cleaned, title=args.title, coverage_tag=args.coverage_tag, sections=sections

@@ -69,7 +69,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="drop all paths, then clean the graph",
     )
-    _options.add_reference(parser)
+    _options.add_path_options(parser)
     _options.add_coverage_tag(parser)
     _options.add_threads(parser)
     files = parser.add_argument_group("more outputs")
@@ -115,7 +115,7 @@ def main(args: argparse.Namespace) -> None:
         (args.out or "-", "gfa1"), *side_files, (path_beside(args.haplotigs, "bed"), "bed")
     )
     result = simplify(
-        read(path, reference=args.reference, threads=args.threads),
+        read(path, threads=args.threads, **_options.path_options(args)),
         mode=args.mode or "default",
         annotate=args.annotate,
         snarls=args.snarls,

@@ -2,13 +2,14 @@
 
 cimport cython
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t
-from libc.stdlib cimport free, realloc
+from libc.stdlib cimport calloc, free, realloc
 from libc.string cimport memcmp, memcpy, memset
 
 import numpy as np
 
 cdef enum:
     FEW = 8  # so many strings are compared faster than they are hashed
+    CROWDED = 16  # and so many routes; a power of two
 
 
 cdef inline uint64_t hash_of(const uint8_t* data, int64_t size) noexcept nogil:
@@ -131,6 +132,13 @@ cdef struct Entry:
     int32_t next  # the site's next route, or -1
 
 
+cdef struct Crowd:
+    # The routes of a site that has too many to go through.
+    int32_t* members  # the entry of each number
+    int32_t* table  # by hash: a number plus 1, or 0
+    int64_t count, room, slots, step_count
+
+
 cdef void* with_room(void* memory, int64_t* room, int64_t needed, size_t item) except NULL nogil:
     if memory == NULL or needed > room[0]:
         room[0] = 2 * needed + 1
@@ -148,7 +156,9 @@ cdef class RouteLists:
     One thread adds at a time. After that, any number may read.
     """
 
-    cdef int32_t[::1] firsts  # per site: an entry, or -1
+    cdef int32_t[::1] firsts  # per site: an entry; -1 for none; or -2 less its crowd's index
+    cdef Crowd* crowds
+    cdef int64_t crowd_count, crowd_room
     cdef Entry* entries
     cdef int32_t* steps
     cdef int64_t entry_count, entry_room, step_count, step_room
@@ -157,6 +167,11 @@ cdef class RouteLists:
         self.firsts = np.full(site_count, -1, np.int32)
 
     def __dealloc__(self):
+        cdef int64_t crowd
+        for crowd in range(self.crowd_count):
+            free(self.crowds[crowd].members)
+            free(self.crowds[crowd].table)
+        free(self.crowds)
         free(self.entries)
         free(self.steps)
 
@@ -180,13 +195,32 @@ cdef class RouteLists:
     cdef inline int32_t number(
         self, int32_t site, const int32_t* entrance, int32_t span
     ) except -1 nogil:
-        cdef int32_t size = max(span, -span) + 1, number = 0, last = -1, entry = self.firsts[site]
+        cdef int32_t number = 0, last = -1, entry = self.firsts[site]
+        if entry < -1:
+            return self.number_in_crowd(self.crowd_of(site), entrance, span)
         while entry >= 0:
-            if self.entries[entry].size == size and is_route(
-                self.steps + self.entries[entry].start, entrance, span
-            ):
+            if self.holds(entry, entrance, span):
                 return number
             last, entry, number = entry, self.entries[entry].next, number + 1
+        entry = self.append(last, entrance, span)
+        if last < 0:
+            self.firsts[site] = entry
+        elif number == CROWDED:
+            self.make_crowd(site)
+        return number
+
+    cdef inline bint holds(
+        self, int32_t entry, const int32_t* entrance, int32_t span
+    ) noexcept nogil:
+        return self.entries[entry].size == max(span, -span) + 1 and is_route(
+            self.steps + self.entries[entry].start, entrance, span
+        )
+
+    cdef inline int32_t append(
+        self, int32_t last, const int32_t* entrance, int32_t span
+    ) except -1 nogil:
+        """A new entry, which follows `last` if that is one."""
+        cdef int32_t size = max(span, -span) + 1
         self.steps = <int32_t*>with_room(
             self.steps, &self.step_room, self.step_count + size, sizeof(int32_t)
         )
@@ -195,12 +229,77 @@ cdef class RouteLists:
         )
         self.entries[self.entry_count] = Entry(self.step_count, size, -1)
         self.step_count += copy_route(self.steps + self.step_count, entrance, span)
-        if last < 0:
-            self.firsts[site] = self.entry_count
-        else:
+        if last >= 0:
             self.entries[last].next = self.entry_count
         self.entry_count += 1
-        return number
+        return self.entry_count - 1
+
+    cdef inline Crowd* crowd_of(self, int32_t site) noexcept nogil:
+        return &self.crowds[-2 - self.firsts[site]] if self.firsts[site] < -1 else NULL
+
+    cdef int make_crowd(self, int32_t site) except -1 nogil:
+        cdef int32_t entry = self.firsts[site]
+        self.crowds = <Crowd*>with_room(
+            self.crowds, &self.crowd_room, self.crowd_count + 1, sizeof(Crowd)
+        )
+        self.crowds[self.crowd_count] = Crowd(NULL, NULL, 0, 0, 0, 0)
+        self.firsts[site] = -2 - self.crowd_count
+        self.crowd_count += 1
+        while entry >= 0:
+            self.enrol(self.crowd_of(site), entry)
+            entry = self.entries[entry].next
+        return 0
+
+    cdef int32_t number_in_crowd(
+        self, Crowd* crowd, const int32_t* entrance, int32_t span
+    ) except -1 nogil:
+        cdef int32_t found = crowd.table[self.slot_of(crowd, entrance, span)]
+        if found:
+            return found - 1
+        self.enrol(crowd, self.append(crowd.members[crowd.count - 1], entrance, span))
+        return crowd.count - 1
+
+    cdef inline int64_t slot_of(
+        self, const Crowd* crowd, const int32_t* entrance, int32_t span
+    ) noexcept nogil:
+        """Where the route is in the table, or would go."""
+        cdef int64_t slot = route_hash(entrance, span) & (crowd.slots - 1)
+        while crowd.table[slot] and not self.holds(
+            crowd.members[crowd.table[slot] - 1], entrance, span
+        ):
+            slot = (slot + 1) & (crowd.slots - 1)
+        return slot
+
+    cdef int enrol(self, Crowd* crowd, int32_t entry) except -1 nogil:
+        cdef int64_t number, first = crowd.count
+        cdef Entry member
+        crowd.members = <int32_t*>with_room(
+            crowd.members, &crowd.room, crowd.count + 1, sizeof(int32_t)
+        )
+        crowd.members[crowd.count] = entry
+        crowd.count += 1
+        crowd.step_count += self.entries[entry].size
+        if 2 * crowd.count > crowd.slots:
+            free(crowd.table)
+            crowd.slots, first = max(2 * crowd.slots, 4 * CROWDED), 0
+            crowd.table = <int32_t*>calloc(crowd.slots, sizeof(int32_t))
+            if crowd.table == NULL:
+                with gil:
+                    raise MemoryError
+        for number in range(first, crowd.count):
+            member = self.entries[crowd.members[number]]
+            crowd.table[self.slot_of(crowd, self.steps + member.start, member.size - 1)] = (
+                number + 1
+            )
+        return 0
+
+    cdef inline int32_t entry_of(self, int32_t site, int32_t number) noexcept nogil:
+        cdef int32_t _, entry = self.firsts[site]
+        if entry < -1:
+            return self.crowd_of(site).members[number]
+        for _ in range(number):
+            entry = self.entries[entry].next
+        return entry
 
     def totals(self, const int32_t[::1] sites):
         """For each of these sites: how many routes it has, and how many steps those have."""
@@ -211,6 +310,9 @@ cdef class RouteLists:
         with nogil:
             for at in range(sites.shape[0]):
                 entry = self.firsts[sites[at]]
+                if entry < -1:
+                    sums[0, at] = self.crowd_of(sites[at]).count
+                    sums[1, at] = self.crowd_of(sites[at]).step_count
                 while entry >= 0:
                     sums[0, at] += 1
                     sums[1, at] += self.entries[entry].size
@@ -227,7 +329,7 @@ cdef class RouteLists:
         cdef int32_t entry
         with nogil:
             for at in range(sites.shape[0]):
-                entry = self.firsts[sites[at]]
+                entry = self.entry_of(sites[at], 0)
                 while entry >= 0:
                     offsets[route + 1] = offsets[route] + copy_route(
                         &out[offsets[route]],
@@ -243,12 +345,10 @@ cdef class RouteLists:
         cdef int64_t[::1] starts = np.empty(sites.shape[0], np.int64)
         cdef int64_t[::1] offsets = np.zeros(sites.shape[0] + 1, np.int64)
         cdef int64_t at
-        cdef int32_t entry, _
+        cdef int32_t entry
         with nogil:
             for at in range(sites.shape[0]):
-                entry = self.firsts[sites[at]]
-                for _ in range(numbers[at]):
-                    entry = self.entries[entry].next
+                entry = self.entry_of(sites[at], numbers[at])
                 starts[at] = self.entries[entry].start
                 offsets[at + 1] = offsets[at] + self.entries[entry].size
         cdef int32_t[::1] out = np.empty(offsets[sites.shape[0]], np.int32)
@@ -279,6 +379,16 @@ cdef inline int64_t copy_route(int32_t* out, const int32_t* entrance, int32_t sp
     for at in range(size):
         out[at] = (entrance - at)[0] ^ 1 if span < 0 else entrance[at]
     return size
+
+
+cdef inline uint64_t route_hash(const int32_t* entrance, int32_t span) noexcept nogil:
+    cdef uint64_t mixed = 0
+    cdef int64_t at
+    for at in range(1, max(span, -span)):
+        mixed ^= (entrance - at)[0] ^ 1 if span < 0 else entrance[at]
+        mixed = (mixed + 1) * 0x9E3779B97F4A7C15ULL
+        mixed ^= mixed >> 32
+    return mixed
 
 
 cdef inline bint is_route(

@@ -8,6 +8,7 @@ import numpy as np
 from sbtool._arrays import Bytes, Indices, Int32s, Int64s, Mask, Spans, decode, encode, offsets_of
 from sbtool.deconstruct.spelling import refuse_any
 from sbtool.errors import InputError, counted, excerpt, warn
+from sbtool.gfa.reference import warn_of_guess
 from sbtool.gfa.spacing import jump_distances, with_path_overlaps
 from sbtool.graph.flat import Graph
 from sbtool.graph.path_names import PathName, Role
@@ -36,7 +37,8 @@ def measured_axis(graph: Graph, purpose: str) -> "Axis":
         )
     cause = f"is on the reference and has no length, which {purpose} needs; give it an LN tag"
     refuse_any(graph, unmeasured(graph, reference.paths.steps), cause)
-    return Axis(graph, reference)
+    warn_of_guess(reference, graph.source)
+    return Axis(with_path_overlaps(graph), reference)
 
 
 def unmeasured(graph: Graph, steps: Int32s) -> Mask:
@@ -51,11 +53,11 @@ class Axis:
     """The reference's paths, cut at their jumps into *pieces*, laid end to end.
 
     An *offset* counts bases along all pieces. A *coordinate* counts them along a contig, from 0.
-    `graph` has the overlaps that P lines give.
+    `graph` must have the overlaps that P lines give: see `with_path_overlaps`.
     """
 
     def __init__(self, graph: Graph, reference: Reference) -> None:
-        self.graph = graph = with_path_overlaps(graph)
+        self.graph = graph
         self.reference = reference
         self.paths = paths = reference.paths
         self.piece_steps = np.sort(np.concatenate([paths.offsets, paths.jumps]))

@@ -5,7 +5,7 @@ import numpy as np
 from sbtool._arrays import Int32s, Int64s, Mask, Spans, encode, offsets_of, sum_pieces
 from sbtool.bubbles.sites import Sites
 from sbtool.deconstruct.crossings import writable_rows
-from sbtool.deconstruct.loci import locate
+from sbtool.deconstruct.loci import Loci, locate
 from sbtool.deconstruct.routes import Routes, outline, widths
 from sbtool.deconstruct.site_counts import SiteCounts, forks_outside
 from sbtool.deconstruct.spelling import (
@@ -14,7 +14,7 @@ from sbtool.deconstruct.spelling import (
     spell_routes,
     warn_of_unknown_overlaps,
 )
-from sbtool.errors import counted
+from sbtool.errors import counted, warn
 from sbtool.graph.flat import Graph
 from sbtool.graph.walks import step_overlaps
 from sbtool.io import rows
@@ -23,12 +23,14 @@ from sbtool.io.rows import Cell, Writable
 from sbtool.sequence.bases import end_to_end, single_letters
 
 _BYTES_PER_SEGMENT = 16
+# Each line lists all segments of its site, so a wide site of many copies takes quadratic space.
+_MAX_COPIES = _MAX_COPIED_SEGMENTS = 100
 
 
 def write_bed(out: Writable, sites: Sites, threads: int) -> SiteCounts:
     """A line for each time that the reference crosses a site, sorted."""
     wanted = writable_rows(sites)
-    loci = locate(sites, wanted, "BED")
+    loci = _without_late_copies(sites, locate(sites, wanted, "BED"))
     axis, graph, crossed = loci.axis, loci.axis.graph, loci.row_mask(len(sites))
     if (unknown := graph.lengths < 0).any():
         cause = "has no length, which BED needs; give it a sequence or an LN tag"
@@ -71,6 +73,19 @@ def write_bed(out: Writable, sites: Sites, threads: int) -> SiteCounts:
         reference=axis.reference,
         off_reference=int(np.count_nonzero(wanted & ~crossed)),
     )
+
+
+def _without_late_copies(sites: Sites, loci: Loci) -> Loci:
+    if np.bincount(loci.rows).max(initial=0) <= _MAX_COPIES:
+        return loci
+    by_site = np.argsort(loci.rows, kind="stable")
+    earlier = np.arange(len(loci)) - loci.rows[by_site].searchsorted(loci.rows[by_site])
+    late = by_site[earlier >= _MAX_COPIES]
+    late = late[widths(sites, loci.rows[late]) > _MAX_COPIED_SEGMENTS]
+    if len(late):
+        cause = f"a large site gets a line for its first {_MAX_COPIES} copies only, leaving out"
+        warn(f"{cause} {len(late):,} here; the VCF has them all", sites.graph.source)
+    return loci.take(np.delete(np.arange(len(loci)), late))
 
 
 def _listed_segments(vertices: Routes, hairpins: Mask) -> tuple[Int64s, Int32s]:

@@ -7,9 +7,11 @@ import numpy as np
 from sbtool._arrays import Int32s, Int64s, Mask, Spans, ranges
 from sbtool.bubbles.sites import Sites
 from sbtool.deconstruct import _distinct
+from sbtool.deconstruct.crowding import Listing, find_crowded
 from sbtool.deconstruct.route_book import RouteBook
 from sbtool.deconstruct.routes import Routes, Support, best_routes, widths
 from sbtool.deconstruct.spelling import spell_routes
+from sbtool.errors import counted, warn
 from sbtool.graph.flat import Graph
 from sbtool.sequence.bases import translated
 
@@ -42,9 +44,23 @@ class Caller:
         self._sites, self._graph, self._book = sites, graph, book
         self._support, self._most = support, most
 
-    def effort(self, rows: Int32s) -> Int64s:
+    def listed_counts(self, rows: Int32s) -> Int64s:
+        """Per locus, of which `rows` has all: how many of its site's first routes to consider."""
+        crowded = find_crowded(rows, self._book, self._most)
+        if crowded.any():
+            cause = f"at {counted(int(crowded.sum()), 'place')} in repeats of very many copies, "
+            cause += f"only the alleles called there and {self._most} more are taken"
+            warn(f"{cause}; --max-alleles gives more", self._graph.source)
+        return np.where(crowded, self._most, self._book.totals(rows)[0])
+
+    def leaves_out_routes(self, rows: Int32s, listed_counts: Int64s) -> bool:
+        return bool((listed_counts < self._book.totals(rows)[0]).any())
+
+    def effort(self, rows: Int32s, listed_counts: Int64s | None = None) -> Int64s:
         """Roughly the bytes that each site takes to work out, but for its bases."""
         route_counts, step_counts = self._book.totals(rows)
+        if listed_counts is not None:
+            step_counts = step_counts * listed_counts // np.maximum(route_counts, 1)
         searched = route_counts < 2
         step_counts[searched] += _ROUTES_IF_SEARCHED * widths(self._sites, rows[searched])
         return BYTES_PER_STEP * step_counts
@@ -60,9 +76,16 @@ class Caller:
         backwards: Mask | None = None,
         alphabet: bytes | None = None,
         flank: int = 0,
+        listing: Listing | None = None,
     ) -> SpelledRoutes:
-        """The book's route `leading` gives each site's allele 0; by default its first does."""
-        taken = self._book.routes(rows)
+        """The book's route `leading` gives each site's allele 0; by default its first does.
+
+        With a `listing`, its routes stand for the book's, and are numbered by their places in it.
+        """
+        if listing is None:
+            taken = self._book.routes(rows)
+        else:
+            taken = self._book.chosen(rows, listing.offsets, listing.routes)
         counts = np.diff(taken.sites)
         numbers = ranges(np.zeros_like(counts), counts)  # where each route comes to be in its site
         if leading is not None and leading.any():
@@ -71,6 +94,8 @@ class Caller:
             order = np.argsort(np.repeat(taken.sites[:-1], counts) + numbers)
             taken = taken.take(taken.sites, order)
         routes, capped = self._with_best(rows, taken, self._most)
+        if listing is not None:
+            capped |= counts < self._book.totals(rows)[0]
         if backwards is not None:
             routes = routes.flipped(backwards)
         spelled = spell_routes(self._graph, routes, flank)

@@ -45,7 +45,7 @@ def cut_region(
         found = find_region(region, axis)
         found = found._replace(start=found.start - margin, end=found.end + margin)
         kept = segments_in(found, axis, find_sites(graph, threads=threads))
-        cutter = _Cutter(graph, kept, threads)
+        cutter = _Cutter(axis.graph, kept, threads)
         if graph.reference and graph.reference.rows:
             cutter.add(graph.reference.paths, graph.reference.rows)
         reference_count, done = (
@@ -64,7 +64,9 @@ def cut_region(
         paths, own_rows = cut.paths.between(0, reference_count), range(reference_count)
     else:
         paths, own_rows = cutter.stable_paths(axis), range(0)
-    return cut.with_paths(cut.paths, replace(graph.reference, paths=paths, rows=list(own_rows)))
+    # A guess has been warned of, when the region was looked for.
+    reference = replace(graph.reference, paths=paths, rows=list(own_rows), is_guess=False)
+    return cut.with_paths(cut.paths, reference)
 
 
 class _Cutter:
@@ -88,7 +90,7 @@ class _Cutter:
                 before, after = _frame(before, after, name, piece, step_count)
                 renamed = path_name(before)
                 assert renamed is not None
-                name = renamed._replace(role=name.role)
+                name = name.renamed_as(renamed)
             self._write(before, after, name, piece.vertices)
 
     def add_absent_haplotypes(self) -> None:

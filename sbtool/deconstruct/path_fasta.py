@@ -9,6 +9,7 @@ import numpy as np
 from sbtool._arrays import encode
 from sbtool.deconstruct.axis import BASES_AT_ONCE, Axis, measured_axis
 from sbtool.errors import InputError, counted, warn
+from sbtool.gfa.spacing import with_path_overlaps
 from sbtool.graph.flat import Graph
 from sbtool.graph.paths import Reference
 from sbtool.io.progress import progress
@@ -33,6 +34,7 @@ def write_paths(out: Writable, graph: Graph) -> None:
             raise InputError("it has no paths; leave out --paths for its segments", graph.source)
         write_reference(out, graph)
         return
+    graph = with_path_overlaps(graph)
     repeats, filled = Counter(name.name for name in graph.paths.names), 0
     with progress("spelling paths", graph.paths.step_count, " steps") as advance:
         for own, _, batch in graph.paths.batches():

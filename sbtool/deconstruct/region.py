@@ -66,7 +66,10 @@ def _contigs_named(name: str, axis: Axis) -> list[int]:
     """By its name in the graph or in the VCF, or else by the last part of that: `chr1`."""
     contigs = list(enumerate(axis.contigs))
     exact = [row for row, own in contigs if name in (own, decode(contig_name(encode(own))))]
-    return exact or [row for row, own in contigs if PathName.parse(own).contig == name]
+    wholes = {path.whole for path in axis.paths.names if path.contig == name}
+    return exact or [
+        row for row, own in contigs if own in wholes or PathName.parse(own).contig == name
+    ]
 
 
 def _steps_in(region: Region, axis: Axis) -> Indices:

@@ -46,8 +46,13 @@ class RouteBook:
 
     def pairs(self, rows: Int32s, firsts: Int32s, seconds: Int32s) -> Routes:
         """Two routes of each of these sites, by their numbers."""
-        steps = self._lists.chosen(rows.repeat(2), np.column_stack([firsts, seconds]).ravel())
-        return self._without_stand_ins(Routes(2 * np.arange(len(rows) + 1), *steps))
+        numbers = np.column_stack([firsts, seconds]).ravel()
+        return self.chosen(rows, 2 * np.arange(len(rows) + 1), numbers)
+
+    def chosen(self, rows: Int32s, offsets: Int64s, numbers: Int32s) -> Routes:
+        """Of site `rows[i]`, the routes `numbers[offsets[i] : offsets[i + 1]]`."""
+        steps = self._lists.chosen(rows.repeat(np.diff(offsets)), numbers)
+        return self._without_stand_ins(Routes(offsets, *steps))
 
     def _without_stand_ins(self, routes: Routes) -> Routes:
         is_long = routes.steps[routes.offsets[:-1]] < 0

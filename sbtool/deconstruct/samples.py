@@ -7,11 +7,15 @@ from typing import Self
 import numpy as np
 
 from sbtool._arrays import Int64s
+from sbtool.errors import excerpt, warn
+from sbtool.gfa.path_roles import keep_apart
 from sbtool.graph.flat import Graph
 from sbtool.graph.path_names import Role
 
 # Haplotypes numbered up to here keep their place in a genotype when a lower one is absent.
 _NUMBERED = [str(number) for number in range(1, 9)]
+_USUAL_DELIMITERS = ".|:_-"
+_MAX_PATHS_TRIED = 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +30,7 @@ class Samples:
     def of(cls, graph: Graph) -> Self:
         names, own = graph.paths.names, set(graph.reference.rows if graph.reference else ())
         rows = [row for row, name in enumerate(names) if name.role is Role.HAPLOTYPE]
+        _hint_at_delimiter(graph, rows)
         rows.sort(key=lambda row: (row not in own, names[row].contig, names[row].start))
         paths: dict[str, dict[str, list[int]]] = defaultdict(lambda: defaultdict(list))
         for row in rows:
@@ -44,3 +49,23 @@ def _in_order(haplotypes: set[str]) -> list[str]:
     if haplotypes.issubset(_NUMBERED):
         return _NUMBERED[: int(max(haplotypes))]
     return sorted(haplotypes, key=lambda name: (len(name), name))
+
+
+def _hint_at_delimiter(graph: Graph, rows: list[int]) -> None:
+    """Paths whose names start alike, and that lie apart, are likely one genome's contigs."""
+    names = graph.paths.names
+    bare = [row for row in rows if names[row].is_bare]
+    for delimiter in _USUAL_DELIMITERS:
+        genomes: dict[str, dict[str, int]] = defaultdict(dict)  # the row of each contig
+        for row in bare:
+            if not (name := names[row].split_at(delimiter)).is_bare:
+                genomes[name.sample].setdefault(name.contig, row)
+        if len(genomes) < 2:
+            continue
+        sample, contigs = max(genomes.items(), key=lambda genome: len(genome[1]))
+        tried = list(contigs.values())[:_MAX_PATHS_TRIED]
+        if len(tried) > 1 and keep_apart(graph.paths.take(tried), graph.segment_count):
+            first, second = (excerpt(names[row].sample) for row in tried[:2])
+            cause = f"{first} and {second} are taken for two samples; if they are contigs of "
+            warn(f"{cause}{excerpt(sample)}, give --sample-delimiter '{delimiter}'", graph.source)
+            return

@@ -9,7 +9,13 @@ from sbtool.deconstruct.allele_types import allele_types
 from sbtool.deconstruct.axis import vcf_contigs
 from sbtool.deconstruct.calling import Caller, SpelledRoutes, support_for
 from sbtool.deconstruct.crossings import writable_rows
-from sbtool.deconstruct.haplotypes import BYTES_PER_CALL, HaplotypeRoutes, call_haplotypes
+from sbtool.deconstruct.crowding import Listing, called
+from sbtool.deconstruct.haplotypes import (
+    BYTES_PER_CALL,
+    Conflicts,
+    HaplotypeRoutes,
+    call_haplotypes,
+)
 from sbtool.deconstruct.loci import Loci, locate
 from sbtool.deconstruct.route_book import RouteBook
 from sbtool.deconstruct.samples import Samples
@@ -70,8 +76,11 @@ def write_vcf(
 
     contigs = vcf_contigs(loci.axis)
     write_header(out, "", contigs, loci.axis.contig_ends, _fields(max_alleles), samples.names)
-    records = _Records(sites, loci, chosen, contigs, reference_routes, caller, samples, calls)
-    sizes = caller.effort(loci.rows) + loci.lengths * book.totals(loci.rows)[0]
+    listed = caller.listed_counts(loci.rows)
+    records = _Records(
+        sites, loci, chosen, contigs, reference_routes, listed, caller, samples, calls
+    )
+    sizes = caller.effort(loci.rows, listed) + loci.lengths * listed
     sizes += BYTES_PER_CALL * len(samples.paths)
     rows.write_rows(out, len(chosen), records.cells, threads, sizes[chosen])
     return SiteCounts(
@@ -111,12 +120,14 @@ class _Records:
         chosen: Int64s,
         contigs: Spans,
         reference_routes: Int32s,
+        listed_counts: Int64s,
         caller: Caller,
         samples: Samples,
         calls: HaplotypeRoutes,
     ) -> None:
         self._sites, self._loci, self._chosen, self._contigs = sites, loci, chosen, contigs
         self._reference_routes, self._caller = reference_routes, caller
+        self._listed_counts = listed_counts
         self._samples, self._calls = samples, calls
         self._names = vcf_names(sites.graph.names)
         self._sample_names = Spans.of(vcf_name(encode(name)) for name in samples.names)
@@ -129,15 +140,15 @@ class _Records:
 
     def cells(self, block: slice) -> list[Cell]:
         sites, names, chosen = self._sites, self._names, self._chosen[block]
-        loci, leading = self._loci.take(chosen), self._reference_routes[chosen]
-        alleles = self._caller.alleles(loci.rows, leading, loci.backwards, VCF_BASES)
+        loci = self._loci.take(chosen)
+        alleles, calls, conflicts = self._alleles(loci, chosen)
         self.capped.append(int(alleles.capped.sum()))
         variants, refs = _padded(alleles, loci, self._shares_start[block])
         routes, count = alleles.routes, len(alleles.sequences)
         walks = rendered(
             [rows.steps(b"", names, routes.offsets, routes.steps, ARROWED, b"")], count
         )
-        genotypes = self._genotypes(alleles, chosen)
+        genotypes = self._genotypes(alleles, calls)
         filters = self._filters(genotypes) if genotypes else None
         parents = sites.ends_of(loci.outer_rows)
         return record_cells(
@@ -153,11 +164,27 @@ class _Records:
                 rows.vertex(b"", names, parents[1], ARROWED),
                 *self._change_cells(alleles, loci, variants.alt_offsets),
                 rows.choice(b"", ["", ";CAPPED"], alleles.capped),
-                *([self._conflict_cell(alleles, chosen, genotypes)] if genotypes else ()),
+                *([self._conflict_cell(alleles, conflicts, genotypes)] if genotypes else ()),
             ],
             genotypes=genotypes,
             frequencies=True,
         )
+
+    def _alleles(self, loci: Loci, chosen: Int64s) -> tuple[SpelledRoutes, Int32s, Conflicts]:
+        """With the calls and the conflicts, by record and by the routes that each lists."""
+        records, leading = np.arange(len(chosen)), self._reference_routes[chosen]
+        calls = self._calls.table.columns(chosen)
+        conflicts = self._calls.conflicts(chosen[0], chosen[-1] + 1)
+        # A locus with two routes has a record.
+        conflicts = conflicts._replace(loci=np.searchsorted(chosen, conflicts.loci))
+        listing, counts = None, self._listed_counts[chosen]
+        if self._caller.leaves_out_routes(loci.rows, counts):
+            torn = conflicts.loci, conflicts.routes
+            listing = Listing.of(counts, (records, leading), called(calls), torn)
+            leading, calls = listing.places(records, leading), listing.renumbered(calls)
+            conflicts = conflicts._replace(routes=listing.places(*torn).astype(np.int64))
+        found = self._caller.alleles(loci.rows, leading, loci.backwards, VCF_BASES, listing=listing)
+        return found, calls, conflicts
 
     def _filters(self, genotypes: Genotypes) -> Int64s:
         uncarried = genotypes.alleles.max(axis=1) <= 0
@@ -177,22 +204,22 @@ class _Records:
             number_lists(b";SVLEN=", lengths, alt_offsets),
         ]
 
-    def _genotypes(self, alleles: SpelledRoutes, chosen: Int64s) -> Genotypes | None:
+    def _genotypes(self, alleles: SpelledRoutes, calls: Int32s) -> Genotypes | None:
         if not len(self._samples.sample_of):
             return None
-        calls = self._calls.table.columns(chosen)
-        called = _haplotypes.alleles_of(calls, alleles.first_routes, alleles.route_alleles)
-        return Genotypes(np.bincount(self._samples.sample_of), called, phased=True)
+        by_record = _haplotypes.alleles_of(calls, alleles.first_routes, alleles.route_alleles)
+        return Genotypes(np.bincount(self._samples.sample_of), by_record, phased=True)
 
-    def _conflict_cell(self, alleles: SpelledRoutes, chosen: Int64s, genotypes: Genotypes) -> Cell:
+    def _conflict_cell(
+        self, alleles: SpelledRoutes, conflicts: Conflicts, genotypes: Genotypes
+    ) -> Cell:
         """Two routes are no conflict if they spell the same."""
-        loci, haplotypes, routes = self._calls.conflicts(chosen[0], chosen[-1] + 1)
-        records = np.searchsorted(chosen, loci)  # a locus with two routes has a record
+        records, haplotypes, routes = conflicts
         firsts, sample_count = alleles.first_routes[records], len(self._samples.names)
         differs = alleles.route_alleles[firsts + routes] != genotypes.alleles[records, haplotypes]
         pairs = np.sort((records * sample_count + self._samples.sample_of[haplotypes])[differs])
         torn = pairs[np.diff(pairs, prepend=-1) > 0]
-        by_record = np.searchsorted(torn, np.arange(len(chosen) + 1) * sample_count)
+        by_record = np.searchsorted(torn, np.arange(len(alleles.capped) + 1) * sample_count)
         return joined(b";CONFLICT=", self._sample_names, by_record, torn % sample_count)
 
 

@@ -9,13 +9,13 @@ from typing import Literal
 
 from sbtool.errors import InputError, warn
 from sbtool.gfa.dialects.translation import Translation
+from sbtool.gfa.path_options import Names, PathOptions
 from sbtool.gfa.picking import PathsNotHeld
 from sbtool.gfa.reader import Detail as Detail
 from sbtool.gfa.reader import read_gfa
-from sbtool.gfa.reference import Wanted
 from sbtool.gfa.tidy import tidy_line
 from sbtool.graph.flat import Graph
-from sbtool.io.formats import split_extension
+from sbtool.io.formats import GAF_START, split_extension
 from sbtool.io.inputs import keeping_inputs
 from sbtool.io.source import PathLike, Source, open_source
 
@@ -23,6 +23,7 @@ Dialect = Literal["gfa1", "gfa2", "unitigs", "fastg", "edges", "gbz"]
 
 _FROM_VG = "turn it into GFA with `vg convert -f`"
 _OTHER_FILES = {
+    GAF_START: "this is GAF, which holds alignments to a graph; give the graph itself",
     rb"\s*@": "this looks like reads, not a graph; make one with `sbtool build`",
     rb"BAM\x01": "this is BAM, not a graph; make one with `sbtool build`",
     rb"CRAM[\x01-\x04]": "this is CRAM, not a graph; make one with `sbtool build`",
@@ -43,9 +44,12 @@ def read_graph(
     path: PathLike,
     detail: Detail = Detail.EVERYTHING,
     *,
-    reference: Wanted = None,
+    reference: Names = None,
+    sample_delimiter: str | None = None,
+    exclude_paths: Names = None,
     threads: int = 1,
 ) -> Graph:
+    options = PathOptions.of(reference, sample_delimiter, exclude_paths)
     can_reread = os.path.isfile(path) and not os.fspath(path).startswith(("-", "/dev/"))
     also_held: Collection[int] | None = () if can_reread else None
     while True:
@@ -54,14 +58,14 @@ def read_graph(
                 warn("it is empty, so it is read as a graph without segments", source.name)
             try:
                 with source.showing("reading"):
-                    graph = _read(source, detail, reference, threads, also_held)
+                    graph = _read(source, detail, options, threads, also_held)
                 return replace(graph, inputs=inputs)
             except PathsNotHeld as missed:
                 also_held = missed.rows
 
 
-def read_text(text: bytes, name: str, reference: Wanted = None, threads: int = 1) -> Graph:
-    return _read(Source(io.BytesIO(text), name), Detail.EVERYTHING, reference, threads)
+def read_text(text: bytes, name: str, options: PathOptions | None = None) -> Graph:
+    return _read(Source(io.BytesIO(text), name), Detail.EVERYTHING, options or PathOptions(), 1)
 
 
 def dialect_of(source: Source) -> Dialect:
@@ -111,7 +115,7 @@ def translate(source: Source, dialect: Dialect) -> Translation:
     if dialect == "gbz":
         from sbtool.gfa.copying import copied_text
 
-        return Translation(copied_text(_read(source, Detail.EVERYTHING, None, 1)))
+        return Translation(copied_text(_read(source, Detail.EVERYTHING, PathOptions(), 1)))
 
     from sbtool.gfa.dialects import edge_lists, fastg, gfa2_in, unitigs
 
@@ -129,21 +133,21 @@ def translate(source: Source, dialect: Dialect) -> Translation:
 def _read(
     source: Source,
     detail: Detail,
-    reference: Wanted,
+    options: PathOptions,
     threads: int,
     also_held: Collection[int] | None = None,
 ) -> Graph:
     dialect = dialect_of(source)
     if dialect == "gfa1":
-        return read_gfa(source, detail, reference, threads, also_held)
+        return read_gfa(source, detail, options, threads, also_held)
     if dialect == "gbz":
         from sbtool.gfa.gbz.reader import read_gbz
 
-        return read_gbz(source, detail, reference, threads)
+        return read_gbz(source, detail, options, threads)
     translation = translate(source, dialect)
     try:
         graph = read_gfa(
-            Source(io.BytesIO(translation.text), source.name), detail, reference, threads
+            Source(io.BytesIO(translation.text), source.name), detail, options, threads
         )
     except InputError as error:
         raise InputError(error.cause, error.file, translation.original_line(error.line)) from None

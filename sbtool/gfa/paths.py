@@ -18,7 +18,7 @@ _WORTH_A_THREAD = 1 << 16  # bytes in an average path
 PATH_NEEDS = {
     "P": "a P line needs a name and its steps, separated by tabs",
     "W": "a W line needs a sample, haplotype, contig, start, end and walk, separated by tabs; "
-    "start and end are whole numbers or *",
+    "start and end are whole numbers of up to 18 digits, or *",
 }
 
 
@@ -35,7 +35,8 @@ def path_name(line: bytes) -> PathName | None:
         return None
     offset = 0 if start == "*" else int(start)
     stop = None if end == "*" else int(end)
-    return PathName(f"{sample}#{haplotype}#{contig}", sample, haplotype, contig, offset, stop)
+    name = f"{sample}#{haplotype}#{contig}"
+    return PathName(name, sample, haplotype, contig, offset, stop, is_walk=True)
 
 
 class Frames(NamedTuple):

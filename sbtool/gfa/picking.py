@@ -11,8 +11,9 @@ from sbtool._arrays import Bytes, Indices, Int32s, offsets_of
 from sbtool.errors import warn
 from sbtool.gfa import _names, _scan
 from sbtool.gfa.blocks import BLOCK_BYTES, is_reused
+from sbtool.gfa.path_options import PathOptions
 from sbtool.gfa.paths import STEPS_FIELD, path_name
-from sbtool.gfa.reference import Candidates, Wanted, choose_reference, wanted_names
+from sbtool.gfa.reference import Candidates, choose_reference
 from sbtool.gfa.stable_paths import on_stable_sequences
 from sbtool.graph.document import Document, parse_header
 from sbtool.graph.flat import Graph
@@ -44,11 +45,13 @@ class ReferencePicker:
     """
 
     def __init__(
-        self, wanted: Wanted, enabled: bool = True, also_held: Collection[int] | None = None
+        self, options: PathOptions, enabled: bool = True, also_held: Collection[int] | None = None
     ) -> None:
-        self._wanted, self._enabled, self._also_held = wanted_names(wanted), enabled, also_held
+        self._options, self._wanted = options, options.reference
+        self._enabled, self._also_held = enabled, also_held
         self._samples: list[str] = []  # of the header's RS
         self._first: PathName | None = None
+        self._contigs: set[str] = set()  # of the haplotypes so far
         self._first_tags: bytes | None = None
         self._spare = _SPARE_PATH_BYTES
         self._skipped: dict[int, _Skipped] = {}  # by row among all paths
@@ -64,9 +67,13 @@ class ReferencePicker:
         name = path_name(line_start)
         if name is None:
             return True  # so that parsing it says what is wrong
+        name = name.split_at(self._options.sample_delimiter)
         self._first = self._first or name
+        is_generic = name.is_bare and name.whole in self._contigs
+        if not name.is_bare:
+            self._contigs.add(name.contig)
         row = len(self.line_numbers) + len(self._skipped)
-        is_first_genome = not self._wanted and name.assembly == self._first.assembly
+        is_first_genome = not self._wanted and (is_generic or name.assembly == self._first.assembly)
         is_named = any(map(name.answers_to, self._wanted or self._samples[:1]))
         if is_first_genome or is_named or row in (self._also_held or ()):
             return True
@@ -117,14 +124,14 @@ class ReferencePicker:
         if self._skipped:
             try:
                 everything = self._with_skipped(offered, index)
-                return held, choose_reference(self._wanted, everything, graph)[1]
+                return held, choose_reference(self._options, everything, graph)[1]
             except PathsNotHeld:
                 if self._also_held is not None:
                     raise
                 cause = "some paths of the reference had gone by before they were known as such, "
                 cause += "so strands may not follow them; use --reference, or a file for a pipe"
                 warn(cause, graph.source)
-        names, reference = choose_reference(self._wanted, offered, graph)
+        names, reference = choose_reference(self._options, offered, graph)
         return held.regrouped(names, held.offsets, held.jumps), reference
 
     def _see_stable_names(self, block: Document, flags: Bytes, segments_before: int) -> None:

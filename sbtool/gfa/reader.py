@@ -12,9 +12,9 @@ from sbtool._threads import ordered_map
 from sbtool.errors import InputError, excerpt, warn
 from sbtool.gfa import _names, _scan
 from sbtool.gfa.keeping import Keeper
+from sbtool.gfa.path_options import PathOptions
 from sbtool.gfa.paths import parse_paths
 from sbtool.gfa.picking import ReferencePicker
-from sbtool.gfa.reference import Wanted
 from sbtool.gfa.scanning import Scan, expected_rows
 from sbtool.graph.document import Document
 from sbtool.graph.flat import Graph, Links
@@ -40,12 +40,12 @@ class Detail(Enum):
 def read_gfa(
     source: Source,
     detail: Detail,
-    reference: Wanted,
+    options: PathOptions,
     threads: int,
     also_held: Collection[int] | None = None,
 ) -> Graph:
     """Give `also_held`, which `ReferencePicker` explains, only for a source that can be reread."""
-    picker = ReferencePicker(reference, detail is not Detail.SHAPE, also_held)
+    picker = ReferencePicker(options, detail is not Detail.SHAPE, also_held)
     keeper = None
     if detail is Detail.EVERYTHING:
         keeper = Keeper(expected_rows(source), file_size=source.size or 0)
@@ -90,7 +90,8 @@ def graph_of_lines(text: Spill, paths: PathStore | None, file: str, threads: int
     """From lines that have a `*` for the steps of these paths; without paths, just the shape."""
     source = Source(ArrayReader(text.mapped()), file)
     source.size = text.size
-    graph = read_gfa(source, Detail.SHAPE if paths is None else Detail.EVERYTHING, None, threads)
+    detail = Detail.SHAPE if paths is None else Detail.EVERYTHING
+    graph = read_gfa(source, detail, PathOptions(), threads)
     if paths is None or graph.document is None:
         return graph
     document = replace(graph.document, cut_lines=graph.document.lines_of("PW").astype(np.int64))

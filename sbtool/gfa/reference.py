@@ -1,5 +1,6 @@
 """Decides which paths are the reference: those named, else one genome for every component."""
 
+import re
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
@@ -7,24 +8,17 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from sbtool._arrays import Indices, Int32s
-from sbtool.errors import InputError, UsageError, counted, excerpt
-from sbtool.gfa.path_roles import with_roles
+from sbtool.errors import InputError, counted, excerpt, warn
+from sbtool.gfa.path_options import PathOptions
+from sbtool.gfa.path_roles import with_exclusions, with_roles
 from sbtool.gfa.stable_paths import stable_paths
 from sbtool.graph.flat import Graph
 from sbtool.graph.path_names import PathName, Role
 from sbtool.graph.paths import Paths, Reference
 from sbtool.graph.walks import walk_lengths
 
-Wanted = str | Sequence[str] | None
-
 MAX_NAMES_SHOWN = 5
-
-
-def wanted_names(wanted: Wanted) -> tuple[str, ...]:
-    names = () if wanted is None else [wanted] if isinstance(wanted, str) else wanted
-    if not isinstance(names, Sequence) or not all(isinstance(name, str) for name in names):
-        raise UsageError(f"reference must be a name or a list of names, not {wanted!r}")
-    return tuple(dict.fromkeys(names))
+_NAMED_AS_REFERENCE = r"(?i)(ref|chr).*"
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,10 +35,13 @@ class Candidates:
 
 
 def choose_reference(
-    wanted: Sequence[str], offered: Candidates, graph: Graph
+    options: PathOptions, offered: Candidates, graph: Graph
 ) -> tuple[list[PathName], Reference | None]:
     """The paths' names with their roles, and the reference. Of `graph` only the shape is read."""
-    names = with_roles(offered.names, offered.take, graph, offered.first_tags)
+    wanted, is_guess = options.reference, False
+    names = [name.split_at(options.sample_delimiter) for name in offered.names]
+    names = with_exclusions(names, options.excluded, graph.source)
+    names = with_roles(names, offered.take, graph, offered.first_tags)
     if wanted:
         name, rows = _named_rows(wanted, names, offered, graph)
     else:
@@ -54,6 +51,8 @@ def choose_reference(
         stable = stable_paths(offered.stable_segments, graph.lengths, tags)
         return names, Reference(name or "rGFA rank 0", stable, (), tuple(wanted))
     if not wanted:
+        if not rows:
+            name, rows, is_guess = _first_genome(names, offered, graph)
         name, rows = _for_every_component(name, rows, names, offered, graph)
     if not rows:
         return names, None
@@ -65,7 +64,14 @@ def choose_reference(
             (length,) = walk_lengths(graph, np.array([0, len(paths[path])]), paths[path])
             names[row] = names[row].measured(int(length))
     paths = replace(paths, names=[names[row] for row in rows])
-    return names, Reference(name, paths, rows, tuple(wanted))
+    return names, Reference(name, paths, rows, wanted, is_guess)
+
+
+def warn_of_guess(reference: Reference | None, source: str | None) -> None:
+    """For the steps whose results would be others on another reference."""
+    if reference and reference.is_guess:
+        cause = f"the graph names no reference, so its first genome is taken: {reference.name}"
+        warn(f"{cause}; choose one with --reference", source)
 
 
 def describe_paths(graph: Graph) -> str:
@@ -75,6 +81,7 @@ def describe_paths(graph: Graph) -> str:
         Role.HAPLOTYPE: "haplotypes",
         Role.CONTIG: "an assembler's contigs",
         Role.ALLELE: "vg's single alleles",
+        Role.EXCLUDED: "no sample's",
     }
     return ", ".join(
         f"{counted(roles.count(role), 'path')} taken as {meaning}"
@@ -93,7 +100,10 @@ def _named_rows(
     wanted: Sequence[str], names: Sequence[PathName], offered: Candidates, graph: Graph
 ) -> tuple[str, list[int]]:
     """No rows, if all that is wanted are stable sequences of rGFA."""
-    found = {each: _rows_answering(names, each) for each in wanted}
+    found = {
+        each: _rows_answering(names, each) or _rows_answering(names, each, excluded=True)
+        for each in wanted
+    }
     if all(found.values()):
         return _listed(wanted), sorted({row for rows in found.values() for row in rows})
     if offered.stable_names.issuperset(wanted):
@@ -115,16 +125,43 @@ def _sample_rows(names: Sequence[PathName], offered: Candidates) -> tuple[str, l
     return "", []
 
 
+def _first_genome(
+    names: Sequence[PathName], offered: Candidates, graph: Graph
+) -> tuple[str, list[int], bool]:
+    """Its name, its rows, and whether only its place in the file speaks for it.
+
+    vg's generic paths are what the graph was built on: `y`, of which `sample#1#y` is a haplotype.
+    """
+    genomes = [row for row, path in enumerate(names) if path.role is Role.HAPLOTYPE]
+    if not genomes:
+        return "", [], False
+    contigs = {names[row].contig for row in genomes if not names[row].is_bare}
+    generic = [row for row in genomes if names[row].is_bare and names[row].whole in contigs]
+    first = names[(generic or genomes)[0]]
+    rows = [row for row in genomes if names[row].assembly == first.assembly]
+    leads_walks = not first.is_walk and any(names[row].is_walk for row in genomes)
+    is_told = generic or leads_walks or re.fullmatch(_NAMED_AS_REFERENCE, first.sample)
+    is_guess = not is_told and _has_rival(rows, genomes, offered, graph)
+    return _genome_name(names, rows), rows, is_guess
+
+
+def _has_rival(
+    rows: Sequence[int], genomes: Sequence[int], offered: Candidates, graph: Graph
+) -> bool:
+    """Whether there is any choice: there is none where each component has one path."""
+    if len(rows) == len(genomes):
+        return False
+    unreached = _unreached_components(rows, genomes, offered, graph)
+    return len(rows) + len(unreached) < len(genomes)
+
+
 def _for_every_component(
     name: str, rows: list[int], names: Sequence[PathName], offered: Candidates, graph: Graph
 ) -> tuple[str, list[int]]:
-    """Start from these rows, or else the first path's genome, and add to them where none lies."""
+    """Start from these rows, and add to them where none lies."""
     genomes = [row for row, path in enumerate(names) if path.role is Role.HAPLOTYPE]
     if not genomes:
         return name, rows
-    if not rows:
-        rows = [row for row in genomes if names[row].assembly == names[genomes[0]].assembly]
-        name = _genome_name(names, rows)
     shown, chosen, is_bare = [name], list(rows), not names[rows[0]].haplotype
 
     def precedence(row: int) -> tuple[int, bool]:
@@ -159,8 +196,12 @@ def _unreached_components(
     return list(by_component.values())
 
 
-def _rows_answering(names: Sequence[PathName], wanted: str) -> list[int]:
-    return [row for row, path in enumerate(names) if path.answers_to(wanted)]
+def _rows_answering(names: Sequence[PathName], wanted: str, excluded: bool = False) -> list[int]:
+    return [
+        row
+        for row, path in enumerate(names)
+        if (path.role is Role.EXCLUDED) == excluded and path.answers_to(wanted)
+    ]
 
 
 def _genome_name(names: Sequence[PathName], rows: Sequence[int]) -> str:

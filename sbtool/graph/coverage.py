@@ -5,11 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from sbtool._arrays import Floats, Indices, Int32s, is_uniform
+from sbtool._arrays import Floats, Indices, Int32s, Mask, is_uniform
 from sbtool.graph import _walks
 from sbtool.graph._fields import segment_numbers
 from sbtool.graph.document import Document, tag_numbers, tag_types
 from sbtool.graph.flat import Graph
+from sbtool.graph.path_names import Role
 from sbtool.graph.walks import Traversal, count_visits, traverse
 
 # In order of preference. Depths are averaged when segments merge; counts are added up.
@@ -74,12 +75,17 @@ def choose_tag(graph: Graph, columns: dict[str, Floats]) -> str:
     best = max(known, key=known.__getitem__, default=None)
     if best is not None and known[best]:
         return best
-    return FROM_PATHS if len(graph.paths) else NO_COVERAGE
+    return FROM_PATHS if counted_paths(graph).any() else NO_COVERAGE
+
+
+def counted_paths(graph: Graph) -> Mask:
+    """Per path: whether it adds to the coverage."""
+    return np.array([name.role is not Role.EXCLUDED for name in graph.paths.names], bool)
 
 
 def depths_from(graph: Graph, tag: str, values: Floats | None) -> Floats:
     if tag == FROM_PATHS:
-        visits = count_visits(graph, graph.paths)
+        visits = count_visits(graph, graph.paths, counted_paths(graph))
         # A graph may hold the reference's path alone: no path is no evidence against a segment.
         visits[visits == 0] = np.nan
         return visits
@@ -128,7 +134,7 @@ def arc_support(
     the arcs that leave those vertices are sure to have a value.
     """
     if coverage.tag == FROM_PATHS:
-        return path_support(traverse(graph, graph.paths))
+        return path_support(traverse(graph, graph.paths, counted_paths(graph)))
     arcs = graph.adjacency
     sources = np.arange(2 * graph.segment_count, dtype=np.int32) if sources is None else sources
     return _walks.estimate_support(arcs.offsets, arcs.children, coverage.depths, sources)

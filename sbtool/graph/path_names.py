@@ -5,6 +5,7 @@ from enum import Enum, auto
 from typing import NamedTuple, Self
 
 _NUMBER = r"\d{1,3}(?:,\d{3}){1,5}|\d{1,18}"  # samtools takes commas, and keeps them in the name
+_HAPLOTYPE_NUMBER = r"[0-9]"
 _SUBRANGE = rf"(.+?)(?:\[({_NUMBER})(?:-({_NUMBER}))?\]|:({_NUMBER})-({_NUMBER}))"
 
 
@@ -14,6 +15,7 @@ class Role(Enum):
     HAPLOTYPE = auto()  # all or part of a genome: the reference, or a sample
     CONTIG = auto()  # an assembler's record of how it spelled its output
     ALLELE = auto()  # one allele of one variant, which vg names `_alt_...`
+    EXCLUDED = auto()  # no one's genome: the user says so, or the graph's builder made it up
 
 
 class PathName(NamedTuple):
@@ -27,6 +29,8 @@ class PathName(NamedTuple):
     end: int | None = None  # and where it ends, if that is stated
     one_based: bool = False  # whether `name` counts from 1; see `measured`
     role: Role = Role.HAPLOTYPE
+    delimiter: str = "#"  # between the sample, the haplotype and the contig
+    is_walk: bool = False  # from a W line
 
     @classmethod
     def parse(cls, name: str) -> Self:
@@ -41,6 +45,27 @@ class PathName(NamedTuple):
             parts.pop()  # vg's phase block
         return cls(name, parts[0], parts[1], "#".join(parts[2:]), start, end)
 
+    def split_at(self, delimiter: str | None) -> Self:
+        """A bare name as `sample.contig`, or as `sample.1.contig` with a haplotype's number."""
+        if not delimiter or not self.is_bare:
+            return self
+        sample, _, contig = self.sample.partition(delimiter)
+        if not sample or not contig:
+            return self
+        haplotype, _, rest = contig.partition(delimiter)
+        if not rest or not re.fullmatch(_HAPLOTYPE_NUMBER, haplotype):
+            haplotype, rest = "", contig
+        return self._replace(sample=sample, haplotype=haplotype, contig=rest, delimiter=delimiter)
+
+    def renamed_as(self, other: "PathName") -> Self:
+        """The same path's name for another range."""
+        return self._replace(name=other.name, start=other.start, end=other.end, one_based=False)
+
+    @property
+    def is_bare(self) -> bool:
+        """Whether the name tells no sample from a contig."""
+        return self.sample == self.whole
+
     @property
     def assembly(self) -> tuple[str, str]:
         return self.sample, self.haplotype
@@ -49,7 +74,7 @@ class PathName(NamedTuple):
     def whole(self) -> str:
         """The name of the sequence that the path is a part of: no subrange, no phase block."""
         if self.haplotype:
-            return f"{self.sample}#{self.haplotype}#{self.contig}"
+            return self.delimiter.join((self.sample, self.haplotype, self.contig))
         return _split_subrange(self.name)[0]
 
     @property
@@ -76,7 +101,10 @@ class PathName(NamedTuple):
     def answers_to(self, wanted: str) -> bool:
         """Whether `wanted` is this path's name, whole or not, its sample, or `sample#haplotype`."""
         prefix = f"{self.sample}#{self.haplotype}" if self.haplotype else self.sample
-        return wanted in (self.name, self.sample, prefix, f"{prefix}#{self.contig}")
+        if wanted in (self.name, self.sample, prefix, f"{prefix}#{self.contig}"):
+            return True
+        as_written = self.delimiter.join(filter(None, self.assembly))
+        return wanted in (as_written, f"{as_written}{self.delimiter}{self.contig}")
 
 
 def _split_subrange(name: str) -> tuple[str, int, int | None]:

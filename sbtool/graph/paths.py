@@ -167,3 +167,4 @@ class Reference:
     paths: Paths
     rows: Sequence[int]  # which of the graph's paths these are, ascending
     wanted: tuple[str, ...] = ()  # the names that the user asked for
+    is_guess: bool = False  # it is one of several genomes, and nothing marks it

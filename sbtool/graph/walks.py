@@ -34,11 +34,11 @@ def traverse(
     return Traversal(counts, np.concatenate(gaps) if chosen is None else gaps[0])
 
 
-def count_visits(graph: Graph, paths: PathStore) -> Floats:
-    """Per segment: how many steps are on it."""
+def count_visits(graph: Graph, paths: PathStore, chosen: Mask) -> Floats:
+    """Per segment: how many steps of the chosen paths are on it."""
     counts = np.zeros(graph.segment_count)
-    for batch in paths.batches():
-        _walks.count_visits(batch.paths.steps, counts)
+    for rows, _, batch in paths.batches():
+        _walks.count_visits(batch.take(np.flatnonzero(chosen[rows]).tolist()).steps, counts)
     return counts
 
 

@@ -55,11 +55,11 @@ def routes_of(tree: Tree, paths: Paths, rows: Int32s) -> list[tuple[int, int, In
 def find_traffic(tree: Tree, rows: Int32s) -> list[Traffic]:
     """One for each of the rows, from one pass over the paths."""
     store, traffic = tree.graph.paths, [Traffic() for _ in rows]
-    is_allele = [name.role is Role.ALLELE for name in store.names]
+    is_left_out = [name.role in (Role.ALLELE, Role.EXCLUDED) for name in store.names]
     for batch_rows, _, batch in store.batches():
         for site, owner, steps in routes_of(tree, batch, rows):
             path, routes, key = batch_rows.start + owner, traffic[site].routes, steps.tobytes()
-            if is_allele[path]:
+            if is_left_out[path]:
                 continue
             if key in routes:
                 routes[key].paths[path] = None

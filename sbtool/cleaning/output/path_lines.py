@@ -101,7 +101,7 @@ def cleaned_paths(fates: PathFates) -> PathStore:
     names = list(paths.names)
     for row, name in enumerate(names):
         if true[row] != stated[row] and (moved := path_name(true[row])):
-            names[row] = moved._replace(role=name.role)
+            names[row] = name.renamed_as(moved)
     return paths.regrouped(names, paths.offsets, paths.jumps)
 
 

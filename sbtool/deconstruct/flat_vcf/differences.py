@@ -6,9 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sbtool._arrays import Indices, Int32s, Int64s, Spans, offsets_of, ranges
+from sbtool._arrays import Indices, Int32s, Int64s, Mask, Spans, offsets_of, ranges
 from sbtool._threads import ordered_map
 from sbtool.deconstruct.calling import BYTES_PER_STEP, Caller
+from sbtool.deconstruct.crowding import Listing, called, find_crowded
 from sbtool.deconstruct.loci import Loci
 from sbtool.deconstruct.reference_text import ReferenceText
 from sbtool.deconstruct.route_book import RouteBook
@@ -16,7 +17,7 @@ from sbtool.deconstruct.shared_segments import unshared_stretches
 from sbtool.deconstruct.spelling import spell_routes
 from sbtool.io.progress import progress
 from sbtool.io.rows import blocks_of
-from sbtool.io.spill import Spill, release_pages
+from sbtool.io.spill import Spill, SpilledTable, release_pages
 from sbtool.sequence.bases import parts_of, translated
 from sbtool.variants._variant_set import VariantSet
 from sbtool.variants.normalizing import moved, room_to_the_left
@@ -53,17 +54,26 @@ class Differences:
     capped: int = 0
 
 
-def of_called_routes(loci: Loci, book: RouteBook, text: ReferenceText, threads: int) -> Differences:
-    """Of each route in the book, at each locus of its site."""
-    graph, called = loci.axis.graph, np.flatnonzero(book.totals(loci.rows)[0])
+def of_called_routes(
+    loci: Loci, book: RouteBook, calls: SpilledTable, text: ReferenceText, threads: int
+) -> tuple[Differences, SpilledTable]:
+    """Of each route in the book, at each locus of its site; and the calls that go with them.
+
+    At a crowded locus, only of the routes that are called there.
+    """
+    graph, crossed = loci.axis.graph, np.flatnonzero(book.totals(loci.rows)[0])
     leading = np.zeros(len(loci), np.int32)
-    leading[called] = book.add(loci.rows[called], loci.crossings.take(called))
+    leading[crossed] = book.add(loci.rows[crossed], loci.crossings.take(crossed))
     counts, step_counts = book.totals(loci.rows)
-    first_routes = offsets_of(counts)
-    alt_counts = np.maximum(counts - 1, 0)
-    owners = np.arange(len(loci), dtype=np.int32).repeat(alt_counts)
-    routes = ranges(np.zeros_like(alt_counts), alt_counts).astype(np.int32)
-    routes += routes >= leading[owners]
+    if (crowded := find_crowded(loci.rows, book, 1)).any():
+        listing, calls = _listed_where_called(np.where(crowded, 0, counts), crowded, calls)
+        first_routes, routes = listing.offsets, listing.routes
+    else:
+        first_routes = offsets_of(counts)
+        routes = ranges(np.zeros_like(counts), counts).astype(np.int32)
+    owners = np.arange(len(loci), dtype=np.int32).repeat(np.diff(first_routes))
+    alts = np.flatnonzero(routes != leading[owners])
+    owners, routes = owners[alts], routes[alts]
 
     def alleles(block: slice) -> _Alleles:
         own = owners[block]
@@ -72,12 +82,21 @@ def of_called_routes(loci: Loci, book: RouteBook, text: ReferenceText, threads: 
         spelled = translated(spell_routes(graph, pairs), VCF_BASES)
         rows, starts, stops, *alt_bounds = unshared_stretches(graph, pairs, spelled.sizes)
         sequences = parts_of(spelled.take(2 * rows + 1), *alt_bounds)
-        numbers = first_routes[own] + routes[block]
-        return _Alleles(own[rows], numbers[rows], starts, stops, sequences)
+        return _Alleles(own[rows], alts[block][rows], starts, stops, sequences)
 
     sizes = BYTES_PER_STEP * step_counts // np.maximum(counts, 1) + loci.lengths
     blocks = blocks_of(len(owners), 2 * sizes[owners])
-    return _gathered(_aligned(alleles, blocks, loci, text, threads), first_routes, text)
+    return _gathered(_aligned(alleles, blocks, loci, text, threads), first_routes, text), calls
+
+
+def _listed_where_called(
+    firsts: Int64s, crowded: Mask, calls: SpilledTable
+) -> tuple[Listing, SpilledTable]:
+    haplotypes, renumbered = range(len(calls)), SpilledTable()
+    listing = Listing.of(firsts, *(called(calls.row(each) * crowded) for each in haplotypes))
+    for haplotype in haplotypes:
+        renumbered.append(listing.renumbered(calls.row(haplotype)))
+    return listing, renumbered
 
 
 def of_best_routes(
@@ -87,17 +106,21 @@ def of_best_routes(
 
     `leading` numbers the reference's route at each locus.
     """
-    capped = []
+    capped, counts = [], caller.listed_counts(loci.rows)
 
     def alleles(block: slice) -> _Alleles:
-        found = caller.alleles(loci.rows[block], leading[block], loci.backwards[block], VCF_BASES)
+        rows, firsts, listing = loci.rows[block], leading[block], None
+        if caller.leaves_out_routes(rows, counts[block]):
+            listing = Listing.of(counts[block], (np.arange(len(rows)), firsts))
+            firsts = listing.places(np.arange(len(rows)), firsts)
+        found = caller.alleles(rows, firsts, loci.backwards[block], VCF_BASES, listing=listing)
         capped.append(int(found.capped.sum()))
         offsets = found.routes.sites
         own = np.arange(block.start, block.stop).repeat(np.diff(offsets) - 1)
         ref_sizes = found.sequences.sizes[offsets[own - block.start]]
         return _Alleles(own, own, 0, ref_sizes, found.sequences.take(alt_rows(offsets)))
 
-    blocks = blocks_of(len(loci), caller.effort(loci.rows) + loci.lengths)
+    blocks = blocks_of(len(loci), caller.effort(loci.rows, counts) + loci.lengths)
     found = _aligned(alleles, blocks, loci, text, threads)
     return replace(_gathered(found, np.arange(len(loci) + 1), text), capped=sum(capped))
 

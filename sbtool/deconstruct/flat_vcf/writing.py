@@ -73,8 +73,8 @@ def write_flat_vcf(
     )
     if samples.names:
         routes = call_haplotypes(sites, loci, samples, book, threads, nested=False)
-        differences = of_called_routes(loci, book, text, threads)
-        records = called_records(differences, routes.table, loci, text, threads)
+        differences, calls = of_called_routes(loci, book, routes.table, text, threads)
+        records = called_records(differences, calls, loci, text, threads)
         counts = replace(
             counts,
             uniform=_uniform_loci(loci, is_asked, differences.offsets[differences.first_routes]),

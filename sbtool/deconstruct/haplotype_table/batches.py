@@ -11,7 +11,6 @@ from sbtool.deconstruct.axis import Axis
 from sbtool.deconstruct.crossings import crossings_along
 from sbtool.deconstruct.haplotype_table.alleles import SiteAlleles
 from sbtool.deconstruct.route_book import RouteBook
-from sbtool.graph.paths import Reference
 from sbtool.sequence.bases import packed
 from sbtool.variants.tandem import UNCOUNTED, count_copies
 from sbtool.variants.types import MIN_STRUCTURAL
@@ -26,10 +25,10 @@ class Batch:
     """Some paths, and their crossings of some sites."""
 
     def __init__(
-        self, sites: Sites, paths: Reference, wanted: Mask, book: RouteBook, alleles: SiteAlleles
+        self, sites: Sites, axis: Axis, wanted: Mask, book: RouteBook, alleles: SiteAlleles
     ) -> None:
-        self.axis = axis = Axis(sites.graph, paths)
-        self.rows, self.crossings = crossings_along(sites, paths.paths, wanted)
+        self.axis = axis
+        self.rows, self.crossings = crossings_along(sites, axis.paths, wanted)
         routes = alleles.first_routes[self.rows] + book.add(self.rows, self.crossings)
         self.numbers, self.lengths = alleles.numbers[routes], alleles.lengths[routes]
         firsts = self.crossings.first_steps

@@ -44,8 +44,8 @@ def write_haplotypes(out: Writable, sites: Sites, min_length: int, threads: int)
     kept = alleles.longest >= min_length
 
     def batches(chosen: Mask) -> Iterator[Batch]:
-        for paths in _paths_of(loci.axis, samples):
-            yield Batch(sites, paths, chosen, book, alleles)
+        for axis in _axes_of(loci.axis, samples):
+            yield Batch(sites, axis, chosen, book, alleles)
 
     repeats = tandem_repeats(sites, alleles, batches(alleles.units.sizes > 0))
     units = parts_of(alleles.units, 0, alleles.units.sizes * repeats)
@@ -67,12 +67,12 @@ def write_haplotypes(out: Writable, sites: Sites, min_length: int, threads: int)
     )
 
 
-def _paths_of(axis: Axis, samples: Samples) -> Iterator[Reference]:
-    yield axis.reference
+def _axes_of(axis: Axis, samples: Samples) -> Iterator[Axis]:
+    yield axis
     others = (row for rows in samples.paths for row in rows)
     done = set(axis.reference.rows)
     for batch, paths in batches_of(axis.graph.paths, [row for row in others if row not in done]):
-        yield Reference("", paths, batch)
+        yield Axis(axis.graph, Reference("", paths, batch))
 
 
 class _Writer:

@@ -97,7 +97,7 @@ def _index(elements: Elements) -> Gbwt:
     count = len(bounds) - 1
     elements.require(bounds[-1] == len(data) and count == alphabet - offset and strands % 2 == 0)
     elements.require(count <= 1 or count % 2 == offset % 2 == 1)
-    if count > 2 * MAX_SEGMENTS:
+    if count - 1 > 2 * MAX_SEGMENTS:  # one record is of no node
         cause = f"sbtool takes up to {MAX_SEGMENTS:,} nodes; split the graph by component"
         raise InputError(cause, elements.file)
     records = Records(data, bounds, offset)

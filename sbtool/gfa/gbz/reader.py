@@ -7,13 +7,14 @@ import numpy as np
 
 from sbtool._arrays import Int32s, Spans, decode
 from sbtool._threads import ordered_map
-from sbtool.errors import InputError
+from sbtool.errors import InputError, counted, warn
 from sbtool.gfa.gbz.elements import Elements
 from sbtool.gfa.gbz.layout import Gbwt, Label, parse
 from sbtool.gfa.gbz.segments import Segments, segments_of
+from sbtool.gfa.path_options import PathOptions
 from sbtool.gfa.paths import path_name
 from sbtool.gfa.reader import Detail, graph_of_lines
-from sbtool.gfa.reference import Candidates, Wanted, choose_reference, wanted_names
+from sbtool.gfa.reference import Candidates, choose_reference
 from sbtool.graph.flat import Graph
 from sbtool.graph.path_names import PathName
 from sbtool.graph.paths import Paths, PathStore, PathWriter
@@ -30,12 +31,12 @@ _BYTES_AT_ONCE = 1 << 22
 _NOT_IN_A_FIELD = b"\t\n\r\0"
 
 
-def read_gbz(source: Source, detail: Detail, reference: Wanted, threads: int) -> Graph:
+def read_gbz(source: Source, detail: Detail, options: PathOptions, threads: int) -> Graph:
     paths, segments, samples = _unpack(source, threads)
     text, is_whole = Spill(), detail is Detail.EVERYTHING
     text.write(b"H\tVN:Z:1.1%s\n" % (samples and b"\tRS:Z:" + samples))
     _write_segments_and_links(text, segments, is_whole, threads)
-    store = paths.write_all(text, segments.sequences) if is_whole else None
+    store = paths.write_all(text, segments.sequences, source.name) if is_whole else None
     del segments
     try:
         graph = graph_of_lines(text, store, source.name, threads)
@@ -56,19 +57,21 @@ def read_gbz(source: Source, detail: Detail, reference: Wanted, threads: int) ->
         stable_segments=np.zeros(0, np.int64),
         stable_names=set(),
     )
-    names, chosen = choose_reference(wanted_names(reference), offered, graph)
+    names, chosen = choose_reference(options, offered, graph)
     held = graph.paths if store is None else graph.paths.regrouped(names, store.offsets)
     return graph.with_paths(held, chosen)
 
 
 class _EncodedPaths:
-    """The paths as they lie in the records."""
+    """The paths as they lie in the records. The generic ones come first, as a reference does."""
 
     def __init__(self, index: Gbwt, vertices: Int32s, threads: int) -> None:
-        self._records, self._starts, self._vertices = index.records, index.starts, vertices
+        self._records, self._vertices = index.records, vertices
         self._threads, self._visit_count = threads, index.visit_count
         numbered = (Label(_SAMPLE_OF_P_LINES, b"%d" % i, 0, 0) for i in range(len(index.starts)))
-        self._labels = index.labels or list(numbered)
+        labels = index.labels or list(numbered)
+        order = np.argsort([label.sample != _SAMPLE_OF_P_LINES for label in labels], kind="stable")
+        self._labels, self._starts = [labels[path] for path in order.tolist()], index.starts[order]
         self.names = [_line_and_name(label, None)[1] for label in self._labels]
 
     def first_segments(self) -> Int32s:
@@ -78,21 +81,24 @@ class _EncodedPaths:
         walks = Paths.of(list(ordered_map(self._follow, paths, self._threads)))
         return replace(walks, names=[self.names[path] for path in paths])
 
-    def write_all(self, text: Spill, sequences: Spans) -> PathStore:
+    def write_all(self, text: Spill, sequences: Spans, file: str) -> PathStore:
         """Follow every path, and write its line with a `*` for the steps."""
-        writer, lengths = PathWriter(), sequences.sizes
+        writer, sizes = PathWriter(), sequences.sizes
+        lengths: list[int] = []
 
-        def measured(path: int) -> tuple[bytes, Paths]:
+        def measured(path: int) -> tuple[Int32s, int]:
             steps = self._follow(path)
-            line, name = _line_and_name(self._labels[path], int(lengths[steps >> 1].sum()))
-            return line, Paths([name], np.array([0, len(steps)]), steps)
+            return steps, int(sizes[steps >> 1].sum())
 
         with progress("following paths", self._visit_count, " steps") as advance:
-            for line, path in ordered_map(measured, range(len(self.names)), self._threads):
-                text.write(line)
-                writer.add(path)
-                advance(path.step_count)
-        return writer.finish()
+            for steps, length in ordered_map(measured, range(len(self.names)), self._threads):
+                writer.add(Paths([self.names[len(lengths)]], np.array([0, len(steps)]), steps))
+                lengths.append(length)
+                advance(len(steps))
+        written = list(map(_line_and_name, _placed(self._labels, lengths, file), lengths))
+        text.write(b"".join(line for line, _ in written))
+        store = writer.finish()
+        return store.regrouped([name for _, name in written], store.offsets)
 
     def _follow(self, path: int) -> Int32s:
         (record, visit), parts, room = self._starts[path].tolist(), [], _FIRST_ROOM
@@ -125,6 +131,23 @@ def _fit_in_fields(texts: Spans) -> bool:
     starts = (start for run in sweep(texts.data, places) for start in places[run].tolist())
     pieces = (texts.data[start : start + _BYTES_AT_ONCE].tobytes() for start in starts)
     return not any(byte in piece for piece in pieces for byte in _NOT_IN_A_FIELD)
+
+
+def _placed(labels: Sequence[Label], lengths: Sequence[int], file: str) -> list[Label]:
+    """vg gives a haplotype's fragments their starts, or just the numbers 0, 1, 2."""
+    placed, moved = list(labels), 0
+    ends: dict[tuple[object, ...], int] = {}
+    for path in sorted(range(len(labels)), key=lambda path: labels[path][-1]):
+        sample, contig, phase, number = labels[path]
+        if sample != _SAMPLE_OF_P_LINES:
+            start = max(number, ends.get((sample, contig, phase), 0))
+            ends[sample, contig, phase] = start + lengths[path]
+            placed[path] = Label(sample, contig, phase, start)
+            moved += start != number
+    if moved:
+        cause = f"for {counted(moved, 'fragment')} of haplotypes it gives a number, not a place"
+        warn(f"{cause}; each is taken to start where the one before ends", file)
+    return placed
 
 
 def _line_and_name(label: Label, length: int | None) -> tuple[bytes, PathName]:

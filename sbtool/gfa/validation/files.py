@@ -10,6 +10,7 @@ from sbtool.gfa._scan import PADDING
 from sbtool.gfa.dialects.translation import Translation
 from sbtool.gfa.keeping import Keeper
 from sbtool.gfa.loading import dialect_of, translate
+from sbtool.gfa.path_options import PathOptions
 from sbtool.gfa.picking import ReferencePicker
 from sbtool.gfa.scanning import Scan, expected_rows
 from sbtool.gfa.tidy import tidy
@@ -55,7 +56,7 @@ def _problems(text: bytes, file: str, threads: int) -> Problems:
     source.size = len(lines.text)
     del lines
     keeper = Keeper(expected_rows(source), cuts_paths=False)
-    scan = Scan(source, ReferencePicker(None, enabled=False), keeper, threads)
+    scan = Scan(source, ReferencePicker(PathOptions(), enabled=False), keeper, threads)
     assert scan.document is not None
     yield from syntax.line_problems(scan.document)
     yield from Structure(scan, unreadable).problems()
