@@ -1,10 +1,13 @@
 import io
+import os
 import sys
 from dataclasses import dataclass
 
 import pytest
+from support import forked
 
 from sbtool.cli import main
+from sbtool.pipeline import launch
 
 
 @dataclass
@@ -38,3 +41,12 @@ def sbtool(capsysbinary, monkeypatch):
         return outcome
 
     return call
+
+
+@pytest.fixture
+def run(sbtool, tmp_path, monkeypatch):
+    """`sbtool run` in `tmp_path`. Gives what it said."""
+    monkeypatch.setattr(launch, "_run", forked.launched)
+    monkeypatch.setenv("PATH", os.defpath)
+    monkeypatch.chdir(tmp_path)
+    return lambda *words, code=0: sbtool("run", "--outdir", "out", *words, code=code).err

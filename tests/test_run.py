@@ -5,6 +5,7 @@ import os
 import re
 import runpy
 import subprocess
+import sys
 
 import pytest
 from support.makers import ROOT
@@ -29,7 +30,7 @@ def start(sbtool, tmp_path, monkeypatch):
         (tmp_path / name).write_text("@r\nACGT\n+\nIIII\n")
     (tmp_path / "g.gfa").write_text("S\t1\tA\n")
 
-    def stop(config, outdir, options, show):
+    def stop(config, outdir, options, show, **_):
         raise Launched(config, options)
 
     def call(*words, code=0):
@@ -81,6 +82,7 @@ def test_paths_start_at_the_sheet(start, tmp_path):
         ("a,a_2.fq", "sample 'a' is already in row 2"),
         ("A,a_2.fq", "sample 'A' is already in row 2"),
         *((f"{name},a_2.fq", "usable as a folder") for name in ("..", "../b", "/b", "b/c", "=1")),
+        ("<b>&amp;,a_2.fq", "take the < > for a variable"),
         ("summary.tsv,a_2.fq", "a result's name"),
         (",a_2.fq", "must be a name with either reads or a gfa"),
         ("b", "must be a name with either reads or a gfa"),
@@ -348,3 +350,46 @@ def test_the_demo_reads_come_from_their_script(tmp_path):
     for made in tmp_path.iterdir():
         unpack = gzip.decompress if made.suffix == ".gz" else bytes
         assert unpack(made.read_bytes()) == unpack((ROOT / "test_data" / made.name).read_bytes())
+
+
+@pytest.mark.parametrize("place", ["a/contigs.fa", "a/bubbles.tsv", "a/clean.gfa", "summary.tsv"])
+@pytest.mark.parametrize("pack", [bytes, gzip.compress])
+def test_reads_at_the_place_of_a_result_are_kept(start, tmp_path, place, pack):
+    (tmp_path / "out/a").mkdir(parents=True)
+    (tmp_path / "out" / place).write_bytes(pack(b"@r\nACGT\n+\nIIII\n"))
+    assert f"{place}: this file holds reads" in start("a_1.fq", "a_2.fq", code=2)
+
+
+def test_a_name_that_the_locale_cannot_write_is_refused_with_its_row(tmp_path):
+    (tmp_path / "g.gfa").write_text("S\t1\tA\n")
+    (tmp_path / "s.csv").write_text("sample,gfa\nsouche-é,g.gfa\n", "utf-8")
+    ascii_only = {**os.environ, "LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
+    words = [sys.executable, "-m", "sbtool", "run", "--samples", "s.csv", "--outdir", "out"]
+    done = subprocess.run(words, cwd=tmp_path, env=ascii_only, capture_output=True, text=True)
+    assert done.returncode == 1 and "row 2: the name 'souche-\\xe9' is not ascii" in done.stderr
+
+
+def test_a_path_variable_in_a_path(start, tmp_path):
+    (tmp_path / "<results>.gfa").write_text("S\t1\tA\n")
+    assert "for a variable" in start("<results>.gfa", "--name", "g", code=1)
+
+
+@pytest.mark.parametrize("name", ["config.yaml", "profile.yaml", "config.v8+.yaml"])
+def test_a_users_profile_goes_before_the_shipped_one(tmp_path, monkeypatch, name):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "slurm").mkdir()
+    (tmp_path / "slurm" / name).write_text("cores: 1\n")
+    assert executors.profile_options("slurm") == ["--profile", str(tmp_path / "slurm")]
+
+
+def test_multiqc_gets_a_percentage_and_a_list():
+    row = dict.fromkeys(COLUMNS, ".") | {"sample": "a", "explained": "0.9512", "ks": "21,127"}
+    header, cells = summary_table([row], multiqc=True).decode().splitlines()[-2:]
+    shown = dict(zip(header.split("\t"), cells.split("\t"), strict=True))
+    assert (shown["explained"], shown["ks"], shown["k"]) == ("95.12", "21, 127", "")
+
+
+def test_the_required_snakemake_reruns_for_changed_parameters():
+    """Before 9.1.5 it did not."""
+    assert '"snakemake>=9.1.5"' in (ROOT / "pyproject.toml").read_text()
+    assert 'min_version("9.1.5")' in (WORKFLOW / "Snakefile").read_text()

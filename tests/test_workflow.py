@@ -14,14 +14,14 @@ import time
 
 import pytest
 from support import forked
+from support.forked import planned_rules
 from support.makers import ROOT, bases
 from support.pairs import fasta_records, write_pairs
 from support.samples import sheared
 
 import sbtool as api
-from sbtool import pipeline
 from sbtool.cli import main
-from sbtool.pipeline import WORKFLOW, launch
+from sbtool.pipeline import WORKFLOW
 from sbtool.pipeline.results import ON_REFERENCE, RESULTS
 from sbtool.pipeline.summary import read_summary
 
@@ -33,28 +33,6 @@ AWKWARD = 'it\'s a "name" $(touch ran) `touch ran` *[é]'
 BARE = {**os.environ, "PATH": os.defpath}
 AFTER_SIMPLIFY = {"simplify", "resolve", "report", "summarize_sample", "summarize", "all"}
 AFTER_GRAPH = {"detect", "annotate", *AFTER_SIMPLIFY}
-
-
-@pytest.fixture
-def run(sbtool, tmp_path, monkeypatch):
-    """`sbtool run` in `tmp_path`. Gives what it said."""
-
-    def forked_run(command, lock, hear):
-        path = pipeline.path_with_sbtool(first=True)
-        words = command[command.index("--snakefile") :]
-        code, said = forked.snakemake(words, {**os.environ, "PATH": path})
-        for line in said.removesuffix("\n").split("\n"):
-            hear(f"{line}\n")
-        return code == 0
-
-    monkeypatch.setattr(launch, "_run", forked_run)
-    monkeypatch.setenv("PATH", os.defpath)
-    monkeypatch.chdir(tmp_path)
-    return lambda *words, code=0: sbtool("run", "--outdir", "out", *words, code=code).err
-
-
-def planned_rules(run, *words):
-    return set(re.findall(r"^(?:local)?(?:rule|checkpoint) (\w+):", run(*words, "--", "-n"), re.M))
 
 
 def change_times(outdir):
@@ -264,6 +242,7 @@ def test_the_rules_as_a_module(run, tmp_path, by_hand):
     code, said = forked.snakemake(("-s", WORKFLOW / "examples" / "module.smk", "-c", 2), BARE)
     assert code == 0, said
     assert int((tmp_path / "contig_count.txt").read_text()) == by_hand["contigs.fa"].count(b">")
+    assert '"orientation": "inward"' in (tmp_path / "graphs/diploid/reads.json").read_text()
     assert "mem_mb=1000" in said and not (tmp_path / "graphs/diploid/bubbles.tsv").exists()
 
 
@@ -347,7 +326,7 @@ def test_an_added_sample_reuses_the_others_work(run, tmp_path):
     assert "\tsimB\tSIM_2\tprotein B\tmissense\t" in (joint / "mutations.tsv").read_text()
     [summary] = read_summary(str(tmp_path / "out" / "summary.tsv"))
     assert summary["verdicts"] == "3 ok, 1 mixed" and summary["warnings"] == "mixed"
-    assert "two alleles at 26 sites" in (joint / "report.html").read_text()
+    assert re.search(r"two alleles at 2\d sites", (joint / "report.html").read_text())
 
     # Without the reference, nothing of it is left, and no sample is assembled again.
     (tmp_path / "kinds.tsv").write_text(

@@ -15,10 +15,10 @@ from sbtool.cohort.distances import NOT_COMPARED, read_distances
 from sbtool.cohort.qc_table import SampleQuality, read_qc
 from sbtool.errors import UsageError, warn
 from sbtool.io.source import PathLike
-from sbtool.pipeline.executors import local_options
+from sbtool.pipeline.executors import local_options, names_executor
 from sbtool.pipeline.in_words import cohort_in_words
 from sbtool.pipeline.joint import check_joint
-from sbtool.pipeline.launch import launch
+from sbtool.pipeline.launch import Outcome, launch
 from sbtool.pipeline.messages import warnings_of
 from sbtool.pipeline.results import JOINT
 from sbtool.pipeline.samples import listed_rows, sheet_rows, with_absolute_paths
@@ -80,10 +80,18 @@ def compare(
     config = with_absolute_paths(config, folder, sheets)
     check_joint(config, rows)
     try:
-        launch(config, Path(folder), local_options(count), lambda _: None)
+        outcome = launch(
+            config,
+            Path(folder),
+            local_options(count),
+            lambda _: None,
+            has_users_options=names_executor(()),
+        )
     finally:
         for sample, warning in warnings_of(config, Path(folder)):
             warn(warning, sample)
+    if outcome is not Outcome.CURRENT:
+        raise UsageError("the profile in SNAKEMAKE_PROFILE left some results unmade; unset it")
     return Compared(Path(folder, JOINT))
 
 

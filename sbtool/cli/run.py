@@ -9,7 +9,7 @@ import sys
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from sbtool._kmer_options import MAX_SHARDS
 from sbtool.assembly.recipe import Recipe, check_min_depth
@@ -17,6 +17,9 @@ from sbtool.cli import _build_options as options
 from sbtool.cli import _options
 from sbtool.errors import SbtoolError, UsageError, warn
 from sbtool.pipeline.events import Event
+
+if TYPE_CHECKING:
+    from sbtool.pipeline.launch import Outcome
 
 _MAX_SAMPLES_TOLD = 10
 
@@ -65,7 +68,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="leave shorter contigs out of contigs.fa and variants.vcf (default: keep all)",
     )
     options.add_contig_options(parser)
-    _options.add_reference(parser)
+    _options.add_path_options(parser)
     parser.add_argument(
         "--ignore-paths", action="store_true", help="clean a graph as if it had no paths"
     )
@@ -84,44 +87,55 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def main(args: argparse.Namespace) -> None:
-    from sbtool.pipeline.in_words import in_words
     from sbtool.pipeline.joint import check_joint
-    from sbtool.pipeline.results import SUMMARY
-    from sbtool.pipeline.summary import read_summary
+    from sbtool.pipeline.launch import Outcome
 
     outdir, config = Path(args.outdir), _config(args)
     if config["joint"]:
         check_joint(config, config["samples"])
     try:
-        _launch(args, config, outdir)
+        outcome = _launch(args, config, outdir)
     except SbtoolError:
         _pass_on_warnings(config, outdir)
         raise
-    if _is_dry(args.passed_on):
-        return
-    # Options for Snakemake may have asked for only some of the results.
-    finished = not args.passed_on or (outdir / SUMMARY).exists()
-    rows = list(read_summary(str(outdir / SUMMARY))) if finished else []
-    for row in rows[:_MAX_SAMPLES_TOLD]:
+    if outcome is Outcome.CURRENT:
+        _tell_results(args, config, outdir)
+    elif outcome is Outcome.NOT_CURRENT:
+        _pass_on_warnings(config, outdir)
+        cause = "with these options for Snakemake, some results are missing or not of this command"
+        warn(f"{cause}; run it without them to make all", str(outdir))
+
+
+def _tell_results(args: argparse.Namespace, config: dict[str, Any], outdir: Path) -> None:
+    from sbtool.pipeline.in_words import in_words
+    from sbtool.pipeline.leftovers import folders_of_other_samples
+    from sbtool.pipeline.results import SUMMARY
+    from sbtool.pipeline.samples import folders_of
+    from sbtool.pipeline.summary import read_summary
+
+    for row in list(read_summary(str(outdir / SUMMARY)))[:_MAX_SAMPLES_TOLD]:
         _options.tell(args, in_words(row, outdir / row["sample"]))
     _pass_on_warnings(config, outdir)
-    if finished:
-        _options.tell(args, f"results are in {outdir}; {SUMMARY} there has a row for each sample")
+    if others := folders_of_other_samples(outdir, folders_of(config)):
+        shown = ", ".join(others[:_MAX_SAMPLES_TOLD]) + ", ..." * (len(others) > _MAX_SAMPLES_TOLD)
+        _options.tell(args, f"left as they were, from earlier runs: {shown}")
+    _options.tell(args, f"results are in {outdir}; {SUMMARY} there has a row for each sample")
 
 
-def _launch(args: argparse.Namespace, config: dict[str, Any], outdir: Path) -> None:
+def _launch(args: argparse.Namespace, config: dict[str, Any], outdir: Path) -> "Outcome":
     from sbtool._threads import thread_count
     from sbtool.pipeline import executors
     from sbtool.pipeline.launch import CoresNotGiven, launch
 
     words = [*(executors.profile_options(args.profile) if args.profile else ()), *args.passed_on]
     show = partial(_show, args)
-    if executors.names_executor(words):
+    if names_executor := executors.names_executor(words):
         executors.check_for_job_scripts((row["sample"] for row in config["samples"]), args.outdir)
         with suppress(CoresNotGiven):
-            return launch(config, outdir, words, show)
+            return launch(config, outdir, words, show, has_users_options=True)
     config["threads"] = thread_count(args.threads)
-    launch(config, outdir, [*executors.local_options(config["threads"]), *words], show)
+    local = [*executors.local_options(config["threads"]), *words]
+    return launch(config, outdir, local, show, has_users_options=names_executor or bool(words))
 
 
 def _pass_on_warnings(config: dict[str, Any], outdir: Path) -> None:
@@ -155,6 +169,8 @@ def _config(args: argparse.Namespace) -> dict[str, Any]:
             "--reference names a path of a graph, and reads have none; "
             "for a genome to align to, use --reference-genome, and for a CRAM's, --cram-reference"
         )
+    if (args.sample_delimiter or args.exclude_paths) and not any("gfa" in row for row in rows):
+        raise UsageError("--sample-delimiter and --exclude-paths are for the paths of a graph")
     if (args.min_contig_depth or args.circle_start) and not any("reads" in row for row in rows):
         raise UsageError("--min-contig-depth and --circle-start need reads, and these are graphs")
     config = {
@@ -172,7 +188,7 @@ def _config(args: argparse.Namespace) -> dict[str, Any]:
         "min_contig_length": args.min_contig_length,
         "min_contig_depth": args.min_contig_depth,
         "circle_start": args.circle_start,
-        "reference": args.reference,
+        **_options.path_options(args),
         "ignore_paths": args.ignore_paths,
         "cram_reference": args.cram_reference,
         "threads": args.threads,
@@ -198,7 +214,3 @@ def _show(args: argparse.Namespace, event: Event) -> None:
         sys.stderr.write(event.text)
     elif not args.quiet and sys.stderr.isatty() and event.kind in ("progress", "done"):
         sys.stderr.write("\x1b[K" if event.kind == "done" else f"{event.text.splitlines()[-1]}\r")
-
-
-def _is_dry(words: list[str]) -> bool:
-    return bool({"-n", "--dry-run", "--dryrun"} & set(words))

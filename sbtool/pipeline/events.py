@@ -12,7 +12,9 @@ class Event(NamedTuple):
     """`text` is for a person. What other programs print is of the kind "printed"."""
 
     text: str
-    kind: Literal["printed", "note", "progress", "done", "error", "failed job"] = "printed"
+    kind: Literal["printed", "note", "progress", "done", "error", "failed job", "dry run"] = (
+        "printed"
+    )
     rule: str = ""
     log: str = ""
     cause: str = ""

@@ -12,6 +12,7 @@ from sbtool.pipeline import WORKFLOW
 
 _PLUGIN = "snakemake-executor-plugin-cluster-generic"
 _READY_JOBS_PER_CORE = 8
+_PROFILE_FILE = r"(profile|config)(\.v\d+\+)?\.yaml"
 
 
 def names_executor(options: Sequence[str]) -> bool:
@@ -29,15 +30,20 @@ def local_options(cores: int) -> list[str]:
 
 
 def profile_options(profile: str) -> list[str]:
-    """A folder of the user's, else a profile that sbtool ships, else a name for Snakemake."""
+    """The user's folder or file, else a profile that sbtool ships, else a name for Snakemake."""
     shipped = WORKFLOW / "profiles" / profile
-    if (Path(profile) / "config.yaml").is_file():
+    if _is_profile(Path(profile)):
         profile = os.path.abspath(profile)
-    elif (shipped / "config.yaml").is_file():
+    elif _is_profile(shipped):
         if not find_spec(_PLUGIN.replace("-", "_")):
             raise UsageError(f"--profile {profile} needs a plugin; run `pip install {_PLUGIN}`")
         profile = str(shipped)
     return ["--profile", profile]
+
+
+def _is_profile(path: Path) -> bool:
+    names = os.listdir(path) if path.is_dir() else []
+    return path.is_file() or any(re.fullmatch(_PROFILE_FILE, name) for name in names)
 
 
 def check_for_job_scripts(samples: Iterable[str], outdir: str) -> None:

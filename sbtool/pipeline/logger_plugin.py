@@ -27,6 +27,8 @@ class LogHandler(LogHandlerBase):
     def __post_init__(self) -> None:
         if not hasattr(self, "filters"):  # version 1 of the interface leaves this to the plugin
             Handler.__init__(self)
+        if self.common_settings.dryrun:
+            sys.stderr.write(Event("", "dry run").as_line())
 
     def emit(self, record: LogRecord) -> None:
         fields = vars(record)

@@ -1,7 +1,5 @@
 """The names of the workflow's results."""
 
-from pathlib import Path
-
 from sbtool.cohort import file_names
 
 RESULTS = (
@@ -54,12 +52,3 @@ def steps_of(*, has_reads: bool, sharded: bool, joint: bool) -> tuple[str, ...]:
         (building, with_reads) if has_reads else (("load",), ("deconstruct", "spell_reference"))
     )
     return (*first, "detect", "annotate", "simplify", *last, "report", "summarize")
-
-
-def remove_on_reference(folder: Path) -> None:
-    """An earlier graph's results, with their indexes and logs."""
-    logs = ("logs/deconstruct-*.log", "logs/spell_reference.log")
-    indexes = (name + ending for name in ON_REFERENCE for ending in (".tbi", ".csi", ".fai"))
-    for pattern in (*ON_REFERENCE, *indexes, *logs):
-        for path in folder.glob(pattern):
-            path.unlink()

@@ -1,6 +1,6 @@
 """One sample's settings, and the flags that its jobs get from them."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
 from typing import Any
 
@@ -26,22 +26,24 @@ class Sample:
     ploidy: int
     is_joint: bool = False
     kind: str = "auto"  # or what the sheet says that its files hold
+    sample_delimiter: str | None = None
+    excluded_paths: Sequence[str] = ()
 
     @classmethod
     def configured(cls, row: Row, config: Config) -> "Sample":
         """A row's own settings go before the shared ones."""
         settings = {**config, **row}
-        references = settings.get("reference") if "gfa" in row else None
+        of_graph = settings if "gfa" in row else {}
         return cls(
             reads=row.get("reads", []),
             gfa=row.get("gfa"),
             recipe=configured_recipe(config, row),
-            references=[references]
-            if references and isinstance(references, str)
-            else references or [],
+            references=_listed(of_graph.get("reference")),
             ignore_paths=config["ignore_paths"],
             ploidy=settings["ploidy"],
             kind=row.get("kind", cls.kind),
+            sample_delimiter=of_graph.get("sample_delimiter"),
+            excluded_paths=_listed(of_graph.get("exclude_paths")),
         )
 
     @property
@@ -93,11 +95,23 @@ class Sample:
             return [*mode, "--error-ratio=0"]
         if self.reads:
             return mode + ["--carry-alleles"] * step["variants"]
-        return [*mode, *(["--ignore-paths"] if self.ignore_paths else self.reference_flags)]
+        return [*mode, *(["--ignore-paths"] if self.ignore_paths else self.path_flags)]
 
     @property
-    def reference_flags(self) -> list[str]:
-        return [f"--reference={name}" for name in self.references]
+    def path_flags(self) -> list[str]:
+        return [
+            *(f"--reference={name}" for name in self.references),
+            *(f"--sample-delimiter={each}" for each in _listed(self.sample_delimiter)),
+            *(f"--exclude-paths={name}" for name in self.excluded_paths),
+        ]
+
+    @property
+    def files(self) -> list[str]:
+        return [self.gfa] if self.gfa else self.reads
+
+
+def _listed(names: str | list[str] | None) -> list[str]:
+    return [names] if names and isinstance(names, str) else list(names or ())
 
 
 def configured_recipe(config: Config, row: Row | None = None) -> Recipe:

@@ -2,7 +2,8 @@
 
 import os
 import re
-from collections.abc import Iterable, Sequence
+import sys
+from collections.abc import Callable, Iterable, Sequence
 from functools import cache
 from itertools import takewhile
 from typing import Any
@@ -16,7 +17,7 @@ from sbtool.io.formats import GRAPH, content_of
 from sbtool.io.source import open_source
 from sbtool.pipeline import WORKFLOW
 from sbtool.pipeline.joint import check_joint, is_joint
-from sbtool.pipeline.overwriting import check_not_overwritten
+from sbtool.pipeline.overwriting import check_like_replaces_like, check_not_overwritten
 from sbtool.pipeline.results import JOINT, SHARED_FILES
 from sbtool.pipeline.sample import Config, Sample, k_text
 from sbtool.pipeline.sheet import Row, read_sheet
@@ -30,10 +31,14 @@ _EXTENSIONS = (
 _MATE_SUFFIX = r"([._]L\d{3})?([._-]R[12](_\d{3})?|[._][12])$"
 _FILE_KEYS = ("cram_reference", "circle_start", "reference_genome", "annotation")
 _BCALM_HEADER = rb">\d+ LN:i:\d+ KC:i:"
+_PATH_VARIABLE = r"<[a-z][a-z0-9_]*>"  # as Snakemake finds them, in any path
 
 
-def configured_samples(config: Config) -> dict[str, Sample]:
-    """The samples of a workflow's configuration, each with its own or the shared settings."""
+def configured_samples(config: Config, locate: Callable[[str], str] = str) -> dict[str, Sample]:
+    """The samples of a workflow's configuration, each with its own or the shared settings.
+
+    `locate` tells where the workflow will look for a path.
+    """
     given = config["samples"]
     if isinstance(given, str):
         rows = sheet_rows(given, config["outdir"])
@@ -41,6 +46,8 @@ def configured_samples(config: Config) -> dict[str, Sample]:
         rows = _checked(enumerate(given, 1), "the `samples` of the config", config["outdir"])
     if is_joint(config):
         check_joint(config, rows)
+    listed = {**config, "samples": rows}
+    _check_places(listed, map(locate, inputs_of(listed)), locate(config["outdir"]))
     return {row["sample"]: Sample.configured(row, config) for row in rows}
 
 
@@ -64,9 +71,7 @@ def with_absolute_paths(config: Config, outdir: str, sheets: Sequence[str]) -> d
         if not os.path.isfile(path):
             raise InputError("no such file; check the path", path)
     rows = config["samples"]
-    inputs = [*sheets, *named.values(), *(path for row in rows for path in files_of(row))]
-    folders = [JOINT] if config["joint"] else [row["sample"] for row in rows]
-    check_not_overwritten(inputs, folders, outdir)
+    _check_places(config, [*sheets, *inputs_of(config)], outdir)
     rows = [
         row | {"reads": list(map(_absolute, row["reads"]))}
         if "reads" in row
@@ -76,6 +81,20 @@ def with_absolute_paths(config: Config, outdir: str, sheets: Sequence[str]) -> d
     return {**config, "samples": rows, **{key: _absolute(path) for key, path in named.items()}}
 
 
+def inputs_of(config: Config) -> list[str]:
+    named = [config[key] for key in _FILE_KEYS if key in config]
+    return [*named, *(path for row in config["samples"] for path in files_of(row))]
+
+
+def folders_of(config: Config) -> list[str]:
+    return [JOINT] if is_joint(config) else [row["sample"] for row in config["samples"]]
+
+
+def _check_places(config: Config, inputs: Iterable[str], outdir: str) -> None:
+    check_not_overwritten(inputs, folders_of(config), outdir)
+    check_like_replaces_like(folders_of(config), outdir)
+
+
 def _absolute(path: str) -> str:
     """Folders are resolved as the system does it, where `..` follows a link."""
     folder, name = os.path.split(path)
@@ -83,6 +102,10 @@ def _absolute(path: str) -> str:
     if re.search(r"\{.*\}", absolute):
         cause = "Snakemake would take the { } for a wildcard; rename it, or give a link to it"
         raise InputError(cause, absolute)
+    if re.search(_PATH_VARIABLE, absolute):
+        cause = "Snakemake would take the < > for a variable; rename it, or give a link to it"
+        raise InputError(cause, absolute)
+    _check_encoding(absolute)
     return absolute
 
 
@@ -169,11 +192,28 @@ def _check_row(row: Row, outdir: str) -> None:
     parse_ks(k_text(row.get("k", "auto")))
     if any("\0" in path for path in files_of(row)):
         raise InputError("a file's name holds a NUL character; type it again")
+    for name in (row["sample"], *files_of(row)):
+        _check_encoding(name)
+    if re.search(_PATH_VARIABLE, row["sample"]):
+        raise InputError(
+            f"sample {excerpt(row['sample'])}: Snakemake would take the < > for a variable; "
+            "rename it"
+        )
     if row["sample"].casefold() in SHARED_FILES:
         raise InputError(f"a sample cannot be named {row['sample']}, which is a result's name")
     check_not_overwritten(files_of(row), [row["sample"]], outdir)
     if slip := given_twice(files_of(row), copies=False):
         raise UsageError(slip)
+
+
+def _check_encoding(name: str) -> None:
+    """Snakemake keeps records under the names of files, and needs them to be text."""
+    encoding = sys.getfilesystemencoding()
+    try:
+        name.encode(encoding)
+    except UnicodeEncodeError:
+        advice = "rename it" if encoding == "utf-8" else "rename it, or set LC_ALL=C.UTF-8"
+        raise InputError(f"the name {name!a} is not {encoding} text; {advice}") from None
 
 
 def _check_file(path: str) -> None:

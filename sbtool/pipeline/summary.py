@@ -4,6 +4,7 @@ import csv
 import io
 import os
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 
 from sbtool.cohort.qc_table import count_verdicts, read_qc
 from sbtool.errors import InputError
@@ -35,6 +36,7 @@ _MULTIQC_HEADER = (
     "# section_name: sbtool\n"
     "# description: Each graph before and after its superbubbles were collapsed.\n"
     "# plot_type: table\n"
+    "# headers: {explained: {suffix: '%', min: 0, max: 100}}\n"
 )
 
 
@@ -102,14 +104,20 @@ def read_summary(path: str) -> Iterator[Summary]:
 
 
 def summary_table(rows: Iterable[Summary], *, multiqc: bool = False) -> bytes:
-    """MultiQC gets empty cells for unknown figures, so that their columns stay numeric."""
     text = io.StringIO()
     text.write(_MULTIQC_HEADER * multiqc)
     table = csv.writer(text, delimiter="\t", lineterminator="\n")
     table.writerow(COLUMNS)
-    for row in rows:
+    for row in map(_for_multiqc, rows) if multiqc else rows:
         name, *figures = (row[column] for column in COLUMNS)
         # A spreadsheet would take such a name for a formula.
-        name = "'" * name.startswith(("=", "+", "-", "@")) + name
-        table.writerow([name, *("" if multiqc and cell == UNKNOWN else cell for cell in figures)])
+        table.writerow(["'" * name.startswith(("=", "+", "-", "@")) + name, *figures])
     return text.getvalue().encode(errors="surrogateescape")
+
+
+def _for_multiqc(row: Summary) -> Summary:
+    """It shows one decimal, and commas between thousands. Empty cells keep a column numeric."""
+    shown = {column: "" if cell == UNKNOWN else cell for column, cell in row.items()}
+    with suppress(ValueError):
+        shown["explained"] = f"{100 * float(row['explained']):.2f}"
+    return shown | {"sample": row["sample"], "ks": shown["ks"].replace(",", ", ")}

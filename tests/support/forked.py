@@ -2,8 +2,12 @@
 
 import multiprocessing
 import os
+import re
 import sys
 import tempfile
+
+from sbtool.pipeline import path_with_sbtool
+from sbtool.pipeline.events import events_in
 
 _FORKS = multiprocessing.get_context("forkserver")
 _SNAKEMAKE = ["snakemake.cli", "snakemake.report", "snakemake.workflow", "smart_open", "pandas"]
@@ -18,6 +22,23 @@ def snakemake(words, environment):
         process.start()
         process.join()
         return process.exitcode, said.read()
+
+
+def launched(command, lock, show, takes_profile=True):
+    """In place of `launch._run`."""
+    environment = {**os.environ, "PATH": path_with_sbtool(first=True)}
+    if not takes_profile:
+        environment.pop("SNAKEMAKE_PROFILE", None)
+    code, said = snakemake(command[command.index("--snakefile") :], environment)
+    lines = said.removesuffix("\n").split("\n")
+    events = [event for line in lines for event in events_in(f"{line}\n")]
+    for event in events:
+        show(event)
+    return code == 0, events
+
+
+def planned_rules(run, *words):
+    return set(re.findall(r"^(?:local)?(?:rule|checkpoint) (\w+):", run(*words, "--", "-n"), re.M))
 
 
 def _main(words, environment, folder, said):

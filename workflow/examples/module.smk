@@ -10,21 +10,24 @@ rule all:
 
 
 # A step before: sbtool's input need not exist yet.
-rule merge_reads:
+rule copy_reads:
     input:
-        "diploid_1.fq.gz",
-        "diploid_2.fq.gz",
+        "diploid_{mate}.fq.gz",
     output:
-        "merged.fq.gz",
+        temp("reads/R{mate}.fq.gz"),
     shell:
-        "cat {input:q} > {output:q}"
+        "cp {input:q} {output:q}"
 
 
+# Both files of mates are listed. Joined into one, they would lose their pairs.
 module assembly:
     snakefile:
         SNAKEFILE
     config:
-        {"samples": [{"sample": "diploid", "reads": ["merged.fq.gz"]}], "outdir": "graphs"}
+        {
+            "samples": [{"sample": "diploid", "reads": ["reads/R1.fq.gz", "reads/R2.fq.gz"]}],
+            "outdir": "graphs",
+        }
 
 
 use rule * from assembly as assembly_*

@@ -1,11 +1,15 @@
 # Three ways lead to a sample's graph.gfa: `load` for a graph, `build` for reads, and with
 # `shards` above 1, `partition` and `count` for each k and one `join`, after `survey` if the reads
 # choose k.
+#
+# No command uses `release`, `files` or `witness`: they make Snakemake rerun a job whose program or
+# inputs are others. See sbtool.pipeline.provenance.
 
 
 rule load:
     input:
         of_sample("gfa"),
+        witness=witness,
     output:
         result("graph.gfa"),
     log:
@@ -19,14 +23,20 @@ rule load:
     threads: GRAPH_THREADS
     resources:
         mem_mb=support.graph_memory,
+    params:
+        release=RELEASE,
+        files=files_of_sample(),
+        leftovers=leftovers.of_reads,
     shell:
-        "sbtool convert {input:q} --threads {threads} --out {output:q} 2> {log:q}"
+        "rm -f {params.leftovers:q} && "
+        "sbtool convert {input[0]:q} --threads {threads} --out {output:q} 2> {log:q}"
 
 
 rule build:
     input:
         reads=of_sample("reads"),
         cram_reference=CRAM_REFERENCE,
+        witness=witness,
     output:
         result("graph.gfa"),
     log:
@@ -45,7 +55,11 @@ rule build:
         k=of_sample("k_flag"),
         joining=of_sample("joining_flags"),
         cram=support.cram_flags,
+        release=RELEASE,
+        files=files_of_sample(),
+        leftovers=leftovers.of_graph,
     shell:
+        "rm -f {params.leftovers:q} && "
         "sbtool build {input.reads:q} {params.k} {params.joining} {params.cram:q} "
         "{params.limits:q} --threads {threads} --out {output:q} 2> {log:q}"
 
@@ -54,6 +68,7 @@ checkpoint survey:
     input:
         reads=of_sample("reads"),
         cram_reference=CRAM_REFERENCE,
+        witness=witness,
     output:
         result("shards/k.txt"),
     log:
@@ -70,6 +85,8 @@ checkpoint survey:
         several=of_sample("survey_flag"),
         trim=of_sample("trim_flag"),
         cram=support.cram_flags,
+        release=RELEASE,
+        files=files_of_sample(),
     shell:
         "sbtool survey {input.reads:q} {params.several} {params.trim} {params.cram:q} "
         "{params.limits:q} --threads {threads} --out {output:q} 2> {log:q}"
@@ -83,6 +100,7 @@ rule partition:
             then=result("shards/k.txt"),
         ),
         cram_reference=CRAM_REFERENCE,
+        witness=witness,
     output:
         temp(result("shards/{k}{file}.partition")),
     log:
@@ -99,6 +117,9 @@ rule partition:
         k=lambda wildcards, input: support.k_word(SAMPLES[wildcards.sample], wildcards.k, input.k),
         trim=of_sample("trim_flag"),
         cram=support.cram_flags,
+        release=RELEASE,
+        files=files_of_sample(),
+        k_option=of_sample("k_flag"),
     shell:
         "sbtool partition {input.reads:q} -k {params.k} {params.trim} {params.cram:q} "
         "{params.limits:q} --threads {threads} --out {output:q} 2> {log:q}"
@@ -129,6 +150,8 @@ rule count:
         k=of_sample("k_flag"),
         trim=of_sample("trim_flag"),
         reads=of_sample("reads"),
+        release=RELEASE,
+        files=files_of_sample(),
     shell:
         "sbtool count {input:q} --shard {wildcards.shard}/{params.shards} {params.limits:q} "
         "--threads {threads} --out {output:q} 2> {log:q}"
@@ -139,6 +162,7 @@ rule join:
         counts=counted_shards,
         reads=of_sample("reads"),
         cram_reference=CRAM_REFERENCE,
+        witness=witness,
     output:
         result("graph.gfa"),
     log:
@@ -156,6 +180,10 @@ rule join:
         limits=support.limit_flags(config),
         joining=of_sample("joining_flags"),
         cram=support.cram_flags,
+        release=RELEASE,
+        files=files_of_sample(),
+        leftovers=leftovers.of_graph,
     shell:
+        "rm -f {params.leftovers:q} && "
         "sbtool join {input.counts:q} --reads {input.reads:q} {params.joining} {params.cram:q} "
         "{params.limits:q} --threads {threads} --out {output:q} 2> {log:q}"

@@ -14,7 +14,8 @@ rule detect:
     resources:
         mem_mb=support.graph_memory,
     params:
-        reference=of_sample("reference_flags"),
+        reference=of_sample("path_flags"),
+        release=RELEASE,
     shell:
         "sbtool detect {input:q} {params.reference:q} --threads {threads} "
         "--out {output.bubbles:q} 2> {log:q} && "
@@ -37,7 +38,8 @@ rule annotate:
     resources:
         mem_mb=support.graph_memory,
     params:
-        reference=of_sample("reference_flags"),
+        reference=of_sample("path_flags"),
+        release=RELEASE,
     shell:
         "sbtool simplify {input:q} --annotate {params.reference:q} --threads {threads} "
         "--out {output:q} 2> {log:q}"
@@ -73,7 +75,10 @@ rule simplify:
         shortest=lambda wildcards: (
             "" if UNRESOLVED and SAMPLES[wildcards.sample].reads else MIN_CONTIG_LENGTH_FLAG
         ),
+        release=RELEASE,
+        leftovers=leftovers.unresolved,
     shell:
+        "rm -f {params.leftovers:q} && "
         "sbtool simplify {input.graph:q} {params.cleaning:q} {params.shortest} "
         "--threads {threads} --out {output.clean:q} --ledger {output.ledger:q} "
         "{params.sequence_outputs:q} 2> {log:q}"

@@ -3,10 +3,11 @@ import re
 
 from snakemake.utils import validate
 
-from sbtool.pipeline import path_with_sbtool
+from sbtool.pipeline import leftovers, path_with_sbtool
 from sbtool.pipeline import rule_support as support
 from sbtool.pipeline.joint import annotation_of, backbone_source, comparison_files
 from sbtool.pipeline.joint import is_joint, joint_sample, member_file
+from sbtool.pipeline.provenance import Provenance, release
 from sbtool.pipeline.results import ACCOUNT, CLEANED, DISTANCES, JOINT
 from sbtool.pipeline.results import MULTIQC_TABLE, ON_REFERENCE, REFERENCE_NAME, RESULTS
 from sbtool.pipeline.results import CONTIG_TABLE, OF_JOINT_GRAPH, QC, SUMMARIZED, SUMMARY
@@ -14,7 +15,9 @@ from sbtool.pipeline.sample import configured_recipe
 from sbtool.pipeline.samples import configured_samples
 
 validate(config, "../schemas/config.schema.yaml")
-MEMBERS = configured_samples(config)
+PROVENANCE = Provenance(workflow)
+RELEASE = release()
+MEMBERS = configured_samples(config, PROVENANCE.locate)
 RECIPE = configured_recipe(config)
 JOINT_RUN = is_joint(config)
 SAMPLES = {JOINT: joint_sample(MEMBERS, config)} if JOINT_RUN else MEMBERS
@@ -85,6 +88,25 @@ def of_sample(field):
 
 def of_member(field):
     return lambda wildcards: getattr(MEMBERS[wildcards.member], field)
+
+
+def files_of_sample(*further):
+    """A parameter that changes with the files. A joint graph's are made by other jobs."""
+    return lambda wildcards: PROVENANCE.fingerprint(
+        [] if JOINT_RUN else [*SAMPLES[wildcards.sample].files, *CRAM_REFERENCE, *further]
+    )
+
+
+def files_of_member(wildcards):
+    return PROVENANCE.fingerprint([*MEMBERS[wildcards.member].files, *CRAM_REFERENCE])
+
+
+def files_of_config(*keys):
+    return lambda wildcards: PROVENANCE.fingerprint(config[key] for key in keys if key in config)
+
+
+def witness(wildcards):
+    return local(PROVENANCE.witness(in_outdir(wildcards.get("sample", JOINT))))
 
 
 def counted_shards(wildcards):

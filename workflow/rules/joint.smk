@@ -7,6 +7,7 @@ if JOINT_RUN:
         input:
             reads=of_member("reads"),
             cram_reference=CRAM_REFERENCE,
+            witness=witness,
         output:
             member_file(config, "{member}.fa"),
             consensus=member_file(config, "{member}.consensus"),
@@ -23,6 +24,8 @@ if JOINT_RUN:
             limits=support.limit_flags(config),
             steps=of_member("consensus_flags"),
             cram=support.cram_flags,
+            release=RELEASE,
+            files=files_of_member,
         shell:
             "sbtool consensus {input.reads:q} {params.steps} {params.cram:q} {params.limits:q} "
             "--threads {threads} --out {output.consensus:q} --fasta {output[0]:q} 2> {log:q}"
@@ -30,6 +33,7 @@ if JOINT_RUN:
     rule sites:
         input:
             backbone_source(MEMBERS, config),
+            witness=witness,
         output:
             member_file(config, "backbone"),
         log:
@@ -42,8 +46,11 @@ if JOINT_RUN:
         threads: 1
         resources:
             mem_mb=support.table_memory,
+        params:
+            release=RELEASE,
+            files=files_of_config("reference_genome"),
         shell:
-            "sbtool backbone {input:q} --out {output:q} 2> {log:q}"
+            "sbtool backbone {input[0]:q} --out {output:q} 2> {log:q}"
 
     rule tally:
         input:
@@ -61,6 +68,8 @@ if JOINT_RUN:
         threads: 1
         resources:
             mem_mb=support.alignment_memory,
+        params:
+            release=RELEASE,
         shell:
             "sbtool align {input.backbone:q} {input.consensus:q} --out {output:q} 2> {log:q}"
 
@@ -89,6 +98,10 @@ if JOINT_RUN:
             members=[f"--sample={name}" for name in MEMBERS],
             annotation=support.annotation_flags,
             folder=subpath(output.variants, parent=True),
+            release=RELEASE,
+            files=files_of_config("annotation", "reference_genome"),
+            leftovers=leftovers.of_reference_genome(config),
         shell:
+            "rm -f {params.leftovers:q} && "
             "sbtool compare {input.backbone:q} {input.members:q} {params.members:q} "
             "{params.annotation:q} --threads {threads} --outdir {params.folder:q} 2> {log:q}"

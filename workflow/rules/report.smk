@@ -17,8 +17,9 @@ rule report:
     resources:
         mem_mb=support.graph_memory,
     params:
-        reference=of_sample("reference_flags"),
+        reference=of_sample("path_flags"),
         more=support.report_flags,
+        release=RELEASE,
     shell:
         "sbtool report {input.graph:q} --cleaned {input.clean:q} {params.reference:q} "
         "{params.more:q} --title {wildcards.sample:q} --threads {threads} --out {output:q} "
@@ -42,6 +43,7 @@ rule summarize_sample:
         mem_mb=support.graph_memory,
     params:
         folder=subpath(output[0], parent=True),
+        release=RELEASE,
     shell:
         "sbtool summarize {params.folder:q} --threads {threads} --out {output:q} 2> {log:q}"
 
@@ -61,6 +63,9 @@ rule summarize:
     threads: 1
     resources:
         mem_mb=500,
+    params:
+        release=RELEASE,
+        order=" ".join(SAMPLES),
     shell:
         "sbtool summarize {input:q} --out {output.table:q} --multiqc {output.multiqc:q} "
         "2> {log:q}"

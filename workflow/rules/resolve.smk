@@ -37,6 +37,8 @@ if UNRESOLVED:
             haplotigs=support.haplotig_flags,
             contigs=support.contig_flags,
             thinnest=f"--min-contig-depth {RECIPE.min_contig_depth}",
+            release=RELEASE,
+            files=files_of_sample(*CIRCLE_START),
         shell:
             "sbtool resolve {input.graph:q} {input.reads:q} {params.steps} {params.cram:q} "
             "--earlier-ledger {input.ledger:q} {params.shortest} --threads {threads} "
@@ -59,5 +61,6 @@ if UNRESOLVED:
             "../envs/shell.yaml"
         params:
             folder=subpath(output[0], parent=True),
+            release=RELEASE,
         shell:
             "(ln -f {input:q} {params.folder:q} || cp {input:q} {params.folder:q}) 2> {log:q}"

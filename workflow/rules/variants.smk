@@ -17,7 +17,8 @@ checkpoint find_reference:
         mem_mb=support.graph_memory,
     params:
         python=support.python,
-        references=of_sample("reference_flags"),
+        references=of_sample("path_flags"),
+        release=RELEASE,
     shell:
         "{params.python:q} -P -m sbtool.pipeline.find_reference {input.graph:q} "
         "{params.references:q} > {output:q} 2> {log:q}"
@@ -39,7 +40,8 @@ rule deconstruct:
         mem_mb=support.graph_memory,
     params:
         flat=lambda wildcards: "--flat" if wildcards.vcf == "flat" else "",
-        reference=of_sample("reference_flags"),
+        reference=of_sample("path_flags"),
+        release=RELEASE,
     shell:
         "sbtool detect {input:q} {params.flat} {params.reference:q} --threads {threads} "
         "--out {output:q} 2> {log:q}"
@@ -60,7 +62,8 @@ rule spell_reference:
     resources:
         mem_mb=support.graph_memory,
     params:
-        reference=of_sample("reference_flags"),
+        reference=of_sample("path_flags"),
+        release=RELEASE,
     shell:
         "sbtool convert {input:q} --paths reference {params.reference:q} --threads {threads} "
         "--out {output:q} 2> {log:q}"

@@ -80,6 +80,14 @@ properties:
     description: the reference path or sample of each sample that is a graph, or a list of them
     type: [string, array]
     items: {type: string}
+  sample_delimiter:
+    description: what ends the sample's name in the names of paths that are not PanSN
+    type: string
+    minLength: 1
+  exclude_paths:
+    description: paths that are no samples, by name, sample, prefix or pattern; or a list of those
+    type: [string, array]
+    items: {type: string, minLength: 1}
   cram_reference:
     description: the FASTA that CRAM files were made with
     type: string
