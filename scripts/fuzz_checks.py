@@ -18,6 +18,7 @@ import sbtool
 from sbtool import _threads
 from sbtool.cli import main
 from sbtool.debruijn import _compact, _count, _partition, layout
+from sbtool.deconstruct import crowding
 from sbtool.gfa import blocks, head_start, keeping, paths
 from sbtool.gfa.loading import Detail, read_graph
 from sbtool.graph import nearby
@@ -44,6 +45,7 @@ def run_case(seed: int) -> None:
         patch.multiple(nearby, FITS_IN_CACHE=least, FAR=0),
         patch.object(blocks, "BLOCK_BYTES", size),
         patch.object(reads, "_BLOCK_BYTES", size),
+        patch.object(crowding, "MAX_LISTED_ROUTES", least),
         patch.object(keeping, "LONG_STEPS", rng.choice([1, keeping.LONG_STEPS])),
         patch.object(spill, "MAX_IN_MEMORY", rng.choice([0, 64, 1 << 20, 1 << 20])),
         warnings.catch_warnings(),
@@ -107,6 +109,7 @@ def check_graph(rng: Random) -> None:
 
 def check_variants(rng: Random) -> None:
     flags = some(rng, "--trivial", "--weak", "--reference A")
+    flags += " " + some(rng, "--sample-delimiter :", "--exclude-paths B", "--exclude-paths '*[1'")
     succeeds(f"detect input -o out.vcf {flags} {some(rng, '--max-alleles 2')}")
     succeeds(f"detect input -o flat.vcf --flat {flags}")
     succeeds(f"detect input -o out.tsv --format haplotypes {flags}")
@@ -118,7 +121,7 @@ def check_variants(rng: Random) -> None:
 
 def check_simplify(rng: Random) -> None:
     mode = rng.choice(["", "--all", "--errors-only", "--annotate"])
-    steps = some(rng, "--no-tips", "--no-cross-links", "--no-compact")
+    steps = some(rng, "--exclude-paths B", "--no-tips", "--no-cross-links", "--no-compact")
     files = some(rng, "--contigs c.fa", "--ledger l.tsv", "--csv b.csv")
     files += " " + some(rng, "--variants v.vcf", "--haplotigs h.fa")
     if succeeds(f"simplify input -o clean.gfa {mode} {steps} {files}"):

@@ -36,6 +36,7 @@ LINES = [
     *(b"H\tVN:Z:1.2\tRS:Z:A", b"H\tkl:i:5\tmc:i:2\tsp:B:I,9,0,3", b"J\t1\t+\t2\t-\t*", b"# x"),
     *(b"C\t1\t+\t2\t+\t0\t1M", b"P\tp:5-9\t1+,2+;3-\t*", b"P\tq\t*\t*", b"W\tA\t1\tc\t*\t*\t>1"),
     *(b"L\t1\t+\t1\t-\t0M", b"L\t2\t+\t2\t+\t1M", b"G\tg\ts+\tt-\t5\t*", b"O\to\te1+ ref- g+"),
+    *(b"O\tn\to- n+ o+", b"P\tConsensus_0\t1+,2+\t*", b"r\t9\t0\t9\t+\t>1<2\t9\t0\t9\t9\t9\t60"),
 ]
 
 

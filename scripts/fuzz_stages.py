@@ -111,7 +111,9 @@ def _write_reads(rng: Random) -> None:
         fragment = rng.choice(haplotypes)[start : start + rng.choice([40, 140, 150, 160])]
         pairs.append([(end + _ADAPTER)[:60] for end in (fragment, reverse_complement(fragment))])
     for mate in (0, 1):
-        records = (f"@{n}/{mate + 1}\n{p[mate]}\n+\n{'I' * 55}#####\n" for n, p in enumerate(pairs))
+        records = (
+            f"@{n} {mate + 1}:N:0:A\n{p[mate]}\n+\n{'I' * 55}#####\n" for n, p in enumerate(pairs)
+        )
         Path(f"r_{mate + 1}.fq").write_text("".join(records))
     for name, mode in (("reads.bam", "wb"), ("reads.cram", "wc")):
         with pysam.AlignmentFile(name, mode, header={"HD": {"VN": "1.6"}}) as out:

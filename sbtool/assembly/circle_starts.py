@@ -32,9 +32,9 @@ def read_starts(path: PathLike) -> list[bytes]:
     text = bytearray()
     with open_source(path) as source:
         for part in read_sequences(path, source, ReadCounts(), ReadSet((path,)), lambda _: None):
+            text += part.data
             if len(text) > _MAX_BYTES:
                 raise InputError("too large for starts of circles; give a few genes", source.name)
-            text += part.data
         starts = [line[:_MAX_COMPARED].upper().replace(b"U", b"T") for line in bytes(text).split()]
         if not starts:
             raise InputError("it holds no sequence to open a circle at", source.name)

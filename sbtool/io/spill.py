@@ -137,7 +137,7 @@ class Spill:
                 new, start = new[count:], start + count
         except OSError as error:
             cause = f"cannot write a temporary file: {error.strerror}; give another --tmp-dir"
-            raise OutputError(cause, self._folder) from error
+            raise OutputError(cause, self._folder or os.environ.get("TMPDIR")) from error
 
 
 class SpilledTable:
