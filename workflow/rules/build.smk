@@ -47,7 +47,8 @@ rule build:
         sample=samples_where(lambda sample: sample.reads and not SHARDED),
     conda:
         "../envs/shell.yaml"
-    threads: config["threads"]
+    # A joint graph is built while the samples are aligned.
+    threads: GRAPH_THREADS if JOINT_RUN else config["threads"]
     resources:
         mem_mb=support.build_memory(config, holds_graph=True),
     params:

@@ -91,7 +91,7 @@ if JOINT_RUN:
         priority: 1
         conda:
             "../envs/shell.yaml"
-        threads: config["threads"]
+        threads: config["threads"] if len(MEMBERS) > 1 else 1
         resources:
             mem_mb=support.comparison_memory,
         params:
