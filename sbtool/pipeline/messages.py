@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
-from itertools import dropwhile
+from itertools import dropwhile, takewhile
 from pathlib import Path
 
 from sbtool.errors import SbtoolError
@@ -64,7 +64,9 @@ def failure(events: Sequence[Event], outdir: Path) -> SbtoolError:
     """The scheduler's refusal, the failed steps' own messages, or else Snakemake's last words."""
     # What was printed before the logger's first event is no cause, unless that never came.
     events = list(dropwhile(lambda event: event.kind == "printed", events)) or events
-    failed = [event for event in events if event.kind == "failed job"]
+    # Older versions then list the failed jobs again, without their causes.
+    until_exit = takewhile(lambda event: not event.text.startswith("Exiting because"), events)
+    failed = [event for event in until_exit if event.kind == "failed job"]
     # Unless a retry got through, and failed otherwise.
     if failed and failed[-1].cause.startswith("Error submitting"):
         lines = _lines_of(events, "printed") or [failed[-1].cause.partition(":")[0]]
