@@ -76,6 +76,11 @@ def limit_flags(config: Config) -> Callable[..., list[str]]:
     return lambda wildcards, threads: flags
 
 
+def first_input(wildcards: object, input: Sequence[str]) -> str:
+    """A workflow that uses the rule with an input of its own gives it no name."""
+    return input[0]
+
+
 def cram_flags(wildcards: object, input: Any) -> list[str]:
     return [f"--cram-reference={path}" for path in input.cram_reference]
 

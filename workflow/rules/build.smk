@@ -27,9 +27,10 @@ rule load:
         release=RELEASE,
         files=files_of_sample(),
         leftovers=leftovers.of_reads,
+        graph=support.first_input,
     shell:
         "rm -f {params.leftovers:q} && "
-        "sbtool convert {input[0]:q} --threads {threads} --out {output:q} 2> {log:q}"
+        "sbtool convert {params.graph:q} --threads {threads} --out {output:q} 2> {log:q}"
 
 
 rule build:

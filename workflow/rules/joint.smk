@@ -49,8 +49,9 @@ if JOINT_RUN:
         params:
             release=RELEASE,
             files=files_of_config("reference_genome"),
+            genome=support.first_input,
         shell:
-            "sbtool backbone {input[0]:q} --out {output:q} 2> {log:q}"
+            "sbtool backbone {params.genome:q} --out {output:q} 2> {log:q}"
 
     rule tally:
         input:
