@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
-from threading import Event, Lock, Thread
+from threading import Event, RLock, Thread
 
 Advance = Callable[[int], object]
 
@@ -43,7 +43,8 @@ class _Display:
 
     def __init__(self) -> None:
         self.steps: list[_Step] = []
-        self._stopped, self._lock, self._drawn = Event(), Lock(), False
+        self._stopped, self._drawn = Event(), False
+        self._lock = RLock()  # a warning clears the line, and drawing the line may warn
         self._stopped.set()
 
     @contextmanager
