@@ -34,7 +34,6 @@ SECTIONS = {
     "real-pairs": real_cohorts.real_pairs,
     "many-assemblies": real_cohorts.many_assemblies,
     "joint": joint.joint,
-    "joint-genomes": joint.joint_genomes,
     "snarls": snarls.snarls,
     "snarl-shapes": snarls.snarl_shapes,
     "engines": growth.engines,

@@ -16,10 +16,6 @@ def joint(bench: Bench) -> Table:
     return _table(bench, 500_000, (5, 2, True), (20, 1, True), (10, 1, False), (5, 1, False))
 
 
-def joint_genomes(bench: Bench) -> Table:
-    return _table(bench, None, (5, 2, True), (20, 1, True))
-
-
 def _table(bench: Bench, bases: int | None, *cases: tuple[int, int, bool]) -> Table:
     (genome,) = fasta_records(bench.inputs["ecoli.fa"]).values()
     rows = []
