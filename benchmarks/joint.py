@@ -16,7 +16,7 @@ def joint(bench: Bench) -> Table:
     return _table(bench, 500_000, (5, 2, True), (20, 1, True), (10, 1, False), (5, 1, False))
 
 
-def _table(bench: Bench, bases: int | None, *cases: tuple[int, int, bool]) -> Table:
+def _table(bench: Bench, bases: int, *cases: tuple[int, int, bool]) -> Table:
     (genome,) = fasta_records(bench.inputs["ecoli.fa"]).values()
     rows = []
     for samples, ploidy, with_peer in cases:

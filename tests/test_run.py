@@ -8,6 +8,7 @@ import subprocess
 import sys
 
 import pytest
+import yaml
 from support.makers import ROOT
 from support.saving import SAVED
 
@@ -384,7 +385,9 @@ def test_a_users_profile_goes_before_the_shipped_one(tmp_path, monkeypatch, name
 
 def test_multiqc_gets_a_percentage_and_a_list():
     row = dict.fromkeys(COLUMNS, ".") | {"sample": "a", "explained": "0.9512", "ks": "21,127"}
-    header, cells = summary_table([row], multiqc=True).decode().splitlines()[-2:]
+    *comments, header, cells = summary_table([row], multiqc=True).decode().splitlines()
+    columns = yaml.safe_load("\n".join(line[2:] for line in comments))["headers"]
+    assert list(columns) == header.split("\t")[1:] and columns["explained"]["suffix"] == "%"
     shown = dict(zip(header.split("\t"), cells.split("\t"), strict=True))
     assert (shown["explained"], shown["ks"], shown["k"]) == ("95.12", "21, 127", "")
 

@@ -31,12 +31,19 @@ _READ_COLUMNS = ("reads", "explained", "warnings", "repeats_resolved", "gaps_clo
 # Fields of the account, which an earlier release or a joint run leaves unknown.
 _SAMPLE_COLUMNS = ("genome_size", "genome_depth", "sample_type", "joins_broken")
 COLUMNS = (*_FIRST_COLUMNS, "ks", "other_sites", *_READ_COLUMNS, *_SAMPLE_COLUMNS, "verdicts")
+_AS_PERCENTAGE = ", suffix: '%', min: 0, max: 100"
 _MULTIQC_HEADER = (
-    "# id: sbtool\n"
-    "# section_name: sbtool\n"
-    "# description: Each graph before and after its superbubbles were collapsed.\n"
-    "# plot_type: table\n"
-    "# headers: {explained: {suffix: '%', min: 0, max: 100}}\n"
+    (
+        "# id: sbtool\n"
+        "# section_name: sbtool\n"
+        "# description: Each graph before and after its superbubbles were collapsed.\n"
+        "# plot_type: table\n"
+        "# headers:\n"  # MultiQC shows no column that this leaves out
+    )
+    + "".join(
+        f"#   {column}: {{title: {column}{_AS_PERCENTAGE * (column == 'explained')}}}\n"
+        for column in COLUMNS[1:]
+    )
 )
 
 
