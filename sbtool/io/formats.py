@@ -3,8 +3,8 @@
 import os
 import re
 
-from sbtool.errors import UsageError
-from sbtool.io.source import PathLike
+from sbtool.errors import InputError, UsageError
+from sbtool.io.source import PathLike, first_bytes
 
 GRAPH, READS = "a graph", "reads"
 
@@ -71,6 +71,14 @@ def check_extension(path: PathLike, form: str | None, form_was_chosen: bool) -> 
 def content_of(head: bytes) -> str | None:
     """GRAPH, READS or FASTA, from a file's first bytes; None for anything else."""
     return next((name for name, pattern in _CONTENTS.items() if re.match(pattern, head)), None)
+
+
+def content_at(path: PathLike) -> str | None:
+    """`content_of` a file; None too if it cannot be read."""
+    try:
+        return content_of(first_bytes(path))
+    except InputError:
+        return None
 
 
 def content_of_format(form: str) -> str | None:

@@ -9,12 +9,12 @@ from contextlib import contextmanager, suppress
 from types import TracebackType
 from typing import IO, TYPE_CHECKING, Protocol, Self
 
-from sbtool.errors import InputError, OutputError, UsageError
+from sbtool.errors import OutputError, UsageError
 from sbtool.io import formats
 from sbtool.io.formats import split_extension as split_extension
 from sbtool.io.inputs import inputs_at
 from sbtool.io.progress import stop_showing
-from sbtool.io.source import PathLike, first_bytes
+from sbtool.io.source import PathLike
 
 if TYPE_CHECKING:
     from _typeshed import ReadableBuffer
@@ -129,13 +129,13 @@ class Sink:
         """Only a graph replaces an input, which is one too. Like replaces reads or a graph."""
         if self.target is None or not os.path.isfile(self.target):
             return
-        inputs, old = inputs_at(os.stat(self.target)), _content_of(self.target)
+        inputs, old = inputs_at(os.stat(self.target)), formats.content_at(self.target)
         if any(noted.is_graph for noted in inputs):
             old = formats.GRAPH
         if self._form:
             new = formats.content_of_format(self._form)
         else:
-            new = _content_of(self.temporary) if self.temporary else old
+            new = formats.content_at(self.temporary) if self.temporary else old
         if inputs and not old == new == formats.GRAPH:
             raise UsageError("this is an input, and would be lost; name another output", self.name)
         if old not in (None, new):
@@ -269,13 +269,6 @@ def path_beside(path: PathLike | None, extension: str) -> str | None:
     if formats.format_named(stem):
         stem = stem.rpartition(".")[0]
     return f"{stem}.{extension}"
-
-
-def _content_of(path: str) -> str | None:
-    try:
-        return formats.content_of(first_bytes(path))
-    except InputError:
-        return None
 
 
 def _is_stream(path: str) -> bool:

@@ -2,12 +2,10 @@
 
 import os
 from collections.abc import Collection, Iterable
-from contextlib import suppress
 from pathlib import Path
 
-from sbtool.errors import SbtoolError, UsageError
-from sbtool.io.formats import content_of, content_of_format, format_named
-from sbtool.io.source import first_bytes
+from sbtool.errors import UsageError
+from sbtool.io.formats import content_at, content_of_format, format_named
 from sbtool.pipeline import results
 
 
@@ -27,7 +25,7 @@ def check_like_replaces_like(samples: Collection[str], outdir: str) -> None:
         if place.name == results.REFERENCE_NAME or not os.path.isfile(place):
             continue  # that file holds a name, which may look like anything
         form = "fasta" if place.suffix == ".aln" else format_named(place)
-        if (old := _content_at(place)) not in (None, content_of_format(form or "")):
+        if (old := content_at(place)) not in (None, content_of_format(form or "")):
             cause = f"this file holds {old}, and a result would overwrite it; move it"
             raise UsageError(f"{cause}, or choose another name or folder", str(place))
 
@@ -48,12 +46,6 @@ def _places(samples: Collection[str], outdir: str) -> list[Path]:
     if results.JOINT in samples:
         places += [Path(outdir, results.JOINT, name) for name in results.JOINT_ONLY]
     return places
-
-
-def _content_at(path: Path) -> str | None:
-    with suppress(OSError, SbtoolError):
-        return content_of(first_bytes(path))
-    return None
 
 
 def _identity(path: Path) -> tuple[int, int] | None:
