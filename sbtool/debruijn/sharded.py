@@ -64,7 +64,9 @@ def counts_of_shards(shards: Sequence[PathLike], *, several: bool) -> list[Count
     files = [StageFile(path, "count") for path in shards]
     if not several:
         _shared(files, "k", "was counted with another k", ", or for several k, the --reads too")
-    _check_same_reads(files)
+    for file in files:  # a census of an earlier release lacks the later fields
+        file.facts["census"] = ReadCounts(**file.facts["census"])
+    _shared(files, "census", "was counted from other partitions")
     ks = sorted({file.facts["k"] for file in files})
     return [_counts_at(k, [file for file in files if file.facts["k"] == k]) for k in ks]
 
@@ -78,19 +80,11 @@ def _counts_at(k: int, files: Sequence[StageFile]) -> Counts:
         halves[: len(file.facts["halves"])] += np.array(file.facts["halves"], np.uint64)
     return Counts(
         k,
-        ReadCounts(**files[0].facts["census"]),
+        files[0].facts["census"],
         Spectrum.from_halves(halves),
         chain.from_iterable(file.pieces(0) for file in files),
         sum(file.size(0) for file in files),
     )
-
-
-def _check_same_reads(files: Sequence[StageFile]) -> None:
-    """A census of an earlier release lacks the later fields, which then have their defaults."""
-    for file in files:
-        if ReadCounts(**file.facts["census"]) != ReadCounts(**files[0].facts["census"]):
-            cause = f"it was counted from other partitions than {files[0].name}"
-            raise InputError(f"{cause}; give files of one build only", file.name)
 
 
 def _shared(files: Sequence[StageFile], fact: str, otherwise: str, advice: str = "") -> Any:
