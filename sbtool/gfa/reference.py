@@ -51,9 +51,7 @@ def choose_reference(
         stable = stable_paths(offered.stable_segments, graph.lengths, tags)
         return names, Reference(name or "rGFA rank 0", stable, (), tuple(wanted))
     if not wanted:
-        if not rows:
-            name, rows, is_guess = _first_genome(names, offered, graph)
-        name, rows = _for_every_component(name, rows, names, offered, graph)
+        name, rows, is_guess = _for_every_component(name, rows, names, offered, graph)
     if not rows:
         return names, None
     paths = offered.take(rows)
@@ -125,43 +123,35 @@ def _sample_rows(names: Sequence[PathName], offered: Candidates) -> tuple[str, l
     return "", []
 
 
-def _first_genome(
-    names: Sequence[PathName], offered: Candidates, graph: Graph
-) -> tuple[str, list[int], bool]:
-    """Its name, its rows, and whether only its place in the file speaks for it.
+def _first_genome(names: Sequence[PathName], genomes: Sequence[int]) -> tuple[list[int], bool]:
+    """Its rows, and whether more than its place in the file speaks for it.
 
     vg's generic paths are what the graph was built on: `y`, of which `sample#1#y` is a haplotype.
     """
-    genomes = [row for row, path in enumerate(names) if path.role is Role.HAPLOTYPE]
-    if not genomes:
-        return "", [], False
     contigs = {names[row].contig for row in genomes if not names[row].is_bare}
     generic = [row for row in genomes if names[row].is_bare and names[row].whole in contigs]
     first = names[(generic or genomes)[0]]
     rows = [row for row in genomes if names[row].assembly == first.assembly]
     leads_walks = not first.is_walk and any(names[row].is_walk for row in genomes)
-    is_told = generic or leads_walks or re.fullmatch(_NAMED_AS_REFERENCE, first.sample)
-    is_guess = not is_told and _has_rival(rows, genomes, offered, graph)
-    return _genome_name(names, rows), rows, is_guess
-
-
-def _has_rival(
-    rows: Sequence[int], genomes: Sequence[int], offered: Candidates, graph: Graph
-) -> bool:
-    """Whether there is any choice: there is none where each component has one path."""
-    if len(rows) == len(genomes):
-        return False
-    unreached = _unreached_components(rows, genomes, offered, graph)
-    return len(rows) + len(unreached) < len(genomes)
+    return rows, bool(generic or leads_walks or re.fullmatch(_NAMED_AS_REFERENCE, first.sample))
 
 
 def _for_every_component(
     name: str, rows: list[int], names: Sequence[PathName], offered: Candidates, graph: Graph
-) -> tuple[str, list[int]]:
-    """Start from these rows, and add to them where none lies."""
+) -> tuple[str, list[int], bool]:
+    """Start from these rows, or else the first genome, and add to them where none lies.
+
+    Also says whether that is a guess. It is none where each component has one path.
+    """
     genomes = [row for row, path in enumerate(names) if path.role is Role.HAPLOTYPE]
     if not genomes:
-        return name, rows
+        return name, rows, False
+    is_told = bool(rows)
+    if not rows:
+        rows, is_told = _first_genome(names, genomes)
+        name = _genome_name(names, rows)
+    unreached = _unreached_components(rows, genomes, offered, graph)
+    is_guess = not is_told and len(rows) + len(unreached) < len(genomes)
     shown, chosen, is_bare = [name], list(rows), not names[rows[0]].haplotype
 
     def precedence(row: int) -> tuple[int, bool]:
@@ -169,12 +159,12 @@ def _for_every_component(
         in_header = [names[row].answers_to(sample) for sample in offered.samples]
         return [*in_header, True].index(True), is_bare and bool(names[row].haplotype)
 
-    for rivals in _unreached_components(rows, genomes, offered, graph):
+    for rivals in unreached:
         best = names[min(rivals, key=precedence)].assembly
         added = [row for row in rivals if names[row].assembly == best]
         shown.append(_genome_name(names, added))
         chosen += added
-    return _listed(list(dict.fromkeys(shown))), sorted(chosen)
+    return _listed(list(dict.fromkeys(shown))), sorted(chosen), is_guess
 
 
 def _unreached_components(
