@@ -8,19 +8,16 @@ from benchmarks.page import Table
 from benchmarks.population import Population, score
 from benchmarks.timing import NOT_MEASURED, THREADS, Bench, Command, Cost, sbtool
 
-_DEPTH, _SPACING = 30, 300
+_BASES, _DEPTH, _SPACING = 500_000, 30, 300
+_CASES = (5, 2, True), (20, 1, True), (10, 1, False), (5, 1, False)
 
 
 def joint(bench: Bench) -> Table:
     """On half a million bases, where starting the jobs is most of the time."""
-    return _table(bench, 500_000, (5, 2, True), (20, 1, True), (10, 1, False), (5, 1, False))
-
-
-def _table(bench: Bench, bases: int, *cases: tuple[int, int, bool]) -> Table:
     (genome,) = fasta_records(bench.inputs["ecoli.fa"]).values()
     rows = []
-    for samples, ploidy, with_peer in cases:
-        population = Population.of(genome[:bases], samples, ploidy, _SPACING, seed=1)
+    for samples, ploidy, with_peer in _CASES:
+        population = Population.of(genome[:_BASES], samples, ploidy, _SPACING, seed=1)
         folder = bench.inputs.folder / "population"
         folder.mkdir(exist_ok=True)
         reads = population.write_reads(folder, _DEPTH)
