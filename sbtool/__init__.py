@@ -7,7 +7,7 @@ __version__ = "0.2.0"
 
 # Loaded on first use, so that the command line starts without NumPy.
 _HOMES = {
-    "api.graphs": ("Graph", "build", "read", "write"),
+    "api.graphs": ("Graph", "build", "index", "read", "write"),
     "api.assembly": ("assemble",),
     "api.cohorts": ("Compared", "compare"),
     "api.resolving": ("Resolved", "resolve"),
@@ -33,6 +33,7 @@ __all__ = [
     "build",
     "compare",
     "detect",
+    "index",
     "read",
     "resolve",
     "simplify",
@@ -44,7 +45,7 @@ if TYPE_CHECKING:
     from sbtool.api.assembly import assemble
     from sbtool.api.cleaning import Simplified, simplify
     from sbtool.api.cohorts import Compared, compare
-    from sbtool.api.graphs import Graph, build, read, write
+    from sbtool.api.graphs import Graph, build, index, read, write
     from sbtool.api.resolving import Resolved, resolve
     from sbtool.api.superbubbles import Superbubble, Superbubbles, detect
     from sbtool.errors import InputError, OutputError, SbtoolError, SbtoolWarning, UsageError

@@ -1,6 +1,10 @@
 """The exceptions and the warning that sbtool raises."""
 
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+Remark = tuple[str, int | None]  # what a warning says of a file, and its line
 
 
 class SbtoolError(Exception):
@@ -36,7 +40,32 @@ class SbtoolWarning(UserWarning):
 
 
 def warn(cause: str, file: str | None = None, line: int | None = None) -> None:
-    warnings.warn(str(SbtoolError(cause, file, line)), SbtoolWarning, stacklevel=2)
+    warning = SbtoolWarning(str(SbtoolError(cause, file, line)))
+    vars(warning)["remark"] = cause, line
+    warnings.warn(warning, stacklevel=2)
+
+
+@contextmanager
+def keeping_remarks() -> Iterator[list[Remark]]:
+    """Holds back what `warn` says meanwhile."""
+    remarks: list[Remark] = []
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", SbtoolWarning)
+        show = warnings.showwarning
+
+        def keep(message: Warning | str, *place: object) -> None:
+            if remark := getattr(message, "remark", None):
+                remarks.append(remark)
+            else:
+                show(message, *place)  # type: ignore[arg-type]
+
+        warnings.showwarning = keep  # type: ignore[assignment]
+        yield remarks
+
+
+def repeat_remarks(remarks: list[Remark], file: str | None) -> None:
+    for cause, line in remarks:
+        warn(cause, file, line)
 
 
 def excerpt(text: bytes | str, most: int = 60) -> str:

@@ -16,13 +16,15 @@ from fuzz_stages import READERS, SHEET, whole_files
 
 import sbtool
 from sbtool import _threads
+from sbtool._arrays import encode
 from sbtool.cli import main
 from sbtool.debruijn import _compact, _count, _partition, layout
 from sbtool.deconstruct import crowding
+from sbtool.deconstruct.indexed import writing as index_writing
 from sbtool.gfa import blocks, head_start, keeping, paths
 from sbtool.gfa.loading import Detail, read_graph
 from sbtool.graph import nearby
-from sbtool.io import spill
+from sbtool.io import array_file, spill
 from sbtool.io.source import open_source
 from sbtool.pipeline.samples import sheet_rows
 from sbtool.reads import reader as reads
@@ -46,6 +48,8 @@ def run_case(seed: int) -> None:
         patch.object(blocks, "BLOCK_BYTES", size),
         patch.object(reads, "_BLOCK_BYTES", size),
         patch.object(crowding, "MAX_LISTED_ROUTES", least),
+        patch.multiple(array_file, NUMBERS_PER_BLOCK=size, BYTES_PER_BLOCK=size),
+        patch.object(index_writing, "STEPS_PER_STRETCH", size),
         patch.object(keeping, "LONG_STEPS", rng.choice([1, keeping.LONG_STEPS])),
         patch.object(spill, "MAX_IN_MEMORY", rng.choice([0, 64, 1 << 20, 1 << 20])),
         warnings.catch_warnings(),
@@ -103,7 +107,9 @@ def check_graph(rng: Random) -> None:
     assert succeeds(f"detect input -o table --interior {flags}")
     assert succeeds(f"detect copy.gfa -o again --interior {flags} --algorithm onodera -t 1")
     assert same("table", "again"), "the copy, or the other engine, gives another table"
-    for check in rng.sample([check_variants, check_simplify, check_copies, check_pictures], 2):
+    for check in rng.sample(
+        [check_variants, check_simplify, check_copies, check_pictures, check_index], 2
+    ):
         check(rng)
 
 
@@ -142,6 +148,29 @@ def check_copies(rng: Random) -> None:
     if rng.random() < 0.2:
         with suppress(sbtool.InputError):
             sbtool.Graph.from_gfapy(sbtool.read("input").to_gfapy())
+
+
+def check_index(rng: Random) -> None:
+    """Whole or damaged, an index changes nothing. Regions come from a damaged BED file."""
+    names = reference.paths.names if (reference := read_graph("input").reference) else ()
+    bed = "".join(f"{x.whole}\t{x.start + rng.randint(0, 9)}\t{x.start + 12}\n" for x in names)
+    Path("regions.bed").write_bytes(damaged(rng, encode(bed + "c\t0\t5\n")))
+    commands = ["stats", "detect", "convert", "simplify", "convert --region regions.bed"]
+    commands += [f"detect --region regions.bed --clip --format {x}" for x in ("vcf", "bed", "tsv")]
+    commands = [f"{x} input {some(rng, '--reference A') * (x != 'stats')}" for x in commands]
+    commands = rng.sample(commands, 3)
+    expected = list(map(_output_of, commands))
+    assert succeeds("index input")
+    whole = (index := Path("input.sbi")).read_bytes()
+    for content in (whole, damaged(rng, whole), damaged(rng, whole)):
+        index.write_bytes(content)
+        assert list(map(_output_of, commands)) == expected, "the index changes an answer"
+    index.unlink()
+
+
+def _output_of(command: str) -> bytes | None:
+    Path("out").unlink(missing_ok=True)
+    return Path("out").read_bytes() if succeeds(f"{command} -o out") else None
 
 
 def check_pictures(rng: Random) -> None:

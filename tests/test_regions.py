@@ -142,3 +142,114 @@ def test_bcftools_takes_the_reference_for_the_vcf(sbtool, tmp_path):
     sbtool("detect", "-o", tmp_path / "v.vcf", stdin=text)
     command = ["bcftools", "norm", "--check-ref", "e", "-f", "r.fa.gz", "v.vcf"]
     assert b"\nR#0#c\t" in subprocess.check_output(command, cwd=tmp_path)
+
+
+def lying_in(rows, bases):
+    return [row for row in rows if bases >= set(range(int(row[1]), int(row[1]) + len(row[3])))]
+
+
+@pytest.mark.parametrize("kind", "WP")
+def test_a_bed_file_gives_each_record_of_its_intervals_once(sbtool, tmp_path, kind):
+    rng, bed = random.Random(kind), tmp_path / "genes.bed"
+    for _ in range(8):
+        text, spelled = genomes(rng, kind)
+        starts = rng.choices(range(10, len(spelled["R#0#c"])), k=3)
+        intervals = [(start, start + rng.choice([1, 4, 12])) for start in starts]
+        bed.write_text("".join(f"c\t{start}\t{end}\n" for start, end in intervals))
+        whole = vcf(sbtool("detect", "--format=vcf", stdin=text))
+        singly = [
+            row
+            for start, end in intervals
+            for row in vcf(
+                sbtool("detect", "--format=vcf", f"--region=c:{start + 1}-{end}", stdin=text)
+            )
+        ]
+        together = vcf(sbtool("detect", "--format=vcf", "--region", bed, stdin=text))
+        assert together == [row for row in whole if row in singly]
+
+        covered = {base + 1 for start, end in intervals for base in range(start, end)}
+        for flag in ("--format=vcf", "--flat"):
+            clipped = vcf(sbtool("detect", flag, "--region", bed, "--clip", stdin=text))
+            assert clipped == lying_in(vcf(sbtool("detect", flag, stdin=text)), covered)
+
+
+# The SNPs at 5 and 10 lie in a site from 2 to 13, which a third haplotype lacks.
+IN_A_DELETION = gfa(
+    *("S 0 C", "S 1 AAA", "S 2 C", "S 3 G", "S 4 TTTT", "S 5 A", "S 6 C", "S 7 GGG", "S 8 T"),
+    *(
+        f"L {a} + {b} + 0M"
+        for a, b in ("01", "12", "13", "24", "34", "45", "46", "57", "67", "78", "08")
+    ),
+    *("W ref 0 c 0 14 >0>1>2>4>5>7>8", "W A 1 c 0 14 >0>1>3>4>6>7>8", "W A 2 c 0 2 >0>8"),
+)
+
+
+@pytest.mark.parametrize("form", ["vcf", "tsv", "json", "bed", "fasta", "haplotypes"])
+def test_clip_leaves_out_the_rest_of_a_long_site_and_says_so(sbtool, form):
+    flags = "--format", form, "--region=c:8-11", *["--interior"] * (form in ("tsv", "json"))
+    whole, part = (sbtool("detect", *flags, *x, stdin=IN_A_DELETION) for x in ([], ["--clip"]))
+    ids = "\t1\t13\t,\t4\t5\t,\t9\t10\t" if form == "bed" else ">0>8,>1>4,>4>7"
+    outer, before, inside = ids.split(",")
+    lines = [line.rstrip(",") for line in whole.out.splitlines()]
+    records = [line for line in part.out.splitlines() if line in lines]
+    assert len(records) == len(part.out.splitlines()) and before in whole.out
+    assert inside in part.out and before not in part.out
+    assert all(inside in line for line in records if outer in line)
+    assert re.search(r"\b[25] not wholly within the region", part.err)
+
+
+def test_clip_needs_a_region(sbtool):
+    assert "give one with --region" in sbtool("detect", "--clip", stdin=SNPS, code=2).err
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "names"),
+    [
+        ("a.bed", "track name=x\n#chrom\nc\t3\t4\tgene one\n\nc 10 11\n", "17"),
+        ("a.bed.gz", "R#0#c\t4\t5\r\n", "1234"),
+        ("no-extension", "c\t5\t5\n", "1234"),
+        ("c", "no intervals, since the contig of this name comes first", "1234567"),
+    ],
+)
+def test_bed_counts_from_zero_without_its_end(sbtool, tmp_path, monkeypatch, name, text, names):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / name).write_text(text)
+    cut = sbtool("convert", "--region", name, stdin=SNPS).out
+    assert "".join(re.findall(r"(?m)^S\t(\S+)", cut)) == names
+
+
+@pytest.mark.parametrize(
+    ("text", "code", "said"),
+    [
+        ("c\t0\t4\nx\t0\t4\nc\t14\t20\n", 0, "line 2: the reference lacks 2 of 3 intervals"),
+        ("x\t0\t4\n", 1, "holds none of these intervals"),
+        ("c\t0\t4\nc\t1\n", 1, "line 2: a BED line needs"),
+        ("c\t4\t3\n", 1, "ends before it starts"),
+        ("# nothing\n", 1, "no intervals"),
+        (None, 1, "cannot open"),
+    ],
+)
+def test_faults_of_a_bed_file_are_told(sbtool, tmp_path, text, code, said):
+    if text:
+        (tmp_path / "a.bed").write_text(text)
+    assert said in sbtool("convert", "--region", tmp_path / "a.bed", stdin=SNPS, code=code).err
+
+
+def test_the_bed_file_is_an_input(sbtool, tmp_path):
+    (bed := tmp_path / "a.bed").write_text("c\t4\t5\n")
+    assert "is an input" in sbtool("detect", "--region", bed, "-o", bed, stdin=SNPS, code=2).err
+    assert bed.read_text() == "c\t4\t5\n"
+
+
+def test_a_haplotype_s_jump_of_unknown_distance_is_told_where_it_matters(sbtool):
+    text = gfa(
+        "S a AC",
+        "S b GT",
+        "S c T",
+        "L a + b + 0M",
+        "L c + a + 0M",
+        "P chr a+,b+ *",
+        "P other c+;b+ *",
+    )
+    near, far = (sbtool("convert", f"--region=chr:{n}-{n}", stdin=text).err for n in (3, 1))
+    assert "positions may be off on 1 path, such as 'other'" in near and not far

@@ -15,11 +15,12 @@ from sbtool._kmer_options import DEFAULT_K, MinCount, ks_of
 from sbtool._threads import thread_count
 from sbtool.assembly.assembly import Assembly
 from sbtool.errors import UsageError
-from sbtool.gfa.loading import Detail, read_graph, read_text
+from sbtool.gfa.loading import Detail, index_of, parse_graph, read_indexed, read_text
 from sbtool.gfa.path_options import PathOptions
 from sbtool.graph import flat
 from sbtool.graph.stats import Stats, graph_stats
 from sbtool.io.inputs import keeping_inputs
+from sbtool.io.progress import progress
 from sbtool.io.sink import Outputs
 from sbtool.io.source import PathLike
 
@@ -29,6 +30,8 @@ if TYPE_CHECKING:
 
     from sbtool.cleaning.options import Mode
     from sbtool.cleaning.output.carried import Carried
+    from sbtool.deconstruct.cutting import WholeGraph
+    from sbtool.deconstruct.indexed.deferred import Deferred
 
 Scalar = TypeVar("Scalar", bound=np.generic)
 
@@ -36,10 +39,28 @@ Scalar = TypeVar("Scalar", bound=np.generic)
 class Graph:
     """An immutable sequence graph. Get one from `read`, `build`, `from_edges` or `from_gfapy`."""
 
+    _deferred: Deferred | None = None
+
     def __init__(self, _flat: flat.Graph, _carried: tuple[Carried, ...] | None = None) -> None:
         if not isinstance(_flat, flat.Graph):
             raise UsageError("get a Graph from sbtool.read, sbtool.build or Graph.from_edges")
         self._flat, self._carried = _flat, _carried
+
+    @classmethod
+    def _of_index(cls, deferred: Deferred) -> Graph:
+        graph = cls.__new__(cls)
+        graph._deferred, graph._carried = deferred, None
+        if not deferred.has_regions:
+            graph._flat = deferred.whole()
+        return graph
+
+    @cached_property
+    def _flat(self) -> flat.Graph:
+        assert self._deferred is not None
+        return self._deferred.whole()
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {"_flat": self._flat, "_carried": self._carried}
 
     @classmethod
     def from_edges(
@@ -137,18 +158,35 @@ def read(
 
     `reference` names one or more paths or samples. `topology_only` holds just what the detect
     table needs. `sample_delimiter` ends the sample's name in paths that are not PanSN.
-    `exclude_paths` names paths that are no samples.
+    `exclude_paths` names paths that are no samples. An `index` is used if there is one.
     """
-    detail = Detail.REFERENCE if topology_only else Detail.EVERYTHING
-    graph = read_graph(
-        path,
-        detail,
-        reference=reference,
-        sample_delimiter=sample_delimiter,
-        exclude_paths=exclude_paths,
-        threads=thread_count(threads),
-    )
-    return Graph(graph)
+    options = PathOptions.of(reference, sample_delimiter, exclude_paths)
+    detail, count = Detail.REFERENCE if topology_only else Detail.EVERYTHING, thread_count(threads)
+    if (found := index_of(path)) is None:
+        return Graph(parse_graph(path, detail, options, count))
+    if topology_only:
+        return Graph(read_indexed(found, detail, options, count))
+    from sbtool.deconstruct.indexed.deferred import Deferred
+
+    return Graph._of_index(Deferred(found, options, count))
+
+
+def index(
+    path: PathLike,
+    *,
+    reference: str | Sequence[str] | None = None,
+    threads: int | None = None,
+    sample_delimiter: str | None = None,
+    exclude_paths: str | Sequence[str] | None = None,
+) -> str:
+    """Write the index that `sbtool index` does, beside the graph; return its summary.
+
+    `read` then uses it. The options are those of `read`, and say what regions count on.
+    """
+    from sbtool.deconstruct.indexed.writing import write_index
+
+    options = PathOptions.of(reference, sample_delimiter, exclude_paths)
+    return write_index(path, options, thread_count(threads)).summary
 
 
 def build(
@@ -193,18 +231,19 @@ def write(
     *,
     format: Literal["gfa1", "gfa2", "fasta"] | None = None,
     threads: int | None = None,
-    region: str | None = None,
+    region: PathLike | None = None,
     paths: Literal["all", "reference"] | None = None,
 ) -> None:
     """Write a graph, by default to standard output. The extension picks format and compression.
 
-    What the format cannot carry is named in a warning. `region`, such as "chr1:1001-2000", keeps
-    the whole sites that touch it. `paths` writes what those spell, as FASTA.
+    What the format cannot carry is named in a warning. `region`, such as "chr1:1001-2000" or a
+    BED file, keeps the whole sites that touch it. `paths` writes what those spell, as FASTA.
     """
     from sbtool.gfa.conversion import WRITERS, format_to_write
 
     form, count = format_to_write(path, format, paths), thread_count(threads)
-    flat_of(graph, "write")
+    if not is_deferred(graph):
+        flat_of(graph, "write")
     with Outputs() as outputs:
         out = outputs.open(path, form, chosen=format is not None, threads=count)
         whole = flat_of(in_region(graph, region, count, keeps_samples=False))
@@ -217,16 +256,40 @@ def write(
 
 
 def in_region(
-    graph: Graph, region: str | None, threads: int, keeps_samples: bool = True, margin: int = 0
+    graph: Graph, region: PathLike | None, threads: int, keeps_samples: bool = True
 ) -> Graph:
-    if region is None:
-        return graph
-    from sbtool.deconstruct.cutting import cut_region
+    return graph if region is None else Cutting(graph, region, threads).cut(0, keeps_samples)
 
-    whole = flat_of(graph, "a region")
-    return Graph(
-        cut_region(whole, str(region), threads, keeps_samples=keeps_samples, margin=margin)
-    )
+
+class Cutting:
+    """Cuts one region out of a graph, through its index if it can."""
+
+    def __init__(self, graph: Graph, region: PathLike, threads: int) -> None:
+        from sbtool.deconstruct.region import Region
+
+        self._graph, self._threads, self.region = graph, threads, Region(region)
+
+    def cut(self, margin: int, keeps_samples: bool = True) -> Graph:
+        """`margin` widens the region by so many bases on each side."""
+        from sbtool.deconstruct.cutter import graph_of_part
+
+        deferred, threads = is_deferred(self._graph) and self._graph._deferred, self._threads
+        with progress("cutting"):
+            cut = deferred.cut(self.region, margin, threads, keeps_samples) if deferred else None
+            cut = cut or graph_of_part(
+                self._whole.part(self.region, margin), threads, keeps_samples
+            )
+        return Graph(replace(cut, inputs=[*cut.inputs, *self.region.inputs]))
+
+    @cached_property
+    def _whole(self) -> WholeGraph:
+        from sbtool.deconstruct.cutting import PURPOSE, WholeGraph
+
+        return WholeGraph(flat_of(self._graph, PURPOSE), self._threads)
+
+
+def is_deferred(graph: Graph) -> bool:
+    return isinstance(graph, Graph) and graph._deferred is not None
 
 
 def as_paths(reads: PathLike | Iterable[PathLike]) -> tuple[PathLike, ...]:

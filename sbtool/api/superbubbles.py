@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from sbtool._arrays import Floats, Int32s, Int64s, decode
 from sbtool._threads import thread_count
-from sbtool.api.graphs import Graph, flat_of, in_region, read_only
+from sbtool.api.graphs import Cutting, Graph, flat_of, read_only
 from sbtool.bubbles import table
 from sbtool.bubbles.engines import ENGINES
 from sbtool.bubbles.measures import KINDS, UNKNOWN_LENGTH
@@ -27,6 +27,7 @@ from sbtool.io.sink import Outputs
 from sbtool.io.source import PathLike
 
 if TYPE_CHECKING:
+    from sbtool.deconstruct.intervals import Intervals
     from sbtool.report.scenery import Scenery
 
 _MARGIN = 10_000  # bases around a region, through which its indels may move; few repeats are longer
@@ -41,8 +42,9 @@ class Superbubbles:
         _sites: Sites,
         _for_variants: Callable[[], Sites],
         _with_margin: Callable[[], Sites] | None = None,
+        _region: Intervals | None = None,
     ) -> None:
-        self._with_margin = _with_margin  # None unless the sites are those of a region
+        self._with_margin, self._region = _with_margin, _region  # None for a whole graph
         self._graph, self._sites, self._for_variants = _graph, _sites, _for_variants
 
     def __len__(self) -> int:
@@ -106,18 +108,20 @@ class Superbubbles:
         coverage_tag: str | None = None,
         flat: bool = False,
         min_site_length: int | None = None,
+        clip: bool = False,
     ) -> str:
         """Write what `sbtool detect` does, by default to standard output; return its summary."""
         request = Request(
-            out, format, interior, flank, max_alleles, coverage_tag, flat, min_site_length
+            out, format, interior, flank, max_alleles, coverage_tag, flat, min_site_length, clip
         )
+        request.check_region(self._region is not None)
         if request.is_table:
             sites = self._table if coverage_tag is None else self._table_by(coverage_tag)
         else:
             flat_of(self._graph, f"the format {request.form}")
             sites = self._for_variants()
         around = self._with_margin() if flat and self._with_margin else sites
-        return write_superbubbles(request, sites, around, sites.threads)
+        return write_superbubbles(request, sites, around, self._region if clip else None)
 
     @cached_property
     def _table(self) -> Sites:
@@ -252,28 +256,30 @@ def detect(
     algorithm: Literal["brankovic", "onodera"] = "brankovic",
     threads: int | None = None,
     snarls: bool | None = None,
-    region: str | None = None,
+    region: PathLike | None = None,
 ) -> Superbubbles:
     """Every superbubble of the graph, one strand of each.
 
     `trivial` adds single links. `weak` allows a link from the exit back to the entrance.
     `snarls` adds the sites with a cycle, inversion or tip. By default they are no rows, but a VCF,
     BED or FASTA that is written from the result holds them. `region` keeps to a stretch of the
-    reference, such as `chr1:1000-2000`.
+    reference, such as `chr1:1000-2000`, or to those of a BED file.
     """
     if algorithm not in ENGINES:
         raise UsageError(f"algorithm must be {' or '.join(ENGINES)}, not {algorithm!r}")
     count = thread_count(threads)
-    part = in_region(graph, region, count)
+    cutting = None if region is None else Cutting(graph, region, count)
+    part = cutting.cut(0) if cutting else graph
     find = partial(find_sites, algorithm=algorithm, trivial=trivial, weak=weak, threads=count)
     sites = find(flat_of(part), snarls=bool(snarls))
+    for_variants = partial(find, flat_of(part)) if snarls is None else lambda: sites
+    if cutting is None:
+        return Superbubbles(part, sites, for_variants)
 
     def with_margin() -> Sites:
-        wider = in_region(graph, region, count, margin=_MARGIN)
-        return find(flat_of(wider), snarls=snarls is None or snarls)
+        return find(flat_of(cutting.cut(_MARGIN)), snarls=snarls is None or snarls)
 
-    for_variants = partial(find, flat_of(part)) if snarls is None else lambda: sites
-    return Superbubbles(part, sites, for_variants, None if region is None else with_margin)
+    return Superbubbles(part, sites, for_variants, with_margin, cutting.region.intervals)
 
 
 def drawing_format(out: PathLike | None) -> str:

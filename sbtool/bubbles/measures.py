@@ -46,7 +46,7 @@ class Measures:
     def max_lengths(self) -> Int64s:
         return self.routes[:, 2]
 
-    def route_depths(self, rows: slice) -> tuple[Floats, Floats]:
+    def route_depths(self, rows: slice | Int64s) -> tuple[Floats, Floats]:
         """Of the two best routes, or NaN. One of which no depth is known comes last."""
         depths = self.routes[rows, 3:].view(np.float32).astype(float)
         is_counted = (self.paths[rows] > 0)[:, np.newaxis]

@@ -91,9 +91,11 @@ class Sites(Tree):
             return self.walk_name(first, second)
         return self.graph.name(first >> 1) if first >= 0 else None
 
-    def count_kinds(self, snarls_only: bool = False) -> dict[str, int]:
+    def count_kinds(
+        self, snarls_only: bool = False, rows: slice | Int64s = slice(None)
+    ) -> dict[str, int]:
         """How many there are of each kind that occurs."""
-        counts = np.bincount(self.measures.kinds, minlength=len(KINDS)).tolist()
+        counts = np.bincount(self.measures.kinds[rows], minlength=len(KINDS)).tolist()
         pairs = list(zip(KINDS, counts, strict=True))[len(SUPERBUBBLE_KINDS) * snarls_only :]
         return {kind: count for kind, count in pairs if count}
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sbtool._arrays import Floats, Indices, Int32s, Spans
+from sbtool._arrays import Floats, Indices, Int32s, Int64s, Spans, offsets_of, ranges
 from sbtool.bubbles.measures import KINDS
 from sbtool.bubbles.sites import Sites
 from sbtool.io import rows
@@ -16,10 +16,18 @@ DEPTH_COLUMNS = "best_route_depth", "second_route_depth"  # after those that fla
 JSON_VERSION = 1
 
 
-def write_table(out: Writable, sites: Sites, form: str, interior: bool, threads: int) -> str:
-    """Returns how many there are of each kind."""
-    (_write_json if form == "json" else _write_tsv)(out, sites, interior, threads)
-    return ", ".join(f"{count:,} {kind}" for kind, count in sites.count_kinds().items())
+def write_table(
+    out: Writable,
+    sites: Sites,
+    form: str,
+    interior: bool,
+    threads: int,
+    chosen: Int64s | None = None,
+) -> str:
+    """Of all rows, or the `chosen`. Returns how many there are of each kind."""
+    (_write_json if form == "json" else _write_tsv)(out, sites, interior, threads, chosen)
+    counts = sites.count_kinds(rows=slice(None) if chosen is None else chosen)
+    return ", ".join(f"{count:,} {kind}" for kind, count in counts.items())
 
 
 def blame_cells(prefix: bytes, names: Spans, blame: Int32s, missing: bytes = b"") -> list[Cell]:
@@ -33,17 +41,20 @@ def blame_cells(prefix: bytes, names: Spans, blame: Int32s, missing: bytes = b""
     ]
 
 
-def route_depths(sites: Sites, block: slice) -> tuple[Floats, Floats]:
+def route_depths(sites: Sites, block: slice | Int64s) -> tuple[Floats, Floats]:
     """Rounded as the table has them."""
     best, second = sites.measures.route_depths(block)
     return rows.as_decimal(best), rows.as_decimal(second)
 
 
-def _write_tsv(out: Writable, sites: Sites, interior: bool, threads: int) -> None:
+def _write_tsv(
+    out: Writable, sites: Sites, interior: bool, threads: int, chosen: Int64s | None
+) -> None:
     names, measures = sites.graph.names, sites.measures
-    offsets, inside = sites.interiors if interior else (None, None)
+    interiors = sites.interiors if interior else None
 
-    def cells(block: slice) -> list[Cell]:
+    def cells(written: slice) -> list[Cell]:
+        block = written if chosen is None else chosen[written]
         entrances, exits = sites.entrances[block], sites.exits[block]
         parent_entrances, parent_exits = sites.ends_of(sites.parents[block])
         row = [
@@ -56,9 +67,10 @@ def _write_tsv(out: Writable, sites: Sites, interior: bool, threads: int) -> Non
             rows.vertex(b"", names, parent_exits, ARROWED),
             *(rows.integer(b"\t", values[block], b"\t.") for values in numbers),
         ]
-        if offsets is not None and inside is not None:
-            own = offsets[block.start : block.stop + 1]
-            row.append(rows.steps(b"\t", names, own, inside, SIGNED, b",", b"\t."))
+        if interiors:
+            row.append(
+                rows.steps(b"\t", names, *_lists_of(*interiors, block), SIGNED, b",", b"\t.")
+            )
         if sites.snarls:
             row += blame_cells(b"\t", names, measures.blame[block], b"\t.")
         if sites.supports is None:
@@ -69,21 +81,24 @@ def _write_tsv(out: Writable, sites: Sites, interior: bool, threads: int) -> Non
     numbers = _numbers(sites)
     header = COLUMNS + ("interior",) * interior + ("blame",) * sites.snarls + DEPTH_COLUMNS
     out.write(("\t".join(header) + "\n").encode())
-    rows.write_rows(out, len(sites), cells, threads)
+    rows.write_rows(out, len(sites if chosen is None else chosen), cells, threads)
 
 
-def _write_json(out: Writable, sites: Sites, interior: bool, threads: int) -> None:
+def _write_json(
+    out: Writable, sites: Sites, interior: bool, threads: int, chosen: Int64s | None
+) -> None:
     from sbtool.io.escaping import for_json
 
     names, measures = for_json(sites.graph.names), sites.measures
-    offsets, inside = sites.interiors if interior else (None, None)
+    interiors = sites.interiors if interior else None
     closed = (b"", b"", b'+"', b'-"')
 
-    def cells(block: slice) -> list[Cell]:
+    def cells(written: slice) -> list[Cell]:
+        block = written if chosen is None else chosen[written]
         entrances, exits = sites.entrances[block], sites.exits[block]
         parent_entrances, parent_exits = sites.ends_of(sites.parents[block])
         row = [
-            rows.choice(b"", ["\n", ",\n"], np.arange(block.start, block.stop) > 0),
+            rows.choice(b"", ["\n", ",\n"], np.arange(written.start, written.stop) > 0),
             rows.vertex(b'{"id":"', names, entrances, ARROWED),
             rows.vertex(b"", names, exits, ARROWED),
             rows.vertex(b'","entrance":"', names, entrances, closed),
@@ -95,10 +110,10 @@ def _write_json(out: Writable, sites: Sites, interior: bool, threads: int) -> No
         for column, values in zip(COLUMNS[5:], numbers, strict=True):
             key = f',"{column}":'.encode()
             row.append(rows.integer(key, values[block], key + b"null"))
-        if offsets is not None and inside is not None:
-            own, key = offsets[block.start : block.stop + 1], b',"interior":['
+        if interiors:
+            key = b',"interior":['
             row += (
-                rows.steps(key + b'"', names, own, inside, closed, b',"', key),
+                rows.steps(key + b'"', names, *_lists_of(*interiors, block), closed, b',"', key),
                 rows.literal(b"]"),
             )
         if sites.snarls:
@@ -112,8 +127,14 @@ def _write_json(out: Writable, sites: Sites, interior: bool, threads: int) -> No
 
     numbers = _numbers(sites)
     out.write(b'{"format":"sbtool superbubbles","version":%d,"superbubbles":[' % JSON_VERSION)
-    rows.write_rows(out, len(sites), cells, threads)
+    rows.write_rows(out, len(sites if chosen is None else chosen), cells, threads)
     out.write(b"\n]}\n")
+
+
+def _lists_of(offsets: Int64s, vertices: Int32s, block: slice | Int64s) -> tuple[Int64s, Int32s]:
+    starts = offsets[:-1][block]
+    sizes = offsets[1:][block] - starts
+    return offsets_of(sizes), vertices[ranges(starts, sizes)]
 
 
 def _numbers(sites: Sites) -> tuple[Indices, ...]:

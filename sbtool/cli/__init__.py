@@ -29,6 +29,7 @@ _COMMANDS = {
     "stats": "print the size and shape of a graph",
     "validate": "list every problem in a GFA file",
     "convert": "write a graph, a region or its paths as GFA 1, GFA2 or FASTA",
+    "index": "index a graph, so that a region of it takes a second",
     "summarize": "tabulate the results of `run`, a row for each sample",
     "survey": "before a sharded build: print the k that `-k auto` would choose",
     "partition": "stage 1 of a sharded build: split one read file into shards",

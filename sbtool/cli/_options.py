@@ -29,6 +29,10 @@ def add_graph(parser: argparse.ArgumentParser) -> None:
         help="GFA 1, GFA2, GBZ, FASTG, BCALM 2 unitigs or an edge list; plain or compressed "
         "(default: standard input)",
     )
+    add_tmp_dir(parser)
+
+
+def add_tmp_dir(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--tmp-dir",
         metavar="DIR",
@@ -84,9 +88,9 @@ def path_options(args: argparse.Namespace) -> dict[str, Any]:
 def add_region(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--region",
-        metavar="CONTIG:START-END",
-        help="only the whole sites that touch this part of the reference; counts from 1, "
-        "with the end, as samtools does",
+        metavar="CONTIG:START-END|BED",
+        help="only the whole sites that touch this part of the reference, counted from 1 as in "
+        "samtools, or the intervals of a BED file; quick after `sbtool index`",
     )
 
 

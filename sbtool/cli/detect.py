@@ -53,6 +53,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     _options.add_coverage_tag(parser)
     _options.add_path_options(parser)
     _options.add_region(parser)
+    parser.add_argument(
+        "--clip", action="store_true", help="keep only the records that lie wholly in the --region"
+    )
     _options.add_threads(parser)
 
 
@@ -70,9 +73,11 @@ def main(args: argparse.Namespace) -> None:
         "coverage_tag",
         "flat",
         "min_site_length",
+        "clip",
     )
     options = {name: getattr(args, name) for name in names}
     request = Request(args.out, **options)
+    request.check_region(args.region is not None)
     check_outputs((args.out, request.file_form), chosen=args.format is not None)
     shape_is_enough = request.is_table and args.region is None and args.coverage_tag is None
     graph = read(

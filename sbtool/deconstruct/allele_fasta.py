@@ -6,8 +6,10 @@ from sbtool._arrays import ranges
 from sbtool._limits import LONGEST_SEGMENT
 from sbtool.bubbles.sites import Sites
 from sbtool.deconstruct.calling import Caller, support_for
+from sbtool.deconstruct.clipping import rows_held
 from sbtool.deconstruct.crossings import crossings_along, writable_rows
 from sbtool.deconstruct.haplotypes import note_routes
+from sbtool.deconstruct.intervals import Intervals
 from sbtool.deconstruct.route_book import RouteBook
 from sbtool.deconstruct.samples import Samples
 from sbtool.deconstruct.site_counts import SiteCounts, forks_outside
@@ -27,6 +29,7 @@ def write_alleles(
     coverage_tag: str | None,
     flank: int,
     threads: int,
+    clip: Intervals | None = None,
 ) -> SiteCounts:
     """A record for each allele, in the order and on the strand of the detect table."""
     flank = min(flank, LONGEST_SEGMENT)
@@ -37,7 +40,8 @@ def write_alleles(
     if graph.reference:
         book.add(*crossings_along(sites, graph.reference.paths, wanted))
     note_routes(sites, wanted, Samples.of(graph), book, threads)
-    written, names = np.flatnonzero(wanted).astype(np.int32), vcf_names(graph.names)
+    held = wanted & rows_held(sites, clip) if clip else wanted
+    written, names = np.flatnonzero(held).astype(np.int32), vcf_names(graph.names)
     caller = Caller(
         sites, graph, book, support_for(graph, coverage_tag, book, written), max_alleles
     )
@@ -64,10 +68,11 @@ def write_alleles(
 
     flanks = sum(np.minimum(graph.lengths[end >> 1], flank) for end in sites.ends_of(written))
     rows.write_rows(out, len(written), cells, threads, caller.effort(written) + 2 * flanks)
-    single_route = wanted & (sites.superbubble_rows < 0) & (allele_counts < 2)
+    single_route = held & (sites.superbubble_rows < 0) & (allele_counts < 2)
     return SiteCounts(
         counted(int(allele_counts.sum()), "allele"),
         forks=forks_outside(sites, wanted & ~single_route),
         single_route=int(np.count_nonzero(single_route)),
+        clipped=int(np.count_nonzero(wanted & ~held)),
         capped=int(np.count_nonzero(capped)),
     )

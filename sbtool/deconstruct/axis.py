@@ -5,7 +5,18 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from sbtool._arrays import Bytes, Indices, Int32s, Int64s, Mask, Spans, decode, encode, offsets_of
+from sbtool._arrays import (
+    Bytes,
+    Indices,
+    Int32s,
+    Int64s,
+    Mask,
+    Spans,
+    decode,
+    encode,
+    offsets_of,
+    sum_pieces,
+)
 from sbtool.deconstruct.spelling import refuse_any
 from sbtool.errors import InputError, counted, excerpt, warn
 from sbtool.gfa.reference import warn_of_guess
@@ -56,7 +67,7 @@ class Axis:
     `graph` must have the overlaps that P lines give: see `with_path_overlaps`.
     """
 
-    def __init__(self, graph: Graph, reference: Reference) -> None:
+    def __init__(self, graph: Graph, reference: Reference, warns: bool = True) -> None:
         self.graph = graph
         self.reference = reference
         self.paths = paths = reference.paths
@@ -64,11 +75,16 @@ class Axis:
         self.step_offsets = offsets_of(self._bases_added())
         self.piece_offsets = self.step_offsets[self.piece_steps]
 
-        distances = offsets_of(jump_distances(graph, reference))
+        jumped, is_unknown = jump_distances(graph, reference)
+        distances = offsets_of(jumped)
         jumps_before = np.searchsorted(paths.jumps, paths.offsets)
         lengths = np.diff(self.step_offsets[paths.offsets] + distances[jumps_before])
         names = list(map(PathName.measured, paths.names, lengths.tolist()))
-        _warn_of_wrong_ranges(graph, names, lengths)
+        misfits = np.array(list(map(_misfits, names, lengths.tolist())), bool)
+        self.is_doubtful = misfits | (sum_pieces(is_unknown, jumps_before) > 0)  # per path
+        if warns:
+            _warn_of_unknown_jumps(graph, is_unknown)
+            _warn_of_misfit(graph, names, lengths, misfits)
 
         owners = np.repeat(np.arange(len(paths)), np.diff(jumps_before) + 1)
         starts = np.array([name.start for name in names], np.int64)
@@ -135,7 +151,7 @@ class Axis:
     def _bases_added(self) -> Int64s:
         graph, steps = self.graph, self.paths.steps
         added: Int64s = graph.lengths[steps >> 1]
-        if graph.links.overlaps.max(initial=0) <= 0:
+        if graph.links.widest_overlap <= 0:
             return added
         overlaps = np.maximum(step_overlaps(graph, steps), 0)
         overlaps[1:][graph.adjacency.find(steps[:-1], steps[1:]) < 0] = 0
@@ -158,12 +174,21 @@ def _contig_names(names: list[PathName]) -> list[str]:
     return [name.name if is_later_block(name) else name.whole for name in names]
 
 
-def _warn_of_wrong_ranges(graph: Graph, names: list[PathName], lengths: Int64s) -> None:
-    for name, length in zip(names, lengths.tolist(), strict=True):
-        if name.has_subrange and name.end not in (None, name.start + length):
-            cause = f"the range in {excerpt(name.name)} does not fit its path's {length:,} bases"
-            warn(f"{cause}; it is taken to count from 0", graph.source)
-            return
+def _misfits(name: PathName, length: int) -> bool:
+    return name.has_subrange and name.end not in (None, name.start + length)
+
+
+def _warn_of_misfit(graph: Graph, names: list[PathName], lengths: Int64s, misfits: Mask) -> None:
+    if misfits.any():
+        name, length = names[misfits.argmax()].name, lengths[misfits.argmax()]
+        cause = f"the range in {excerpt(name)} does not fit its path's {length:,} bases"
+        warn(f"{cause}; it is taken to count from 0", graph.source)
+
+
+def _warn_of_unknown_jumps(graph: Graph, is_unknown: Mask) -> None:
+    if count := int(np.count_nonzero(is_unknown)):
+        cause = f"the reference makes {counted(count, 'jump')} of unknown distance, taken as 0"
+        warn(f"{cause}; positions after one may be off", graph.source)
 
 
 def vcf_contigs(axis: Axis) -> Spans:

@@ -4,7 +4,9 @@ import numpy as np
 
 from sbtool._arrays import Int32s, Int64s, Mask, Spans, encode, offsets_of, sum_pieces
 from sbtool.bubbles.sites import Sites
+from sbtool.deconstruct.clipping import loci_held
 from sbtool.deconstruct.crossings import writable_rows
+from sbtool.deconstruct.intervals import Intervals
 from sbtool.deconstruct.loci import Loci, locate
 from sbtool.deconstruct.routes import Routes, outline, widths
 from sbtool.deconstruct.site_counts import SiteCounts, forks_outside
@@ -27,7 +29,9 @@ _BYTES_PER_SEGMENT = 16
 _MAX_COPIES = _MAX_COPIED_SEGMENTS = 100
 
 
-def write_bed(out: Writable, sites: Sites, threads: int) -> SiteCounts:
+def write_bed(
+    out: Writable, sites: Sites, threads: int, clip: Intervals | None = None
+) -> SiteCounts:
     """A line for each time that the reference crosses a site, sorted."""
     wanted = writable_rows(sites)
     loci = _without_late_copies(sites, locate(sites, wanted, "BED"))
@@ -36,11 +40,12 @@ def write_bed(out: Writable, sites: Sites, threads: int) -> SiteCounts:
         cause = "has no length, which BED needs; give it a sequence or an LN tag"
         refuse_any(graph, segments_of(sites, crossed) & unknown, cause)
     warn_of_unknown_overlaps(graph)
-    contigs, lasts = Spans.of(map(encode, axis.contigs)), loci.crossings.last_steps
-    ends = axis.ends(lasts) - graph.lengths[axis.paths.steps[lasts] >> 1]
+    contigs, ends = Spans.of(map(encode, axis.contigs)), loci.ends
     # Where entrance and exit overlap, the interval is the bases that they share.
     starts, ends = np.maximum(np.minimum(loci.starts, ends), 0), np.maximum(loci.starts, ends)
     order = np.lexsort((starts, loci.contigs))
+    if clip:
+        order = order[loci_held(loci, clip)[order]]
 
     def cells(block: slice) -> list[Cell]:
         chosen = order[block]
@@ -66,9 +71,10 @@ def write_bed(out: Writable, sites: Sites, threads: int) -> SiteCounts:
         ]
 
     sizes = ends - starts + _BYTES_PER_SEGMENT * widths(sites, loci.rows)
-    rows.write_rows(out, len(loci), cells, threads, sizes[order])
+    rows.write_rows(out, len(order), cells, threads, sizes[order])
     return SiteCounts(
-        counted(len(loci), "record"),
+        counted(len(order), "record"),
+        clipped=len(loci) - len(order),
         forks=forks_outside(sites, crossed),
         reference=axis.reference,
         off_reference=int(np.count_nonzero(wanted & ~crossed)),

@@ -30,6 +30,13 @@ class Conflicts(NamedTuple):
     haplotypes: Int64s
     routes: Int64s
 
+    def among(self, chosen: Int64s) -> "Conflicts":
+        """Those at these ascending loci, which are numbered anew."""
+        kept = np.isin(self.loci, chosen)
+        return Conflicts(
+            chosen.searchsorted(self.loci[kept]), self.haplotypes[kept], self.routes[kept]
+        )
+
 
 class HaplotypeRoutes:
     """For each haplotype and locus: 1 more than its route's number in the book, or 0 for none."""

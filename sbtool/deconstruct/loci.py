@@ -32,6 +32,13 @@ class Loci:
         return self.axis.piece_contigs[self.pieces]
 
     @property
+    def ends(self) -> Int64s:
+        """Where the far end of each begins. That is before `starts` if the two ends overlap."""
+        lasts, axis = self.crossings.last_steps, self.axis
+        ends: Int64s = axis.ends(lasts) - axis.graph.lengths[axis.paths.steps[lasts] >> 1]
+        return ends
+
+    @property
     def lengths(self) -> Int64s:
         """The bases that the reference has between the two ends of each."""
         offsets = self.axis.step_offsets

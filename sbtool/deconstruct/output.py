@@ -3,8 +3,11 @@
 from dataclasses import dataclass
 from typing import Literal, get_args
 
+import numpy as np
+
 from sbtool.bubbles import table
 from sbtool.bubbles.sites import Sites
+from sbtool.deconstruct.intervals import Intervals
 from sbtool.errors import UsageError, counted
 from sbtool.gfa.reference import describe_paths
 from sbtool.graph.path_names import Role
@@ -48,6 +51,7 @@ class Request:
     coverage_tag: str | None
     flat: bool
     min_site_length: int | None
+    clip: bool
 
     def __post_init__(self) -> None:
         if self.format is None and (extension := split_extension(self.out)[0]) in _NOT_WRITTEN:
@@ -65,6 +69,10 @@ class Request:
         if self.max_alleles is not None and not 2 <= self.max_alleles <= _HIGHEST_MAX_ALLELES:
             limits = f"2 to {_HIGHEST_MAX_ALLELES}"
             raise UsageError(f"--max-alleles must be from {limits}, not {self.max_alleles}")
+
+    def check_region(self, has_region: bool) -> None:
+        if self.clip and not has_region:
+            raise UsageError("--clip keeps the records within a region; give one with --region")
 
     @property
     def form(self) -> str:
@@ -87,15 +95,27 @@ class Request:
         )
 
 
-def write_superbubbles(request: Request, sites: Sites, around: Sites, threads: int) -> str:
+def write_superbubbles(
+    request: Request, sites: Sites, around: Sites, clip: Intervals | None
+) -> str:
     """Returns a summary. For the flat VCF of a region, `around` has the sites beside it too."""
     with Outputs() as outputs:
         if request.is_table:
-            out = request.open(outputs, threads)
-            outcome = table.write_table(out, sites, request.form, request.interior, threads)
+            outcome = _write_table(request.open(outputs, sites.threads), request, sites, clip)
         else:
-            outcome = _write_variants(outputs, request, sites, around, threads)
+            outcome = _write_variants(outputs, request, sites, around, clip)
     return _summary(sites, outcome, request.is_table)
+
+
+def _write_table(out: Sink, request: Request, sites: Sites, clip: Intervals | None) -> str:
+    if clip is None:
+        return table.write_table(out, sites, request.form, request.interior, sites.threads)
+    from sbtool.deconstruct.clipping import rows_held
+    from sbtool.deconstruct.site_counts import CLIPPED
+
+    chosen = np.flatnonzero(rows_held(sites, clip))
+    kinds = table.write_table(out, sites, request.form, request.interior, sites.threads, chosen)
+    return ", ".join(filter(None, [kinds, f"{len(sites) - len(chosen):,} {CLIPPED}"]))
 
 
 def _summary(sites: Sites, outcome: str, is_table: bool) -> str:
@@ -118,26 +138,26 @@ def _has_snarls(sites: Sites) -> bool:
 
 
 def _write_variants(
-    outputs: Outputs, request: Request, sites: Sites, around: Sites, threads: int
+    outputs: Outputs, request: Request, sites: Sites, around: Sites, clip: Intervals | None
 ) -> str:
     from sbtool.deconstruct.allele_fasta import write_alleles
     from sbtool.deconstruct.bed import write_bed
     from sbtool.deconstruct.vcf import write_vcf
     from sbtool.variants.vcf_file import open_vcf
 
-    choice = request.max_alleles or MAX_ALLELES, request.coverage_tag
+    choice, threads = (request.max_alleles or MAX_ALLELES, request.coverage_tag), sites.threads
     if request.form == "vcf":
         with open_vcf(outputs, request.out, threads, request.format is not None) as out:
             if request.flat:
                 from sbtool.deconstruct.flat_vcf.writing import write_flat_vcf
 
-                return str(write_flat_vcf(out, around, sites, *choice, threads))
-            return str(write_vcf(out, sites, *choice, threads))
+                return str(write_flat_vcf(out, around, sites, *choice, threads, clip))
+            return str(write_vcf(out, sites, *choice, threads, clip))
     out = request.open(outputs, threads)
     if request.form == "bed":
-        return str(write_bed(out, sites, threads))
+        return str(write_bed(out, sites, threads, clip))
     if request.form == "haplotypes":
         from sbtool.deconstruct.haplotype_table.writing import write_haplotypes
 
-        return str(write_haplotypes(out, sites, request.min_site_length or 0, threads))
-    return str(write_alleles(out, sites, *choice, request.flank or 0, threads))
+        return str(write_haplotypes(out, sites, request.min_site_length or 0, threads, clip))
+    return str(write_alleles(out, sites, *choice, request.flank or 0, threads, clip))

@@ -16,6 +16,8 @@ from sbtool.graph.path_names import Role
 from sbtool.graph.paths import Paths, Reference
 from sbtool.graph.walks import traverse
 
+CLIPPED = "not wholly within the region"
+
 
 @dataclass(frozen=True)
 class SiteCounts:
@@ -26,6 +28,7 @@ class SiteCounts:
     single_route: int = 0  # snarls with no second route, such as a tip alone makes
     uncrossed: int = 0  # by any path
     short: int = 0
+    clipped: int = 0
     uniform: int = 0  # outermost loci at which no haplotype differs
     uncarried: int = 0  # records
     capped: int = 0
@@ -44,6 +47,7 @@ class SiteCounts:
             (self.single_route, "", "without a second route"),
             (self.uncrossed, "", "that no path crosses"),
             (self.short, "", "under --min-site-length"),
+            (self.clipped, "", CLIPPED),
             (self.uniform, "", "where no haplotype differs"),
             (self.uncarried, "record", "without a carrier"),
             (self.capped, "", "cut short by --max-alleles"),

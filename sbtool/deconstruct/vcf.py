@@ -8,6 +8,7 @@ from sbtool.deconstruct import _haplotypes
 from sbtool.deconstruct.allele_types import allele_types
 from sbtool.deconstruct.axis import vcf_contigs
 from sbtool.deconstruct.calling import Caller, SpelledRoutes, support_for
+from sbtool.deconstruct.clipping import records_held
 from sbtool.deconstruct.crossings import writable_rows
 from sbtool.deconstruct.crowding import Listing, called
 from sbtool.deconstruct.haplotypes import (
@@ -16,6 +17,7 @@ from sbtool.deconstruct.haplotypes import (
     HaplotypeRoutes,
     call_haplotypes,
 )
+from sbtool.deconstruct.intervals import Intervals
 from sbtool.deconstruct.loci import Loci, locate
 from sbtool.deconstruct.route_book import RouteBook
 from sbtool.deconstruct.samples import Samples
@@ -57,7 +59,12 @@ def _fields(max_alleles: int) -> list[Field]:
 
 
 def write_vcf(
-    out: Writable, sites: Sites, max_alleles: int, coverage_tag: str | None, threads: int
+    out: Writable,
+    sites: Sites,
+    max_alleles: int,
+    coverage_tag: str | None,
+    threads: int,
+    clip: Intervals | None = None,
 ) -> SiteCounts:
     """A record for each time that the reference crosses a site, sorted."""
     wanted = writable_rows(sites)
@@ -82,9 +89,12 @@ def write_vcf(
     )
     sizes = caller.effort(loci.rows, listed) + loci.lengths * listed
     sizes += BYTES_PER_CALL * len(samples.paths)
-    rows.write_rows(out, len(chosen), records.cells, threads, sizes[chosen])
+    if clip:
+        records.keep(records_held(records.padded, sizes[chosen], clip.on(loci.axis.contigs)))
+    rows.write_rows(out, len(records.chosen), records.cells, threads, sizes[records.chosen])
     return SiteCounts(
-        counted(len(chosen), "record"),
+        counted(len(records.chosen), "record"),
+        clipped=len(chosen) - len(records.chosen),
         forks=forks_outside(sites, varying),
         reference=loci.axis.reference,
         off_reference=int(np.count_nonzero(wanted & ~crossed)),
@@ -125,7 +135,7 @@ class _Records:
         samples: Samples,
         calls: HaplotypeRoutes,
     ) -> None:
-        self._sites, self._loci, self._chosen, self._contigs = sites, loci, chosen, contigs
+        self._sites, self._loci, self.chosen, self._contigs = sites, loci, chosen, contigs
         self._reference_routes, self._caller = reference_routes, caller
         self._listed_counts = listed_counts
         self._samples, self._calls = samples, calls
@@ -138,8 +148,15 @@ class _Records:
         self.capped: list[int] = []
         self.uncarried: list[int] = []
 
+    def keep(self, kept: Mask) -> None:
+        self.chosen, self._shares_start = self.chosen[kept], self._shares_start[kept]
+
+    def padded(self, block: slice) -> tuple[Variants, Spans]:
+        loci = self._loci.take(self.chosen[block])
+        return _padded(self._alleles(loci, self.chosen[block])[0], loci, self._shares_start[block])
+
     def cells(self, block: slice) -> list[Cell]:
-        sites, names, chosen = self._sites, self._names, self._chosen[block]
+        sites, names, chosen = self._sites, self._names, self.chosen[block]
         loci = self._loci.take(chosen)
         alleles, calls, conflicts = self._alleles(loci, chosen)
         self.capped.append(int(alleles.capped.sum()))
@@ -174,9 +191,7 @@ class _Records:
         """With the calls and the conflicts, by record and by the routes that each lists."""
         records, leading = np.arange(len(chosen)), self._reference_routes[chosen]
         calls = self._calls.table.columns(chosen)
-        conflicts = self._calls.conflicts(chosen[0], chosen[-1] + 1)
-        # A locus with two routes has a record.
-        conflicts = conflicts._replace(loci=np.searchsorted(chosen, conflicts.loci))
+        conflicts = self._calls.conflicts(chosen[0], chosen[-1] + 1).among(chosen)
         listing, counts = None, self._listed_counts[chosen]
         if self._caller.leaves_out_routes(loci.rows, counts):
             torn = conflicts.loci, conflicts.routes

@@ -1,7 +1,9 @@
 """Says, while a graph is still being read, that it will not fit in memory."""
 
+import warnings
+
 from sbtool._memory import machine_memory
-from sbtool.errors import warn
+from sbtool.errors import SbtoolWarning
 
 # Bytes for each segment of a pangenome, at the peak of each command; see docs/performance.md.
 _TABLE, _VARIANTS, _SIMPLIFY = 110, 250, 230
@@ -39,7 +41,8 @@ class Forecast:
             f"{table} for a table, {variants} for a VCF and {simplify} to simplify; "
             "use a larger machine, or a chromosome at a time"
         )
-        warn(cause, self._file)
+        # Not through `warn`: it is of this machine, so an index must not keep it.
+        warnings.warn(f"{self._file}: {cause}", SbtoolWarning, stacklevel=1)
 
 
 def _size(count: int) -> str:

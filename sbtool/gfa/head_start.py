@@ -12,6 +12,7 @@ from threading import Event, Thread
 from typing import TYPE_CHECKING
 
 from sbtool.gfa import _scan
+from sbtool.io.formats import INDEX_ENDING
 
 if TYPE_CHECKING:
     from sbtool.io.source import Source
@@ -50,9 +51,10 @@ _under_way: list[_HeadStart] = []
 
 @contextmanager
 def scanning_ahead(path: str) -> Iterator[None]:
-    """Begin on a graph that is about to be read, if it is a large file."""
+    """Begin on a graph that is about to be read, if it is a large file without an index."""
     with suppress(OSError, RuntimeError):  # no such file, or no more threads
-        if path != "-" and os.path.isfile(path) and os.path.getsize(path) > BLOCK_BYTES:
+        is_parsed = path != "-" and not os.path.exists(path + INDEX_ENDING)
+        if is_parsed and os.path.isfile(path) and os.path.getsize(path) > BLOCK_BYTES:
             (head_start := _HeadStart(path)).start()
             _under_way.append(head_start)
     try:

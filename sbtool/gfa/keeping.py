@@ -22,7 +22,7 @@ LONG_STEPS = 1 << 16  # bytes; longer lists of steps are cut out of the text
 _TEXT_PER_BATCH = 1 << 22
 # Cut steps wait in files of this size, so that their room is freed as they are parsed.
 _BYTES_PER_SPILL = 1 << 30
-_TEXT_ROOM = 12  # text is read again and again, so more of it stays in memory
+TEXT_ROOM = 12  # text is read again and again, so more of it stays in memory
 
 
 class Cut(NamedTuple):
@@ -62,8 +62,8 @@ class Keeper:
     def __init__(self, expected_lines: int, cuts_paths: bool = True, file_size: int = 0) -> None:
         self.cuts_paths = cuts_paths
         # Text that is going to end up on disk need not fill the memory first.
-        is_large = file_size > 2 * _TEXT_ROOM * MAX_IN_MEMORY
-        self._text, self._steps = Spill(1 if is_large else _TEXT_ROOM), Spill()
+        is_large = file_size > 2 * TEXT_ROOM * MAX_IN_MEMORY
+        self._text, self._steps = Spill(1 if is_large else TEXT_ROOM), Spill()
         self._line_offsets = Column(np.int64, expected_lines)
         self._line_offsets.extend(np.zeros(1, np.int64))
         self._waiting: dict[int, _Waiting] = {}  # by the row of the line

@@ -5,7 +5,7 @@ import os
 import re
 from collections.abc import Collection
 from dataclasses import replace
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 from sbtool.errors import InputError, warn
 from sbtool.gfa.dialects.translation import Translation
@@ -15,15 +15,21 @@ from sbtool.gfa.reader import Detail as Detail
 from sbtool.gfa.reader import read_gfa
 from sbtool.gfa.tidy import tidy_line
 from sbtool.graph.flat import Graph
-from sbtool.io.formats import GAF_START, split_extension
+from sbtool.io.formats import GAF_START, INDEX_ENDING, INDEX_START, split_extension
 from sbtool.io.inputs import keeping_inputs
+from sbtool.io.progress import progress
 from sbtool.io.source import PathLike, Source, open_source
+
+if TYPE_CHECKING:
+    from sbtool.gfa.indexed.opening import Index
 
 Dialect = Literal["gfa1", "gfa2", "unitigs", "fastg", "edges", "gbz"]
 
+_DESCRIPTORS = ("/dev/std", "/dev/fd/")
 _FROM_VG = "turn it into GFA with `vg convert -f`"
 _OTHER_FILES = {
     GAF_START: "this is GAF, which holds alignments to a graph; give the graph itself",
+    INDEX_START: "this is an index; give the graph beside it",
     rb"\s*@": "this looks like reads, not a graph; make one with `sbtool build`",
     rb"BAM\x01": "this is BAM, not a graph; make one with `sbtool build`",
     rb"CRAM[\x01-\x04]": "this is CRAM, not a graph; make one with `sbtool build`",
@@ -49,9 +55,40 @@ def read_graph(
     exclude_paths: Names = None,
     threads: int = 1,
 ) -> Graph:
+    """From its index, if it has one that will do."""
     options = PathOptions.of(reference, sample_delimiter, exclude_paths)
-    can_reread = os.path.isfile(path) and not os.fspath(path).startswith(("-", "/dev/"))
-    also_held: Collection[int] | None = () if can_reread else None
+    if index := index_of(path):
+        return read_indexed(index, detail, options, threads)
+    return parse_graph(path, detail, options, threads)
+
+
+def index_of(path: PathLike) -> "Index | None":
+    if not can_reread(path) or not os.path.exists(os.fspath(path) + INDEX_ENDING):
+        return None
+    from sbtool.gfa.indexed.opening import open_index
+
+    return open_index(os.fspath(path))
+
+
+def read_indexed(index: "Index", detail: Detail, options: PathOptions, threads: int) -> Graph:
+    from sbtool.gfa.indexed.arrays import load_graph
+    from sbtool.io.array_file import Damaged
+
+    try:
+        with progress("reading the index"):
+            return load_graph(index, detail, options, threads)
+    except Damaged as damage:
+        index.pass_over(damage)
+    return parse_graph(index.graph, detail, options, threads)
+
+
+def can_reread(path: PathLike) -> bool:
+    name = os.fspath(path)
+    return os.path.isfile(name) and name != "-" and not name.startswith(_DESCRIPTORS)
+
+
+def parse_graph(path: PathLike, detail: Detail, options: PathOptions, threads: int) -> Graph:
+    also_held: Collection[int] | None = () if can_reread(path) else None
     while True:
         with keeping_inputs() as inputs, open_source(path, is_graph=True) as source:
             if not source.head:  # most often what a failed command leaves

@@ -91,7 +91,7 @@ def _are_contigs(
 
     has_read_depth = bool(re.search(_READ_DEPTH_TAG, first_tags))
     has_flye_names = graph.segment_count > 0 and graph.names[0].startswith(b"edge_")
-    has_overlaps = bool(graph.links.overlaps.max(initial=0) > 0)
+    has_overlaps = graph.links.widest_overlap > 0
     if mostly_named(_CONTIG_NAME) and (has_read_depth or has_flye_names or has_overlaps):
         return True
     if any(name.role is Role.HAPLOTYPE and name.name != name.sample for name in names):

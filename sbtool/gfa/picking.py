@@ -89,7 +89,7 @@ class ReferencePicker:
         if not self._enabled:
             return
         if self._first_tags is None and len(flags):
-            self._first_tags = _first_tags(block)
+            self._first_tags = first_tags(block)
         for row in block.lines_of("HPW").tolist():
             line = block.text[block.line_offsets[row] : block.line_offsets[row + 1]]
             if block.kinds[row] == ord("H"):
@@ -119,7 +119,7 @@ class ReferencePicker:
         if document := graph.document:
             self._see_stable_names(document, flags, 0)
             if graph.segment_count and len(held):
-                self._first_tags = _first_tags(document)
+                self._first_tags = first_tags(document)
         offered = self._held_candidates(held, flags)
         if self._skipped:
             try:
@@ -147,7 +147,7 @@ class ReferencePicker:
             stable = np.flatnonzero(flags & _scan.FLAG_RANK_ZERO)
         return Candidates(
             names=held.names,
-            first_segments=_first_segments(held),
+            first_segments=first_segments(held),
             take=held.take,
             samples=self._samples,
             first_tags=self._first_tags or b"",
@@ -174,11 +174,11 @@ class ReferencePicker:
         return replace(held, names=names, first_segments=firsts, take=take)
 
 
-def _first_tags(lines: Document) -> bytes:
+def first_tags(lines: Document) -> bytes:
     return lines.lines(np.argmax(lines.kinds == ord("S"), keepdims=True), first_field=3)[0]
 
 
-def _first_segments(paths: PathStore) -> Int32s:
+def first_segments(paths: PathStore) -> Int32s:
     bounds = zip(paths.offsets[:-1].tolist(), paths.offsets[1:].tolist(), strict=True)
     firsts = [paths.read_steps(at, at + 1)[0] >> 1 if at < stop else -1 for at, stop in bounds]
     return np.array(firsts, np.int32)

@@ -68,7 +68,7 @@ def read_gfa(
     if keeper and document:
         picker.see_header(document.header)
         paths = keeper.paths(document, index, file, threads)
-        sequences = _sequences(document, names, lengths, flags)
+        sequences = segment_sequences(document, names, lengths, flags)
     else:
         held = picker.held_lines()
         rows = np.arange(len(held.kinds))
@@ -109,7 +109,7 @@ def disputed_links(graph: Graph) -> Int32s:
     return np.flatnonzero(differs).astype(np.int32)
 
 
-def _sequences(document: Document, names: Spans, lengths: Int64s, flags: Bytes) -> Spans:
+def segment_sequences(document: Document, names: Spans, lengths: Int64s, flags: Bytes) -> Spans:
     # In place, since fresh memory costs more than the arithmetic.
     starts = document.line_offsets[:-1][document.kinds == ord("S")]
     starts += names.stops

@@ -65,6 +65,16 @@ def choose_reference(
     return names, Reference(name, paths, rows, wanted, is_guess)
 
 
+def renamed(
+    reference: Reference, wanted: tuple[str, ...], names: Sequence[PathName]
+) -> Reference | None:
+    """A reference that nobody named, as `wanted` would give it; None if that names other paths."""
+    found = [_rows_answering(names, each) for each in wanted]
+    if not all(found) or sorted(set().union(*found)) != list(reference.rows):
+        return None
+    return replace(reference, name=_listed(wanted), wanted=wanted, is_guess=False)
+
+
 def warn_of_guess(reference: Reference | None, source: str | None) -> None:
     """For the steps whose results would be others on another reference."""
     if reference and reference.is_guess:

@@ -120,7 +120,12 @@ class Scan:
             return None
         tagged = bool(np.bitwise_or.reduce(self.flags.values) & _scan.FLAG_HAS_TAGS)
         document = self._keeper.document(self.kinds.values)
-        return replace(document, final_newline=reader.final_newline, has_segment_tags=tagged)
+        return replace(
+            document,
+            final_newline=reader.final_newline,
+            has_segment_tags=tagged,
+            segment_flags=self.flags.values,
+        )
 
     def _scan_block(self, block: Block) -> _Scanned:
         try:

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from sbtool._arrays import Int32s, Int64s, Spans, encode
+from sbtool._arrays import Int32s, Int64s, Mask, Spans, encode
 from sbtool.errors import counted, warn
 from sbtool.gfa.fields import covered_by
 from sbtool.gfa.paths import Frames
@@ -46,15 +46,14 @@ def with_path_overlaps(graph: Graph) -> Graph:
     return replace(graph, links=replace(links, overlaps=overlaps))
 
 
-def jump_distances(graph: Graph, reference: Reference) -> Int64s:
-    """Per jump of the reference: the P line's distance, else the J line's, else 0."""
+def jump_distances(graph: Graph, reference: Reference) -> tuple[Int64s, Mask]:
+    """Per jump: the P line's distance, else the J line's, else 0; and where it is unknown."""
     paths = reference.paths
-    distances = np.zeros(len(paths.jumps), np.int64)
+    distances, unknown = np.zeros(len(paths.jumps), np.int64), np.zeros(len(paths.jumps), bool)
     if not len(distances) or graph.document is None:
-        return distances
+        return distances, unknown
     after, listed = Frames.of(graph.document).after, _listed_jumps(graph)
     owners = np.searchsorted(paths.offsets, paths.jumps, side="right") - 1
-    unknown = 0
     for path in np.unique(owners).tolist():
         items = _items(_first_field(after, reference.rows[path]), graph, paths[path])
         for jump in range(*np.searchsorted(owners, (path, path + 1))):
@@ -63,11 +62,8 @@ def jump_distances(graph: Graph, reference: Reference) -> Int64s:
             own = items[step - 1 - paths.offsets[path]] if items else b""
             found = re.fullmatch(_DISTANCE, own) or re.fullmatch(_DISTANCE, listed.get(ends, b""))
             distances[jump] = int(found[1]) if found else 0
-            unknown += not found
-    if unknown:
-        cause = f"the reference makes {counted(unknown, 'jump')} of unknown distance, taken as 0"
-        warn(f"{cause}; positions after one may be off", graph.source)
-    return distances
+            unknown[jump] = not found
+    return distances, unknown
 
 
 def _overlap_fields(graph: Graph, first_rows: set[int]) -> Iterator[tuple[int, bytes]]:

@@ -27,6 +27,7 @@ class Document:
     untranslated: str = ""  # what of the original they lack, in words
     origins: Sequence[int] | None = None  # each line's number in the file, if that differs
     has_segment_tags: bool = True  # false if known to have none
+    segment_flags: Bytes | None = None  # what the scanner saw on each S line
     cut_lines: Int64s = field(default_factory=lambda: np.zeros(0, np.int64))
 
     @classmethod

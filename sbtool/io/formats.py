@@ -6,7 +6,8 @@ import re
 from sbtool.errors import InputError, UsageError
 from sbtool.io.source import PathLike, first_bytes
 
-GRAPH, READS = "a graph", "reads"
+GRAPH, READS, INDEX = "a graph", "reads", "an index"
+INDEX_ENDING, INDEX_START = ".sbi", b"sbtool index "
 
 # Up to the path of the first record, which has arrows where PAF has a name. vg writes `*` for none.
 GAF_START = rb"(@[A-Z]{2}\t[^\n]*\n)*[^\t\n]+\t\d+\t(\d+\t\d+\t[+-]\t[<>]|([\d*]+\t){2}[+*]\t\*\t)"
@@ -21,7 +22,7 @@ _EXTENSIONS = {
     "fastq": ("fq", "fastq"),
     "html": ("html", "htm"),
     "tsv": ("tsv", "tab"),
-    **{name: (name,) for name in ("vcf", "bed", "json", "csv", "svg")},
+    **{name: (name,) for name in ("vcf", "bed", "json", "csv", "svg", "sbi")},
 }
 _OTHER_TEXT = (
     *("fastg", "sam", "gb", "gbk", "gbff", "embl", "gff", "gff3", "gtf", "gaf", "paf"),
@@ -37,13 +38,14 @@ _GFA_LINE = (
     rb"|L[\t ]+(\S+[\t ]+[+-][\t ]+){2}|P\t[^\t]+\t[^\t,]+[+-][,;\t]|W\t([^\t]+\t){5}[<>]"
 )
 _CONTENTS = {
+    INDEX: INDEX_START,
     GRAPH: rb"GBZ |#FASTG|\s*>[^\n]*[ \t]L:[+-]:|\s*>(EDGE|NODE)_\S*;\s"
     rb"|(?!##fileformat)((?s:.*)\n)? *(%s)" % _GFA_LINE,
     READS: rb"BAM\x01|CRAM[\x01-\x04]|\s*@|LOCUS {2}|ID {3}|[^\s@>]+\t\d+\t\S+\t\d+\t\d+\t[\d*]+"
     rb"([MIDNSHPX=]\d*)*\t\S+\t\d+\t-?\d+\t[A-Za-z*]+\t",
     "FASTA": rb"\s*(;[^\n]*\n\s*)*>[^\n]*\n\s*[A-Za-z*-]+\s*(\n|\Z)",
 }
-_CONTENT_OF_FORMAT = {"gfa1": GRAPH, "gfa2": GRAPH, "fastq": READS, "fasta": "FASTA"}
+_CONTENT_OF_FORMAT = {"gfa1": GRAPH, "gfa2": GRAPH, "fastq": READS, "fasta": "FASTA", "sbi": INDEX}
 
 
 def split_extension(path: PathLike | None) -> tuple[str, str | None]:
@@ -69,7 +71,7 @@ def check_extension(path: PathLike, form: str | None, form_was_chosen: bool) -> 
 
 
 def content_of(head: bytes) -> str | None:
-    """GRAPH, READS or FASTA, from a file's first bytes; None for anything else."""
+    """GRAPH, READS, INDEX or FASTA, from a file's first bytes; None for anything else."""
     return next((name for name, pattern in _CONTENTS.items() if re.match(pattern, head)), None)
 
 

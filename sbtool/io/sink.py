@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from _typeshed import ReadableBuffer
 
 _DESCRIPTORS = {"/dev/stdout": 1, "/dev/stderr": 2}
-_INDEXES = (".tbi", ".csi", ".fai", ".gzi")
+_INDEXES = (".tbi", ".csi", ".fai", ".gzi", formats.INDEX_ENDING)
 
 
 class _Layer(Protocol):

@@ -14,10 +14,11 @@ from tempfile import TemporaryFile
 from typing import Any
 
 from sbtool.errors import InputError, OutputError, SbtoolError, warn
+from sbtool.io.stamps import stamp_of
 from sbtool.pipeline import SNAKEFILE, path_with_sbtool
 from sbtool.pipeline.events import LOGGER, Event, events_in
 from sbtool.pipeline.messages import failure
-from sbtool.pipeline.provenance import RERUN_TRIGGERS, stamp_of
+from sbtool.pipeline.provenance import RERUN_TRIGGERS
 from sbtool.pipeline.results import STATE_FOLDER
 from sbtool.pipeline.samples import folders_of, inputs_of
 

@@ -9,34 +9,17 @@ from collections.abc import Iterable
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 from sbtool import __version__
+from sbtool.io.stamps import MAX_DIGESTED_BYTES, Stamp, stamp_of
 
-# A file of this size is digested in less time than a job takes to start.
-MAX_DIGESTED_BYTES = 16 << 20
 RERUN_TRIGGERS = ("mtime", "params", "input", "code")
 
 _SAMPLED_BYTES = 1 << 16
 _PROGRAM_FILES = (".py", ".so", ".html", ".css", ".js")
 # Beside Snakemake's own records, so that both are lost together.
 _RECORDS = Path(".snakemake", "sbtool")
-
-
-class Stamp(NamedTuple):
-    """Whatever writes or replaces a file changes this. No program can set `changed` back."""
-
-    size: int
-    modified: int
-    changed: int
-    inode: int
-
-
-def stamp_of(path: str) -> Stamp | None:
-    if not os.path.isfile(path):
-        return None
-    status = os.stat(path)
-    return Stamp(status.st_size, status.st_mtime_ns, status.st_ctime_ns, status.st_ino)
 
 
 @cache

@@ -8,10 +8,12 @@ from sbtool._arrays import Indices, Int64s, Mask, Spans, offsets_of
 from sbtool.bubbles.sites import Sites
 from sbtool.deconstruct.axis import vcf_contigs
 from sbtool.deconstruct.calling import Caller, support_for
+from sbtool.deconstruct.clipping import records_held
 from sbtool.deconstruct.crossings import shallow_rows, writable_rows
 from sbtool.deconstruct.flat_vcf.differences import of_best_routes, of_called_routes
 from sbtool.deconstruct.flat_vcf.records import Call, FlatRecords, called_records, uncalled_records
 from sbtool.deconstruct.haplotypes import BYTES_PER_CALL, call_haplotypes
+from sbtool.deconstruct.intervals import Intervals
 from sbtool.deconstruct.loci import Loci, locate
 from sbtool.deconstruct.reference_text import ReferenceText
 from sbtool.deconstruct.route_book import RouteBook
@@ -50,6 +52,7 @@ def write_flat_vcf(
     max_alleles: int,
     coverage_tag: str | None,
     threads: int,
+    clip: Intervals | None = None,
 ) -> SiteCounts:
     """The records of the sites `asked`, which are `sites` or those of a part of their graph."""
     samples = Samples.of(sites.graph)
@@ -89,10 +92,17 @@ def write_flat_vcf(
         differences = of_best_routes(loci, leading, caller, text, threads)
         records, counts = uncalled_records(differences), replace(counts, capped=differences.capped)
 
-    if asked is not sites:
-        origins = differences.variants.info["locus"][records.variants]
-        records = replace(records, written=records.written & is_asked[origins])
     writer = _Writer(sites, loci, text, differences.variants, records, samples)
+    if asked is not sites:
+        of_asked = is_asked[writer.loci]
+        # An indel of a site beside the region may have moved into it.
+        kept = (
+            records_held(writer.padded, writer.sizes(), clip.on(loci.axis.contigs))
+            if clip
+            else of_asked
+        )
+        counts = replace(counts, clipped=int(np.count_nonzero(of_asked & ~kept)))
+        writer.keep(kept)
     write_header(out, "", writer.contigs, loci.axis.contig_ends, _FIELDS, samples.names)
     rows.write_rows(out, len(writer), writer.cells, threads, writer.sizes())
     return replace(counts, written=counted(len(writer), "record"))
@@ -129,7 +139,8 @@ class _Writer:
         self._sites, self._text, self._variants, self._records = sites, text, variants, records
         self._ploidies = np.bincount(samples.sample_of)
         self._chosen = np.flatnonzero(records.written)
-        self._rows = loci.rows[variants.info["locus"][records.variants[self._chosen]]]
+        self.loci = variants.info["locus"][records.variants[self._chosen]]
+        self._rows = loci.rows[self.loci]
         self._numbers = _numbers_within(self._rows)
         self._names, self.contigs = vcf_names(sites.graph.names), vcf_contigs(loci.axis)
 
@@ -141,19 +152,31 @@ class _Writer:
         calls = BYTES_PER_CALL * len(self._records.calls)
         return bases[self._records.variants[self._chosen]] + calls
 
-    def cells(self, block: slice) -> list[Cell]:
+    def keep(self, kept: Mask) -> None:
+        self._chosen, self.loci = self._chosen[kept], self.loci[kept]
+        self._rows, self._numbers = self._rows[kept], self._numbers[kept]
+
+    def padded(self, block: slice) -> tuple[Variants, Spans]:
+        return self._padded(*self._on_runs(block))
+
+    def _on_runs(self, block: slice) -> tuple[Variants, Int64s]:
+        """The variants, counted along their runs of the reference; and those."""
         text, chosen = self._text, self._chosen[block]
         found = self._variants.take(self._records.variants[chosen])
         runs = text.runs_at(found.starts)
-        variants = _counted_from(
-            moved(found, self._records.shifts[chosen]), runs, -text.runs.starts
-        )
-        types = types_of(variants, text.runs)
+        shifted = moved(found, self._records.shifts[chosen])
+        return _counted_from(shifted, runs, -text.runs.starts), runs
+
+    def _padded(self, variants: Variants, runs: Int64s) -> tuple[Variants, Spans]:
+        variants, refs = padded_on(variants, self._text.runs)
+        variants = _counted_from(variants, runs, self._text.coordinates)
+        return replace(variants, contigs=self._text.contigs[runs]), refs
+
+    def cells(self, block: slice) -> list[Cell]:
+        chosen, (variants, runs) = self._chosen[block], self._on_runs(block)
+        types = types_of(variants, self._text.runs)
         lengths = length_changes(variants, types)
-        variants, refs = padded_on(variants, text.runs)
-        variants = replace(
-            _counted_from(variants, runs, text.coordinates), contigs=text.contigs[runs]
-        )
+        variants, refs = self._padded(variants, runs)
         genotypes = None
         if len(self._ploidies):
             calls = self._records.calls.columns(chosen)

@@ -7,11 +7,13 @@ import numpy as np
 from sbtool._arrays import Int32s, Int64s, Mask, Spans, encode
 from sbtool.bubbles.sites import Sites
 from sbtool.deconstruct.axis import Axis
+from sbtool.deconstruct.clipping import loci_held, rows_held
 from sbtool.deconstruct.copies import NO_LOCUS, UNMATCHED, Genome, genomes_of
 from sbtool.deconstruct.crossings import crossings_along, writable_rows
 from sbtool.deconstruct.haplotype_table.alleles import site_alleles
 from sbtool.deconstruct.haplotype_table.batches import PURPOSE, Batch, tandem_repeats
 from sbtool.deconstruct.haplotypes import batches_of, note_routes
+from sbtool.deconstruct.intervals import Intervals
 from sbtool.deconstruct.loci import Loci, locate
 from sbtool.deconstruct.route_book import RouteBook
 from sbtool.deconstruct.samples import Samples
@@ -31,7 +33,9 @@ COLUMNS = (
 )
 
 
-def write_haplotypes(out: Writable, sites: Sites, min_length: int, threads: int) -> SiteCounts:
+def write_haplotypes(
+    out: Writable, sites: Sites, min_length: int, threads: int, clip: Intervals | None = None
+) -> SiteCounts:
     """A row for each crossing: the reference's first, and each path's in order along it."""
     wanted = writable_rows(sites)
     loci = locate(sites, wanted, PURPOSE)
@@ -51,6 +55,8 @@ def write_haplotypes(out: Writable, sites: Sites, min_length: int, threads: int)
     units = parts_of(alleles.units, 0, alleles.units.sizes * repeats)
     locus_routes = alleles.first_routes[loci.rows] + book.add(loci.rows, loci.crossings)
     writer = _Writer(sites, loci, loci.starts + alleles.lengths[locus_routes], kept, units)
+    if clip:
+        writer.clip(rows_held(sites, clip), loci_held(loci, clip))
     out.write(encode("\t".join(COLUMNS) + "\n"))
     for batch in batches(wanted):  # a copy of a repeat is told by the sites around it
         writer.write(out, batch, threads)
@@ -61,6 +67,7 @@ def write_haplotypes(out: Writable, sites: Sites, min_length: int, threads: int)
         off_reference=int(np.count_nonzero(kept & ~loci.row_mask(len(sites)))),
         uncrossed=int(np.count_nonzero(wanted & (alleles.longest < 0))),
         short=int(np.count_nonzero(~kept & (alleles.longest >= 0))),
+        clipped=writer.clipped,
         unmatched=writer.unmatched,
         uncounted=writer.uncounted,
         strays=writer.strays,
@@ -82,12 +89,21 @@ class _Writer:
         self._contigs = Spans.of(map(encode, loci.axis.contigs))
         # The last row is for no locus.
         self._places = np.vstack([np.column_stack([loci.contigs, loci.starts, ends]), (-1, -1, -1)])
-        self.written = self.unmatched = self.uncounted = self.strays = 0
+        self._held: tuple[Mask, Mask] | None = None
+        self.written = self.unmatched = self.uncounted = self.strays = self.clipped = 0
+
+    def clip(self, sites: Mask, loci: Mask) -> None:
+        """Keep to these loci, and for a crossing that has none, to these sites."""
+        self._held = sites, np.append(loci, True)
 
     def write(self, out: Writable, batch: Batch, threads: int) -> None:
         axis, names = batch.axis, self._sites.graph.names
         chosen = np.flatnonzero(self._kept[batch.rows])
         loci = _first_loci(self._genomes, batch)[chosen]
+        if self._held:
+            held = self._held[0][batch.rows[chosen]] & self._held[1][np.maximum(loci, NO_LOCUS)]
+            self.clipped += int(np.count_nonzero(~held))
+            chosen, loci = chosen[held], loci[held]
         in_repeat = self._units.sizes[batch.rows[chosen]] > 0
         copies = np.full(len(chosen), -1)
         copies[in_repeat] = batch.copies(chosen[in_repeat], self._units)
