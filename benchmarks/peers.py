@@ -51,7 +51,7 @@ def build(bench: Bench) -> Table:
     mates = [bench.inputs[f"ecoli_{mate}.fq"] for mate in (1, 2)]
     contests = {
         "ecoli_[12].fq": contest(mates, "--read", 2),
-        "genomes/*": contest(sorted(bench.inputs["genomes"].iterdir()), "--ref", 1),
+        "genomes/*": contest(sorted(bench.inputs["genomes"].glob("*.fasta")), "--ref", 1),
     }
     return _compare(bench, "Cuttlefish 3", contests, "has all its k-mers", agree)
 

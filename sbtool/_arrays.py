@@ -1,6 +1,6 @@
 """Array types, and the few NumPy idioms that many stages share."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, Self, TypeVar
 
@@ -17,6 +17,8 @@ Floats = NDArray[np.float64]
 Indices = NDArray[np.signedinteger[Any]]
 Scalar = TypeVar("Scalar", bound=np.generic)
 
+_ROWS_IN_CACHE = 1 << 16
+
 
 def decode(text: bytes) -> str:
     """Names need not be UTF-8; this way they encode back to the same bytes."""
@@ -25,6 +27,14 @@ def decode(text: bytes) -> str:
 
 def encode(text: str) -> bytes:
     return text.encode(errors="surrogateescape")
+
+
+def in_cache(count: int) -> Iterator[slice]:
+    """Runs of rows whose temporary arrays stay in the cache. Large ones would take fresh memory."""
+    return (
+        slice(start, min(start + _ROWS_IN_CACHE, count))
+        for start in range(0, count, _ROWS_IN_CACHE)
+    )
 
 
 def offsets_of(sizes: NDArray[Any]) -> Int64s:
@@ -38,6 +48,15 @@ def ranges(starts: Indices, sizes: Indices) -> Int64s:
     """`start, start + 1, ...` for each start and size, joined."""
     offsets = offsets_of(sizes)
     return np.arange(offsets[-1]) + np.repeat(starts - offsets[:-1], sizes)
+
+
+def unique(*parts: NDArray[Scalar]) -> NDArray[Scalar]:
+    """Ascending; for numbers but NaN. `np.unique` hashes them, which takes many times as long."""
+    values = np.concatenate(parts, axis=None)
+    values.sort()
+    is_first = np.ones(len(values), bool)
+    is_first[1:] = values[1:] != values[:-1]
+    return values[is_first]
 
 
 def sum_pieces(values: NDArray[Any], offsets: Indices) -> Int64s:

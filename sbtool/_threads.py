@@ -11,6 +11,7 @@ from sbtool.errors import UsageError
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
+Other = TypeVar("Other")
 
 # More threads than this rarely pay, and each holds buffers.
 _MAX_BY_DEFAULT = 8
@@ -44,6 +45,19 @@ def side_by_side(tasks: Iterable[Callable[[], Result]]) -> list[Result]:
     with ThreadPoolExecutor(len(others)) as pool:
         later = [pool.submit(task) for task in others]
         return [first(), *(future.result() for future in later)]
+
+
+def both(
+    first: Callable[[], Result], second: Callable[[], Other], threads: int, size: int
+) -> tuple[Result, Other]:
+    """Two different steps, side by side if they have so many rows that it is worth a thread."""
+    if len(pieces(size, threads)) == 1:
+        return first(), second()
+    from concurrent.futures import ThreadPoolExecutor
+
+    with ThreadPoolExecutor(1) as pool:
+        later = pool.submit(second)
+        return first(), later.result()
 
 
 def ordered_map(
@@ -87,7 +101,7 @@ def map_then(
     lock, turn = Lock(), 0
     waiting: dict[int, Result] = {}
 
-    def both(numbered: tuple[int, Item]) -> None:
+    def in_turn(numbered: tuple[int, Item]) -> None:
         nonlocal turn
         result = work(numbered[1])
         with lock:
@@ -96,5 +110,5 @@ def map_then(
                 then(waiting.pop(turn))
                 turn += 1
 
-    for _ in ordered_map(both, enumerate(items), threads):
+    for _ in ordered_map(in_turn, enumerate(items), threads):
         pass

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sbtool._arrays import Int64s, Spans, ranges
+from sbtool._arrays import Int64s, Spans, ranges, unique
 from sbtool.errors import InputError
 from sbtool.io.source import PathLike, open_source
 from sbtool.reads.read_set import ReadSet
@@ -65,7 +65,7 @@ def find_openings(circles: Mapping[int, bytes], starts: list[bytes]) -> dict[int
             )
             rows = by_number[ranges(firsts, stops - firsts)]
             origins = places.repeat(stops - firsts) - offsets[rows]
-            for number in np.unique(owners[rows]).tolist():
+            for number in unique(owners[rows]).tolist():
                 own = owners[rows] == number
                 for origin in _likeliest(origins[own], offsets[rows][own]):
                     if identity := _identity(starts[number], strand, origin):

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sbtool._arrays import Int64s
+from sbtool._arrays import Int64s, unique
 from sbtool.mapping.pileup import MIN_CLIP, Clips, Pileup
 
 _MIN_READS = 3  # two may be copies of one chimera
@@ -77,7 +77,7 @@ def _leavings(pileup: Pileup, segment: int, clips: Clips, with_pairs: bool) -> I
     contradicts = np.where(rightwards, far_ends < starts, far_ends > stops)
 
     keys = 2 * places + rightwards
-    for key in np.unique(keys[contradicts]).tolist():
+    for key in unique(keys[contradicts]).tolist():
         place, is_rightwards = divmod(key, 2)
         here = slice(*np.searchsorted(places, [place, place + 1]))
         leaving = keys[here] == key

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sbtool._arrays import Floats, Indices, Int64s, Mask
+from sbtool._arrays import Floats, Indices, Int64s, Mask, unique
 from sbtool.assembly.forks import MIN_FRAGMENTS
 from sbtool.assembly.layout import Layout
 from sbtool.cleaning.neighbourhood import REPEAT_DEPTH, typical_depths
@@ -140,7 +140,7 @@ def _chosen_by_reads(seen: Variants, placed: _Placed) -> Variants:
     shared = np.flatnonzero(counts >= least)
     order = np.argsort(placed.contigs, kind="stable")
     placed, chosen = _Placed._make(column[order] for column in placed), []
-    for contig in np.unique(seen.contigs[shared]).tolist():
+    for contig in unique(seen.contigs[shared]).tolist():
         own = slice(*np.searchsorted(placed.contigs, [contig, contig + 1]))
         phase = _Phase(placed.fragments[own], placed.starts[own], placed.stops[own])
         for site in _sites(seen, shared[seen.contigs[shared] == contig]):
@@ -180,7 +180,7 @@ class _Phase:
     def choose(self, start: int, stop: int, carriers: list[Int64s]) -> int | None:
         """Which of a site's changes to make, if any. Each is given as its fragments."""
         covering = (self._starts <= start - _FLANK) & (self._stops >= stop + _FLANK)
-        here = np.unique(self._owners[covering])
+        here = unique(self._owners[covering])
         alleles = np.zeros(len(here), np.int64)
         for number, fragments in enumerate(carriers, 1):
             alleles[np.isin(self._names[here], fragments)] = number

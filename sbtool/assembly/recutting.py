@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sbtool._arrays import Indices, Int64s, Spans
+from sbtool._arrays import Indices, Int64s, Spans, unique
 from sbtool.cleaning.output.ledger import Ledger
 from sbtool.cleaning.work import Reason, Work
 from sbtool.graph.coverage import COUNT_TAGS
@@ -42,7 +42,7 @@ class Corrected:
         """The changes are in order and apart."""
         pieces: dict[int, list[bytes]] = {}
         ends: dict[int, int] = {}
-        texts = {contig: work.graph.bases[contig] for contig in np.unique(changes.contigs).tolist()}
+        texts = {contig: work.graph.bases[contig] for contig in unique(changes.contigs).tolist()}
         columns = changes.contigs, changes.starts, changes.stops, changes.alts
         for contig, start, stop, alt in zip(*(x.tolist() for x in columns), strict=True):
             pieces.setdefault(contig, []).extend((texts[contig][ends.get(contig, 0) : start], alt))

@@ -155,6 +155,25 @@ def owners(
     return result[0], result[1]
 
 
+def interior(
+    const int32_t[::1] firsts,
+    const int32_t[::1] lasts,
+    const int32_t[::1] parents,
+    const int32_t[::1] vertices,
+    int32_t segment_count,
+):
+    """Per segment: whether it has an owner."""
+    result = np.zeros(segment_count, bool)
+    cdef uint8_t[::1] inside = result.view(np.uint8)
+    cdef int32_t row, here
+    with nogil:
+        for row in range(firsts.shape[0]):
+            if parents[row] < 0:
+                for here in range(firsts[row] + 1, lasts[row]):
+                    inside[vertices[here] >> 1] = True
+    return result
+
+
 def subtree_sums(const int32_t[::1] parents, own):
     """Parents come before children."""
     result = own.copy()

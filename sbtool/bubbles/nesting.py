@@ -63,6 +63,11 @@ class Nesting(Tree):
         """Per segment: the row of the deepest superbubble that it is interior to, or -1."""
         return self._owned[0]
 
+    def is_interior(self) -> Mask:
+        """`owners >= 0`, in an eighth of the memory."""
+        count = self.graph.segment_count
+        return _nesting.interior(self.firsts, self.lasts, self.parents, self.order.vertices, count)
+
     @cached_property
     def interiors(self) -> tuple[Int64s, Int32s]:
         """Offsets by row, and the vertices that lie in that superbubble and in no deeper one."""

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import partial
 
 from sbtool._arrays import Int32s
-from sbtool._threads import side_by_side
+from sbtool._threads import both
 from sbtool.bubbles import _order
 from sbtool.graph.nearby import Nearby
 
@@ -30,8 +30,12 @@ class Order:
         if not len(arcs.numbers):
             return self
         strand_pairs = self.positions.reshape(-1, 2)
-        tasks = partial(arcs.outward, self.vertices), partial(arcs.by_segment, strand_pairs)
-        vertices, positions = side_by_side(tasks) if threads > 1 else [task() for task in tasks]
+        vertices, positions = both(
+            partial(arcs.outward, self.vertices),
+            partial(arcs.by_segment, strand_pairs),
+            threads,
+            len(strand_pairs),
+        )
         return Order(vertices, positions.reshape(-1))
 
 

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from sbtool._arrays import Float32s, Int32s, Int64s, offsets_of
+from sbtool._memory import trim_heap
 from sbtool.bubbles import _nesting
 from sbtool.bubbles.causes import list_members, measure_sites
 from sbtool.bubbles.measures import KINDS, SUPERBUBBLE_KINDS, Measures, measure
@@ -114,6 +115,7 @@ def find_sites(
     )
     if not snarls:
         return Sites.of(nesting, threads)
-    tree, nesting, placed = add_snarls(nesting)
+    tree, nesting, placed = add_snarls(nesting, threads)
+    trim_heap()
     columns = tree.entrances, tree.exits, tree.parents, tree.depths
     return Sites(graph, *columns, nesting, placed, weak, threads)

@@ -1,10 +1,12 @@
 """Finds the snarls around the superbubbles, and makes one tree of both."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
-from sbtool._arrays import Indices, Int32s, Int64s
+from sbtool._arrays import Indices, Int32s, Int64s, Mask
+from sbtool._threads import both
 from sbtool.bubbles import _nesting
 from sbtool.bubbles.nesting import Nesting
 from sbtool.bubbles.tree import Tree
@@ -32,9 +34,9 @@ class _Outer:
     holders: Int32s  # per segment: the deepest site around its forward side, or -1
 
 
-def add_snarls(nesting: Nesting) -> tuple[Tree, Nesting, Placed]:
+def add_snarls(nesting: Nesting, threads: int = 1) -> tuple[Tree, Nesting, Placed]:
     """Also gives the superbubbles again, each on the strand of its chain of sites."""
-    outer = _find_outer(nesting)
+    outer = _find_outer(nesting, threads)
     codes = nesting.opens.take(outer.entrances)
     if (against_chain := (codes >= 0) & (codes & 1 == 1) & (outer.entrances != outer.exits)).any():
         nesting = nesting.mirrored(codes[against_chain] >> 1)
@@ -67,25 +69,27 @@ def add_snarls(nesting: Nesting) -> tuple[Tree, Nesting, Placed]:
     for ends in (outer.entrances, outer.exits):
         owners[np.right_shift(ends, 1, dtype=np.intp)] = outer_parents
     tree = Tree(nesting.graph, entrances, exits, parents, depths)
-    return (
-        tree,
-        nesting,
-        Placed(rows, rows[outermost], np.sort(snarl_rows).astype(np.int32), owners),
-    )
+    rows = rows.astype(np.int32)
+    placed = Placed(rows, rows[outermost], np.sort(snarl_rows).astype(np.int32), owners)
+    return tree, replace(nesting), placed  # a copy has none of the large tables that it cached
 
 
-def _find_outer(nesting: Nesting) -> _Outer:
+def _find_outer(nesting: Nesting, threads: int) -> _Outer:
     from sbtool.bubbles import _snarls  # the plain table need not load it
 
     graph, arcs = nesting.graph, nesting.graph.nearby
     reference = graph.reference.paths if graph.reference else Paths.none()
-    along = _snarls.net_steps(reference.steps, graph.segment_count)
-    outermost = nesting.depths == 0
+
+    def mark_segments() -> tuple[Int32s, Mask]:
+        return _snarls.net_steps(reference.steps, graph.segment_count), nesting.is_interior()
+
+    opens, marks = both(partial(nesting.opens_in, arcs), mark_segments, threads, len(nesting))
+    (along, hidden), outermost = marks, nesting.depths == 0
     finder = _snarls.Finder(
         *(arcs.offsets, arcs.children),
         *(arcs.by_number(graph.lengths), arcs.by_number(graph.name_keys)),
         arcs.by_number(along) if len(reference) else along,
-        arcs.by_number(nesting.owners >= 0),
+        arcs.by_number(hidden),
         (arcs.inward(nesting.entrances[outermost]), arcs.inward(nesting.exits[outermost])),
     )
     # A reference made from rGFA tags may be in the order of lines, so its start says nothing.
@@ -93,7 +97,7 @@ def _find_outer(nesting: Nesting) -> _Outer:
     roots = finder.choose_roots(arcs.numbers, starting.offsets, starting.steps)
     finder.search_from(roots)
     finder.chain_bridges(len(reference) > 0)
-    (entrances, exits, parents, chains, ranks), holders = finder.list_sites(nesting.opens_in(arcs))
+    (entrances, exits, parents, chains, ranks), holders = finder.list_sites(opens)
     del finder
     entrances, exits, holders = (
         arcs.outward(entrances),

@@ -3,6 +3,7 @@
 import numpy as np
 
 from sbtool._arrays import Floats, Indices, Int32s, Int64s, Spans, offsets_of, ranges
+from sbtool._threads import both
 from sbtool.bubbles.measures import KINDS
 from sbtool.bubbles.sites import Sites
 from sbtool.io import rows
@@ -25,6 +26,7 @@ def write_table(
     chosen: Int64s | None = None,
 ) -> str:
     """Of all rows, or the `chosen`. Returns how many there are of each kind."""
+    both(lambda: sites.measures, lambda: sites.chains, threads, len(sites))
     (_write_json if form == "json" else _write_tsv)(out, sites, interior, threads, chosen)
     counts = sites.count_kinds(rows=slice(None) if chosen is None else chosen)
     return ", ".join(f"{count:,} {kind}" for kind, count in counts.items())

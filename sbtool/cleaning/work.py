@@ -62,8 +62,10 @@ class InputFacts:
     ignored_paths: int
     stated_links: Links  # as the L lines give them
     overlaps_from_paths: bool  # whether P lines gave some overlaps that the L lines do not
-    # A long route is compared in every round that it stays, and again when it goes.
+    # A long route is aligned when it is judged, and again when it goes.
     alignments: Alignments = field(default_factory=dict)
+    # Digests of the routes that stayed. A later round compares only those that have changed.
+    different_pairs: set[bytes] = field(default_factory=set)
 
 
 @dataclass(frozen=True, eq=False)
@@ -114,7 +116,9 @@ class Work:
 
     def arc_support(self) -> NDArray[np.float32]:
         if self.source.coverage_tag == coverage.FROM_PATHS:
-            return coverage.path_support(self._traversal_of(coverage.counted_paths(self.graph)))
+            return coverage.path_support(
+                self._traversal_of(coverage.counted_paths(self.graph)).counts
+            )
         supports = coverage.arc_support(self.graph, self.coverage)
         coverage.bridge_unknown(self.graph, self.coverage.depths, supports)
         return supports

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from sbtool._arrays import Int64s, decode, encode
+from sbtool._arrays import Int64s, decode, encode, unique
 from sbtool.errors import InputError
 from sbtool.io.rows import Writable
 from sbtool.io.source import PathLike, open_source
@@ -28,7 +28,7 @@ def compare_samples(genotypes: NDArray[Any]) -> Int64s:
         return np.asarray(ones.T @ ones, np.int64)
 
     called = in_both(genotypes >= 0)
-    same = sum(in_both(genotypes == value) for value in np.unique(genotypes[genotypes >= 0]))
+    same = sum(in_both(genotypes == value) for value in unique(genotypes[genotypes >= 0]))
     return np.stack([called, called - same])
 
 

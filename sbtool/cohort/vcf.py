@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sbtool._arrays import Int64s
+from sbtool._arrays import Int64s, unique
 from sbtool._threads import ordered_map
 from sbtool.cohort.calling import MIN_QUALITY, TalliedSample, call_sites
 from sbtool.cohort.catalog import Catalog
@@ -44,7 +44,7 @@ class Genotyped(NamedTuple):
 def write_genotypes(
     out: Writable, sites: Catalog, samples: Sequence[TalliedSample], threads: int
 ) -> Genotyped:
-    names, used = [sample.name for sample in samples], np.unique(sites.variants.contigs)
+    names, used = [sample.name for sample in samples], unique(sites.variants.contigs)
     write_header(
         out, "genotype", sites.names.take(used), sites.sequences.sizes[used], _FIELDS, names
     )

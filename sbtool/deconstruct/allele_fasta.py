@@ -5,7 +5,7 @@ import numpy as np
 from sbtool._arrays import ranges
 from sbtool._limits import LONGEST_SEGMENT
 from sbtool.bubbles.sites import Sites
-from sbtool.deconstruct.calling import Caller, support_for
+from sbtool.deconstruct.calling import Caller
 from sbtool.deconstruct.clipping import rows_held
 from sbtool.deconstruct.crossings import crossings_along, writable_rows
 from sbtool.deconstruct.haplotypes import note_routes
@@ -42,9 +42,8 @@ def write_alleles(
     note_routes(sites, wanted, Samples.of(graph), book, threads)
     held = wanted & rows_held(sites, clip) if clip else wanted
     written, names = np.flatnonzero(held).astype(np.int32), vcf_names(graph.names)
-    caller = Caller(
-        sites, graph, book, support_for(graph, coverage_tag, book, written), max_alleles
-    )
+    caller = Caller(sites, graph, book, coverage_tag, max_alleles)
+    caller.prepare(written)
     allele_counts, capped = np.zeros(len(sites), np.int32), np.zeros(len(sites), bool)
 
     def cells(block: slice) -> list[Cell]:

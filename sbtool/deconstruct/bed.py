@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sbtool._arrays import Int32s, Int64s, Mask, Spans, encode, offsets_of, sum_pieces
+from sbtool._arrays import Int32s, Int64s, Mask, Spans, encode, offsets_of, sum_pieces, unique
 from sbtool.bubbles.sites import Sites
 from sbtool.deconstruct.clipping import loci_held
 from sbtool.deconstruct.crossings import writable_rows
@@ -106,7 +106,7 @@ def _holds_both_strands(vertices: Routes, is_snarl: Mask) -> Mask:
     """Per site: whether it is a snarl, and lists both strands of some segment."""
     snarls = np.flatnonzero(is_snarl)
     own = vertices.take(np.arange(len(snarls) + 1), snarls)
-    keys = np.unique(np.repeat(snarls, np.diff(own.offsets)) << 32 | own.steps) >> 1
+    keys = unique(np.repeat(snarls, np.diff(own.offsets)) << 32 | own.steps) >> 1
     found = np.zeros(len(is_snarl), bool)
     found[keys[1:][np.diff(keys) == 0] >> 31] = True
     return found

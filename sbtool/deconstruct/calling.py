@@ -1,10 +1,11 @@
 """Chooses each site's alleles."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from sbtool._arrays import Int32s, Int64s, Mask, Spans, ranges
+from sbtool._arrays import Indices, Int32s, Int64s, Mask, Spans, ranges
 from sbtool.bubbles.sites import Sites
 from sbtool.deconstruct import _distinct
 from sbtool.deconstruct.crowding import Listing, find_crowded
@@ -38,25 +39,37 @@ class Caller:
     """
 
     def __init__(
-        self, sites: Sites, graph: Graph, book: RouteBook, support: Support | None, most: int
+        self, sites: Sites, graph: Graph, book: RouteBook, coverage_tag: str | None, most: int
     ) -> None:
-        """`support` is needed if a site to be asked for has fewer than two routes in the book."""
         self._sites, self._graph, self._book = sites, graph, book
-        self._support, self._most = support, most
+        self._coverage_tag, self._most = coverage_tag, most
 
-    def listed_counts(self, rows: Int32s) -> Int64s:
+    def prepare(self, rows: Int32s) -> None:
+        """Before threads ask for these sites. Coverage may take another pass over all paths, so
+        it is read only if it was named, or a site has fewer than two routes in the book.
+        """
+        if self._coverage_tag is not None or (self._book.route_counts(rows) < 2).any():
+            _ = self._support
+
+    @cached_property
+    def _support(self) -> Support:
+        return Support.read(self._graph, self._coverage_tag)
+
+    def listed_counts(self, rows: Int32s) -> Int32s:
         """Per locus, of which `rows` has all: how many of its site's first routes to consider."""
-        crowded = find_crowded(rows, self._book, self._most)
-        if crowded.any():
+        counts = self._book.route_counts(rows)
+        if (crowded := find_crowded(rows, counts, self._most)).any():
             cause = f"at {counted(int(crowded.sum()), 'place')} in repeats of very many copies, "
             cause += f"only the alleles called there and {self._most} more are taken"
             warn(f"{cause}; --max-alleles gives more", self._graph.source)
-        return np.where(crowded, self._most, self._book.totals(rows)[0])
+        counts[crowded] = self._most
+        return counts
 
-    def leaves_out_routes(self, rows: Int32s, listed_counts: Int64s) -> bool:
-        return bool((listed_counts < self._book.totals(rows)[0]).any())
+    def leaves_out_routes(self, rows: Int32s, listed_counts: Indices) -> bool:
+        may_be_crowded = listed_counts == self._most
+        return bool((self._book.route_counts(rows[may_be_crowded]) > self._most).any())
 
-    def effort(self, rows: Int32s, listed_counts: Int64s | None = None) -> Int64s:
+    def effort(self, rows: Int32s, listed_counts: Indices | None = None) -> Int64s:
         """Roughly the bytes that each site takes to work out, but for its bases."""
         route_counts, step_counts = self._book.totals(rows)
         if listed_counts is not None:
@@ -110,11 +123,4 @@ class Caller:
     def _with_best(self, rows: Int32s, taken: Routes, most: int) -> tuple[Routes, Mask]:
         if (np.diff(taken.sites) >= 2).all():
             return taken, np.zeros(len(rows), bool)
-        assert self._support is not None
         return best_routes(self._sites, rows, self._support, taken, most)
-
-
-def support_for(graph: Graph, tag: str | None, book: RouteBook, rows: Int32s) -> Support | None:
-    """Coverage may take another pass over all paths, so it is read only if needed or asked for."""
-    is_needed = tag is not None or (book.totals(rows)[0] < 2).any()
-    return Support.read(graph, tag) if is_needed else None

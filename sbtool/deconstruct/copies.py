@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sbtool._arrays import Int32s, Int64s, Mask
+from sbtool._arrays import Int32s, Int64s, Mask, unique
 from sbtool.bubbles.tree import Tree
 from sbtool.deconstruct import _crossings
 from sbtool.deconstruct.crossings import Crossings, enclosure_of
@@ -136,7 +136,7 @@ class Genome:
         outers, levels = enclosure_of(crossings)
         anchors = self._anchors_on(crossings.steps)
         keys = np.sort(_keys(rows, crossings.first_steps))
-        for level in np.unique(levels[pending]).tolist():  # so that outers are matched first
+        for level in unique(levels[pending]).tolist():  # so that outers are matched first
             now = np.flatnonzero(pending & (levels == level))
             sites, own, outer = rows[now], crossings.take(now), outers[now]
             in_matched = (outer >= 0) & (copies[outer] >= 0)

@@ -7,17 +7,19 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from sbtool._arrays import Indices, Int32s, Int64s, Mask, ranges
-from sbtool.deconstruct.route_book import RouteBook
+from sbtool._arrays import Indices, Int32s, Int64s, Mask, ranges, unique
 
 # Over all copies of a site. Ten copies in a thousand haplotypes stay under it.
 MAX_LISTED_ROUTES = 20_000
 
 
-def find_crowded(rows: Int32s, book: RouteBook, always_listed: int) -> Mask:
+def find_crowded(rows: Int32s, route_counts: Int32s, always_listed: int) -> Mask:
     """Per locus, of which `rows` has the sites."""
-    copies, routes = np.bincount(rows)[rows], book.totals(rows)[0]
-    crowded: Mask = (copies > 1) & (routes > always_listed) & (copies * routes > MAX_LISTED_ROUTES)
+    crowded = route_counts > always_listed
+    copies = np.bincount(rows[crowded])[rows[crowded]]
+    crowded[np.flatnonzero(crowded)] = (copies > 1) & (
+        copies * route_counts[crowded] > MAX_LISTED_ROUTES
+    )
     return crowded
 
 
@@ -28,11 +30,11 @@ class Listing(NamedTuple):
     keys: Int64s  # a locus in the upper half, and the book's number of a route in the lower
 
     @classmethod
-    def of(cls, firsts: Int64s, *taken: tuple[Indices, Indices]) -> Self:
+    def of(cls, firsts: Indices, *taken: tuple[Indices, Indices]) -> Self:
         """So many first routes at each locus, and these further pairs of a locus and a route."""
         loci = np.arange(len(firsts))
         pairs = (loci.repeat(firsts), ranges(np.zeros_like(firsts), firsts)), *taken
-        keys = np.unique(np.concatenate([_keys(*pair) for pair in pairs]))
+        keys = unique(*(_keys(*pair) for pair in pairs))
         return cls(np.searchsorted(keys >> 32, np.arange(len(firsts) + 1)), keys)
 
     @property

@@ -32,7 +32,7 @@ class Conflicts(NamedTuple):
 
     def among(self, chosen: Int64s) -> "Conflicts":
         """Those at these ascending loci, which are numbered anew."""
-        kept = np.isin(self.loci, chosen)
+        kept = np.isin(self.loci, chosen) if len(self.loci) else slice(0)
         return Conflicts(
             chosen.searchsorted(self.loci[kept]), self.haplotypes[kept], self.routes[kept]
         )

@@ -4,7 +4,7 @@ from hashlib import blake2b
 
 import numpy as np
 
-from sbtool._arrays import Int32s, Int64s, offsets_of
+from sbtool._arrays import Int32s, Int64s, in_cache, offsets_of
 from sbtool.deconstruct import _distinct
 from sbtool.deconstruct.crossings import Crossings
 from sbtool.deconstruct.routes import Routes
@@ -40,6 +40,12 @@ class RouteBook:
         """For each of these sites: how many routes it has, and about how many steps those have."""
         route_counts, step_counts = self._lists.totals(rows)
         return route_counts, step_counts + self._long_steps[rows]
+
+    def route_counts(self, rows: Int32s) -> Int32s:
+        counts = np.empty(len(rows), np.int32)
+        for some in in_cache(len(rows)):
+            counts[some] = self._lists.totals(rows[some])[0]
+        return counts
 
     def routes(self, rows: Int32s) -> Routes:
         return self._without_stand_ins(Routes(*self._lists.routes(rows)))

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from sbtool._arrays import Mask
+from sbtool._arrays import Mask, in_cache
 from sbtool.bubbles.sites import Sites
 from sbtool.deconstruct import _crossings
 from sbtool.deconstruct.crossings import Crossings
@@ -70,12 +70,15 @@ class SiteCounts:
 
 def forks_outside(sites: Sites, written: Mask) -> int:
     """How many ends of segments have several links, and lie in none of the written sites."""
-    forks = np.flatnonzero(sites.graph.adjacency.degrees > 1)
-    rows = sites.opens[forks] >> 1
     is_inside = np.append(written if written.all() else within(sites, written), False)
-    if (opens_none := rows < 0).any():
-        rows[opens_none] = sites.owners[forks[opens_none] >> 1]
-    return int(np.count_nonzero(~is_inside[rows]))
+    offsets, count = sites.graph.adjacency.offsets, 0
+    for vertices in in_cache(len(offsets) - 1):
+        forks = vertices.start + np.flatnonzero(offsets[1:][vertices] - offsets[vertices] > 1)
+        rows = sites.opens[forks] >> 1
+        if (opens_none := rows < 0).any():
+            rows[opens_none] = sites.owners[forks[opens_none] >> 1]
+        count += int(np.count_nonzero(~is_inside[rows]))
+    return count
 
 
 class Strays:

@@ -70,7 +70,7 @@ def segments_of(sites: Sites, rows: Mask) -> Mask:
 
 def within(sites: Sites, rows: Mask) -> Mask:
     """These sites, and all that are nested in them."""
-    found, above = np.append(rows, False), np.append(sites.parents, -1)
+    found, above = np.append(rows, False), np.append(sites.parents, np.int32(-1))
     for _ in range(int(sites.depths.max(initial=0)).bit_length()):  # twice as far up each time
         found |= found[above]
         above = above[above]

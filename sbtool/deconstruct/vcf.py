@@ -1,13 +1,17 @@
 """Sites as VCF records on the reference, after `vg deconstruct`."""
 
+from functools import partial
+
 import numpy as np
 
-from sbtool._arrays import Bytes, Int32s, Int64s, Mask, Spans, encode
+from sbtool._arrays import Bytes, Int32s, Int64s, Mask, Spans, encode, in_cache
+from sbtool._memory import trim_heap
+from sbtool._threads import both
 from sbtool.bubbles.sites import Sites
 from sbtool.deconstruct import _haplotypes
 from sbtool.deconstruct.allele_types import allele_types
 from sbtool.deconstruct.axis import vcf_contigs
-from sbtool.deconstruct.calling import Caller, SpelledRoutes, support_for
+from sbtool.deconstruct.calling import Caller, SpelledRoutes
 from sbtool.deconstruct.clipping import records_held
 from sbtool.deconstruct.crossings import writable_rows
 from sbtool.deconstruct.crowding import Listing, called
@@ -73,29 +77,33 @@ def write_vcf(
     refuse_unspelled(sites, crossed, "VCF")
     warn_of_unknown_overlaps(graph)
 
+    trim_heap()
     book, samples = RouteBook(len(sites)), Samples.of(graph)
     reference_routes = book.add(loci.rows, loci.crossings)
     calls = call_haplotypes(sites, loci, samples, book, threads)
-    support = support_for(graph, coverage_tag, book, loci.rows)
-    caller = Caller(sites, graph, book, support, max_alleles)
+    trim_heap()
+    caller = Caller(sites, graph, book, coverage_tag, max_alleles)
     varying = _varying_sites(sites, loci, book, caller)
     chosen = np.flatnonzero(varying[loci.rows])
 
     contigs = vcf_contigs(loci.axis)
-    write_header(out, "", contigs, loci.axis.contig_ends, _fields(max_alleles), samples.names)
     listed = caller.listed_counts(loci.rows)
     records = _Records(
         sites, loci, chosen, contigs, reference_routes, listed, caller, samples, calls
     )
-    sizes = caller.effort(loci.rows, listed) + loci.lengths * listed
-    sizes += BYTES_PER_CALL * len(samples.paths)
     if clip:
-        records.keep(records_held(records.padded, sizes[chosen], clip.on(loci.axis.contigs)))
-    rows.write_rows(out, len(records.chosen), records.cells, threads, sizes[records.chosen])
+        records.keep(records_held(records.padded, records.sizes(), clip.on(loci.axis.contigs)))
+
+    def survey() -> tuple[list[slice], int]:
+        return rows.blocks_of(len(records.chosen), records.sizes()), forks_outside(sites, varying)
+
+    blocks, forks = both(survey, partial(caller.prepare, loci.rows), threads, len(sites))[0]
+    write_header(out, "", contigs, loci.axis.contig_ends, _fields(max_alleles), samples.names)
+    rows.write_blocks(out, blocks, records.cells, threads)
     return SiteCounts(
         counted(len(records.chosen), "record"),
         clipped=len(chosen) - len(records.chosen),
-        forks=forks_outside(sites, varying),
+        forks=forks,
         reference=loci.axis.reference,
         off_reference=int(np.count_nonzero(wanted & ~crossed)),
         single_route=int(np.count_nonzero(crossed & ~varying)),
@@ -110,7 +118,7 @@ def _varying_sites(sites: Sites, loci: Loci, book: RouteBook, caller: Caller) ->
     """Those crossed, less the snarls that have one route only and hold no record."""
     varying = loci.row_mask(len(sites))
     snarls = np.flatnonzero(varying & (sites.superbubble_rows < 0)).astype(np.int32)
-    doubtful = snarls[book.totals(snarls)[0] < 2]
+    doubtful = snarls[book.route_counts(snarls) < 2]
     if len(doubtful):
         varying[doubtful] = caller.route_counts(doubtful) >= 2
         inner = np.flatnonzero(loci.outer_rows >= 0)
@@ -130,7 +138,7 @@ class _Records:
         chosen: Int64s,
         contigs: Spans,
         reference_routes: Int32s,
-        listed_counts: Int64s,
+        listed_counts: Int32s,
         caller: Caller,
         samples: Samples,
         calls: HaplotypeRoutes,
@@ -143,10 +151,23 @@ class _Records:
         self._sample_names = Spans.of(vcf_name(encode(name)) for name in samples.names)
         # Padding moves a record back, so one that starts where the next does must be padded too.
         self._shares_start = np.zeros(len(chosen), bool)
-        self._shares_start[:-1] = np.diff(loci.starts[chosen]) == 0
-        self._shares_start[:-1] &= np.diff(loci.contigs[chosen]) == 0
+        alike = np.flatnonzero(np.diff(loci.starts[chosen]) == 0)
+        own, following = loci.take(chosen[alike]), loci.take(chosen[alike + 1])
+        self._shares_start[alike] = own.contigs == following.contigs
         self.capped: list[int] = []
         self.uncarried: list[int] = []
+
+    def sizes(self) -> Int64s:
+        """Roughly the bytes that each record takes to work out."""
+        sizes = np.empty(len(self.chosen), np.int64)
+        for some in in_cache(len(sizes)):
+            loci, listed = (
+                self._loci.take(self.chosen[some]),
+                self._listed_counts[self.chosen[some]],
+            )
+            sizes[some] = self._caller.effort(loci.rows, listed) + loci.lengths * listed
+        sizes += BYTES_PER_CALL * len(self._samples.paths)
+        return sizes
 
     def keep(self, kept: Mask) -> None:
         self.chosen, self._shares_start = self.chosen[kept], self._shares_start[kept]
@@ -202,7 +223,7 @@ class _Records:
         return found, calls, conflicts
 
     def _filters(self, genotypes: Genotypes) -> Int64s:
-        uncarried = genotypes.alleles.max(axis=1) <= 0
+        uncarried = ~genotypes.is_carried
         self.uncarried.append(int(uncarried.sum()))
         return np.where(uncarried, Filter.NO_CARRIER, Filter.PASS)
 

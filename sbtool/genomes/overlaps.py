@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sbtool._arrays import Int64s, Spans, ranges
+from sbtool._arrays import Int64s, Spans, ranges, unique
 from sbtool.genomes.chains import both_strands, find_chains
 from sbtool.genomes.places import Intervals, contig_of
 from sbtool.sequence._bases import matching
@@ -60,7 +60,7 @@ def ways_on(genome: Spans) -> tuple[Int64s, Int64s]:
     is_usual = np.bincount(overlaps.sizes)[overlaps.sizes] >= _MIN_USUAL * len(overlaps.sizes)
     overlaps = Overlaps(*(column[is_usual] for column in overlaps))
     letters = strands.data[strands.starts[overlaps.afters] + overlaps.sizes]
-    ways = np.bincount(np.unique(overlaps.befores * 256 + letters) >> 8, minlength=len(strands))
+    ways = np.bincount(unique(overlaps.befores * 256 + letters) >> 8, minlength=len(strands))
     return ways[len(genome) :][::-1], ways[: len(genome)]
 
 
@@ -80,7 +80,7 @@ def without_overlaps(genome: Spans) -> Intervals:
 def share_repeated(genome: Spans) -> float:
     """Of a sample of its k-mers: those that it has more than once. A quick look before aligning."""
     starts = np.linspace(0, max(len(genome.data) - _PROBE, 0), _PROBES, dtype=np.int64)
-    probes = KmerSet(kmers_at(genome.data, np.unique(starts[starts > 0]), _PROBE))
+    probes = KmerSet(kmers_at(genome.data, unique(starts[starts > 0]), _PROBE))
     counts = np.bincount(probes.find(genome.data)[1], minlength=probes.size + 1)
     return float(np.sum(counts[probes.forward] + counts[probes.reverse] > 1)) / _PROBES
 

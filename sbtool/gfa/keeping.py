@@ -11,7 +11,6 @@ from sbtool._arrays import Bytes, Indices, Int32s, offsets_of
 from sbtool._threads import ordered_map
 from sbtool.errors import InputError
 from sbtool.gfa import _names
-from sbtool.gfa.columns import Column
 from sbtool.gfa.paths import explain_step, parse_paths, split_path_lines
 from sbtool.graph.document import Document
 from sbtool.graph.paths import Paths, PathStore, PathWriter
@@ -59,31 +58,32 @@ def long_paths(block: Document) -> list[Cut]:
 class Keeper:
     """Takes the blocks of a file in order. `cuts_paths` is false to keep every byte."""
 
-    def __init__(self, expected_lines: int, cuts_paths: bool = True, file_size: int = 0) -> None:
+    def __init__(self, cuts_paths: bool = True, file_size: int = 0) -> None:
         self.cuts_paths = cuts_paths
         # Text that is going to end up on disk need not fill the memory first.
         is_large = file_size > 2 * TEXT_ROOM * MAX_IN_MEMORY
         self._text, self._steps = Spill(1 if is_large else TEXT_ROOM), Spill()
-        self._line_offsets = Column(np.int64, expected_lines)
-        self._line_offsets.extend(np.zeros(1, np.int64))
+        self._line_offsets = Spill(1 if is_large else TEXT_ROOM)
+        self._line_offsets.write(np.zeros(1, np.int64).data)
         self._waiting: dict[int, _Waiting] = {}  # by the row of the line
 
     def add(self, block: Document, cuts: list[Cut]) -> None:
-        offsets, lines_before = block.line_offsets, self._line_offsets.size - 1
+        offsets, lines_before = block.line_offsets, self._line_offsets.size // 8 - 1
         at, row = int(offsets[0]), 0  # the text and the lines before these are kept
         for cut in cuts:
-            self._line_offsets.extend(offsets[row + 1 : cut.row + 1], self._text.size - at)
+            self._line_offsets.write((offsets[row + 1 : cut.row + 1] + self._text.size - at).data)
             self._text.write(block.text[at : cut.start].data)
             self._text.write(b"*")
             line = block.text[offsets[cut.row] : offsets[cut.row + 1]]
             self._waiting[lines_before + cut.row] = self._set_aside(line, cut.numbers)
             at, row = cut.stop, cut.row
-        self._line_offsets.extend(offsets[row + 1 :], self._text.size - at)
+        self._line_offsets.write((offsets[row + 1 :] + (self._text.size - at)).data)
         self._text.write(block.text[at : offsets[-1]].data)
 
     def document(self, kinds: Bytes) -> Document:
         cut_lines = np.array(list(self._waiting), np.int64)
-        return Document(self._text.mapped(), self._line_offsets.values, kinds, cut_lines=cut_lines)
+        line_offsets = self._line_offsets.mapped().view(np.int64)
+        return Document(self._text.mapped(), line_offsets, kinds, cut_lines=cut_lines)
 
     def paths(
         self, document: Document, index: _names.NameIndex, file: str, threads: int

@@ -6,6 +6,7 @@ from fnmatch import fnmatchcase
 
 import numpy as np
 
+from sbtool._arrays import unique
 from sbtool.errors import excerpt, warn
 from sbtool.graph.flat import Graph
 from sbtool.graph.path_names import PathName, Role
@@ -101,7 +102,7 @@ def _are_contigs(
     if not has_read_depth or len(rows) < 2:
         return False
     paths = take(rows)
-    visited = len(np.unique(paths.steps >> 1))
+    visited = len(unique(paths.steps >> 1))
     if visited < _MIN_COVERED_BY_CONTIGS * graph.segment_count:
         return False  # a few genes or reads, laid on an assembly graph
     return keep_apart(paths, graph.segment_count) and _share_a_component(paths, graph)
@@ -118,4 +119,4 @@ def keep_apart(paths: Paths, segment_count: int) -> bool:
 def _share_a_component(paths: Paths, graph: Graph) -> bool:
     firsts = paths.steps[paths.offsets[:-1][np.diff(paths.offsets) > 0]]
     components = graph.links.components(graph.segment_count)[firsts >> 1]
-    return len(np.unique(components)) < len(components)
+    return len(unique(components)) < len(components)

@@ -3,24 +3,25 @@
 from collections.abc import Collection
 from dataclasses import replace
 from enum import Enum, auto
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
 
-from sbtool._arrays import Bytes, Int32s, Int64s, Spans, is_uniform
-from sbtool._threads import ordered_map
+from sbtool._arrays import Bytes, Int32s, Int64s, Spans, in_cache, is_uniform
+from sbtool._threads import both, ordered_map
 from sbtool.errors import InputError, excerpt, warn
 from sbtool.gfa import _names, _scan
-from sbtool.gfa.keeping import Keeper
+from sbtool.gfa.keeping import TEXT_ROOM, Keeper
 from sbtool.gfa.path_options import PathOptions
 from sbtool.gfa.paths import parse_paths
 from sbtool.gfa.picking import ReferencePicker
-from sbtool.gfa.scanning import Scan, expected_rows
-from sbtool.graph.document import Document
+from sbtool.gfa.scanning import Scan
+from sbtool.graph.document import Document, rare_lines
 from sbtool.graph.flat import Graph, Links
 from sbtool.graph.paths import Paths, PathStore
 from sbtool.io.source import Source
-from sbtool.io.spill import ArrayReader, Spill
+from sbtool.io.spill import ArrayReader, Spill, is_mapped, release_pages
 
 KNOWN_RECORDS = b"\0#HSLJCPW"
 READ_PLACEMENT = b"A"  # hifiasm's, which is known beside segments
@@ -48,7 +49,7 @@ def read_gfa(
     picker = ReferencePicker(options, detail is not Detail.SHAPE, also_held)
     keeper = None
     if detail is Detail.EVERYTHING:
-        keeper = Keeper(expected_rows(source), file_size=source.size or 0)
+        keeper = Keeper(file_size=source.size or 0)
     threads = min(threads, _MAX_KEEPING_THREADS) if keeper else threads
     scan = Scan(source, picker, keeper, threads, keeps_coverage=detail is Detail.REFERENCE)
     file, document = scan.file, scan.document
@@ -67,8 +68,12 @@ def read_gfa(
     sequences = None
     if keeper and document:
         picker.see_header(document.header)
-        paths = keeper.paths(document, index, file, threads)
-        sequences = segment_sequences(document, names, lengths, flags)
+        paths, sequences = both(
+            partial(keeper.paths, document, index, file, threads),
+            partial(segment_sequences, document, names, lengths, flags),
+            threads,
+            len(names),
+        )
     else:
         held = picker.held_lines()
         rows = np.arange(len(held.kinds))
@@ -110,20 +115,23 @@ def disputed_links(graph: Graph) -> Int32s:
 
 
 def segment_sequences(document: Document, names: Spans, lengths: Int64s, flags: Bytes) -> Spans:
-    # In place, since fresh memory costs more than the arithmetic.
-    starts = document.line_offsets[:-1][document.kinds == ord("S")]
-    starts += names.stops
-    starts -= names.starts
-    starts += len("S\t\t")
-    stops = lengths * (flags & _scan.FLAG_HAS_SEQUENCE)
-    stops += starts
-    return Spans(document.text, starts, stops)
+    """Their bounds go to disk where the text has."""
+    room = 0 if is_mapped(document.text) else 2 * TEXT_ROOM
+    bounds, segments = (Spill(room), Spill(room)), slice(0, 0)
+    for lines in in_cache(len(document.kinds)):
+        line_starts = document.line_offsets[lines][document.kinds[lines] == ord("S")]
+        segments = slice(segments.stop, segments.stop + len(line_starts))
+        starts = line_starts + names.take(segments).sizes + len("S\t\t")
+        sizes = lengths[segments] * (flags[segments] & _scan.FLAG_HAS_SEQUENCE)
+        bounds[0].write(starts.data)
+        bounds[1].write((starts + sizes).data)
+    release_pages()
+    return Spans(document.text, *(spill.mapped().view(np.int64) for spill in bounds))
 
 
 def _check_record_types(scan: Scan) -> int:
     """Returns the number of paths."""
-    kinds = scan.kinds.values
-    rare: bytes = kinds[(kinds != ord("S")) & (kinds != ord("L"))].tobytes()
+    rare = scan.kinds.values[rare_lines(scan.kinds.values)].tobytes()
     if unknown := rare.translate(None, KNOWN_RECORDS + READ_PLACEMENT * bool(scan.lengths.size)):
         line = scan.line_of(chr(unknown[0]), 0)
         if not scan.lengths.size:

@@ -80,7 +80,7 @@ class Scan:
         self._keeps_coverage = keeps_coverage
         self._coverage: list[tuple[int, dict[str, Floats]]] = []  # each block's, from its segment
         self._scanners: SimpleQueue[_scan.Scanner] = SimpleQueue()
-        self._catch_up(source)
+        self._catch_up(source, threads)
         self.document = self._run(BlockReader(source, keeper is None, threads + 1), threads)
         self._scanners = SimpleQueue()  # frees their columns
         self._forecast.conclude(self.lengths.size)
@@ -99,13 +99,18 @@ class Scan:
                 columns[tag][first : first + len(values)] = values
         return columns
 
-    def _catch_up(self, source: Source) -> None:
+    def _catch_up(self, source: Source, threads: int) -> None:
         """Gather the blocks that were scanned while the program was starting."""
-        for text, size, scanner in head_start.take_over(source):
-            self._gather(
-                self._examine(scanner, Block(np.frombuffer(text, np.uint8), 0, size), None)
-            )
+
+        def examine(ready: head_start.Scanned) -> _Scanned:
+            text, size, scanner = ready
+            return self._examine(scanner, Block(np.frombuffer(text, np.uint8), 0, size), None)
+
+        def gather(scanned: _Scanned) -> None:
+            self._gather(scanned)
             self._scanners.get()  # it has room for a larger block than the others need
+
+        map_then(examine, gather, head_start.take_over(source), threads)
 
     def _run(self, reader: BlockReader, threads: int) -> Document | None:
         while not reader.finished:

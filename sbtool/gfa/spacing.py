@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from sbtool._arrays import Int32s, Int64s, Mask, Spans, encode
+from sbtool._arrays import Int32s, Int64s, Mask, Spans, encode, unique
 from sbtool.errors import counted, warn
 from sbtool.gfa.fields import covered_by
 from sbtool.gfa.paths import Frames
@@ -54,7 +54,7 @@ def jump_distances(graph: Graph, reference: Reference) -> tuple[Int64s, Mask]:
         return distances, unknown
     after, listed = Frames.of(graph.document).after, _listed_jumps(graph)
     owners = np.searchsorted(paths.offsets, paths.jumps, side="right") - 1
-    for path in np.unique(owners).tolist():
+    for path in unique(owners).tolist():
         items = _items(_first_field(after, reference.rows[path]), graph, paths[path])
         for jump in range(*np.searchsorted(owners, (path, path + 1))):
             step = paths.jumps[jump]

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from sbtool._arrays import Floats, Indices, Int32s, Mask, is_uniform
+from sbtool._arrays import Float32s, Floats, Indices, Int32s, Mask, in_cache, is_uniform
 from sbtool.graph import _walks
 from sbtool.graph._fields import segment_numbers
 from sbtool.graph.document import Document, tag_numbers, tag_types
 from sbtool.graph.flat import Graph
 from sbtool.graph.path_names import Role
-from sbtool.graph.walks import Traversal, count_visits, traverse
+from sbtool.graph.walks import count_visits, traverse
 
 # In order of preference. Depths are averaged when segments merge; counts are added up.
 DEPTH_TAGS = ("DP", "dp", "ll", "km", "rd")
@@ -134,10 +134,15 @@ def arc_support(
     the arcs that leave those vertices are sure to have a value.
     """
     if coverage.tag == FROM_PATHS:
-        return path_support(traverse(graph, graph.paths, counted_paths(graph)))
+        return support_of_paths(graph)
     arcs = graph.adjacency
     sources = np.arange(2 * graph.segment_count, dtype=np.int32) if sources is None else sources
     return _walks.estimate_support(arcs.offsets, arcs.children, coverage.depths, sources)
+
+
+def support_of_paths(graph: Graph) -> NDArray[np.float32]:
+    counts = traverse(graph, graph.paths, counted_paths(graph)).counts
+    return path_support(counts, out=counts)
 
 
 def bridge_unknown(graph: Graph, depths: Floats, supports: NDArray[np.float32]) -> None:
@@ -158,6 +163,9 @@ def bridge_unknown(graph: Graph, depths: Floats, supports: NDArray[np.float32]) 
     supports[arcs] = np.where(np.isnan(supports[arcs]), strongest[owners], supports[arcs])
 
 
-def path_support(traversal: Traversal) -> NDArray[np.float32]:
+def path_support(counts: Float32s, out: Float32s | None = None) -> Float32s:
     """Per arc: the paths that cross it. That none does is no evidence against it, so NaN."""
-    return np.where(traversal.counts > 0, traversal.counts, np.float32(np.nan))
+    out = np.empty_like(counts) if out is None else out
+    for arcs in in_cache(len(counts)):
+        out[arcs] = np.where(counts[arcs] > 0, counts[arcs], np.float32(np.nan))
+    return out

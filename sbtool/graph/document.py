@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from sbtool._arrays import Bytes, Floats, Indices, Int64s, Mask, Spans, decode
+from sbtool._arrays import Bytes, Floats, Indices, Int64s, Mask, Spans, decode, in_cache, unique
 from sbtool.graph import _fields
 from sbtool.graph.kmer_statistics import KmerStatistics
 from sbtool.io.spill import is_mapped, sweep
@@ -49,7 +49,7 @@ class Document:
 
     @cached_property
     def _rare_lines(self) -> Indices:
-        return np.flatnonzero(~_is_any_of(self.kinds, "SL"))
+        return rare_lines(self.kinds)
 
     def lines(self, rows: Indices, first_field: int = 0) -> Spans:
         """Lines without their ends, from one field on. The tab before that field is included."""
@@ -84,7 +84,7 @@ class Document:
     @cached_property
     def rare_kinds(self) -> str:
         """The record types other than S and L that the text may have."""
-        return "".join(map(chr, np.unique(self.kinds[self._rare_lines])))
+        return "".join(map(chr, unique(self.kinds[self._rare_lines])))
 
     @cached_property
     def header(self) -> dict[str, str]:
@@ -93,6 +93,14 @@ class Document:
     @cached_property
     def kmers(self) -> KmerStatistics:
         return KmerStatistics.from_header(self.header)
+
+
+def rare_lines(kinds: Bytes) -> Indices:
+    """Those that are neither S nor L lines."""
+    found = [
+        rows.start + np.flatnonzero(~_is_any_of(kinds[rows], "SL")) for rows in in_cache(len(kinds))
+    ]
+    return np.concatenate([np.zeros(0, np.int64), *found])
 
 
 def _is_any_of(kinds: Bytes, letters: str) -> Mask:

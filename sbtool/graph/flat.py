@@ -16,6 +16,7 @@ from sbtool._arrays import (
     Mask,
     Spans,
     decode,
+    in_cache,
     is_uniform,
     take,
 )
@@ -26,9 +27,9 @@ from sbtool.graph.kmer_statistics import KmerStatistics
 from sbtool.graph.nearby import Nearby, number_nearby
 from sbtool.graph.paths import Paths, PathStore, Reference
 from sbtool.io.inputs import Input
+from sbtool.io.spill import release_pages
 
 UNKNOWN = -1
-_ROWS_IN_CACHE = 1 << 15
 
 
 @dataclass(frozen=True, eq=False)
@@ -147,9 +148,9 @@ class Graph:
         if self.sequences is None:
             return np.zeros(self.segment_count, bool)
         complete = np.empty(self.segment_count, bool)
-        for start in range(0, len(complete), _ROWS_IN_CACHE):
-            rows = slice(start, start + _ROWS_IN_CACHE)
+        for rows in in_cache(len(complete)):
             complete[rows] = self.sequences.take(rows).sizes == self.lengths[rows]
+        release_pages()
         return complete
 
     def with_paths(self, paths: PathStore, reference: Reference | None = None) -> "Graph":

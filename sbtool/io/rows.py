@@ -51,9 +51,14 @@ def write_rows(
 
     Give the rows' rough `sizes` in bytes where they can be long, to keep blocks small.
     """
-    blocks = blocks_of(count, sizes)
+    write_blocks(out, blocks_of(count, sizes), cells, threads)
+
+
+def write_blocks(
+    out: Writable, blocks: list[slice], cells: Callable[[slice], list[Cell]], threads: int
+) -> None:
     rendered = ordered_map(lambda b: render(cells(b), b.stop - b.start), blocks, threads)
-    with progress("writing", count, " rows") as advance:
+    with progress("writing", blocks[-1].stop if blocks else 0, " rows") as advance:
         for lines, block in zip(rendered, blocks, strict=True):
             out.write(lines)
             release_pages()

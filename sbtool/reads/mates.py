@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from sbtool._arrays import unique
 from sbtool.io.source import PathLike, open_source
 from sbtool.reads.read_set import ReadSet
 from sbtool.reads.reader import ReadCounts, read_records
@@ -85,7 +86,7 @@ def are_interleaved(records: Records) -> bool:
 def neighbouring_mates(records: Records) -> NDArray[np.intp]:
     """The first of each two reads in a row that have one name, which their neighbours do not."""
     # Whole names are compared too, since `r.1 r.1 r.2 r.2` is two pairs and not four alike.
-    return np.union1d(_runs_of_two(records.fragments), _runs_of_two(records.keys))
+    return unique(_runs_of_two(records.fragments), _runs_of_two(records.keys))
 
 
 def _runs_of_two(values: NDArray[np.uint64]) -> NDArray[np.intp]:
@@ -100,7 +101,7 @@ def _candidates(paths: Sequence[PathLike], starts: dict[int, _Start]) -> set[tup
     for index, start in starts.items():
         # The first reads serve files in one order, and the least hashes those in any.
         some = start.fragments[:_NAMES_LOOKED_UP], np.sort(start.fragments)[:_NAMES_LOOKED_UP]
-        for fragment in np.union1d(*some).tolist():
+        for fragment in unique(*some).tolist():
             with_fragment[fragment].append(index)
         folder, name = os.path.split(paths[index])
         for key in ((folder, name.lower()), (None, name.lower())):

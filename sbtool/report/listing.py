@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sbtool._arrays import Int32s, Int64s
+from sbtool._arrays import Int32s, Int64s, unique
 from sbtool.bubbles.measures import KINDS, MAX_PATHS, UNKNOWN_LENGTH
 from sbtool.bubbles.sites import Sites
 from sbtool.deconstruct.crossings import shallow_rows
@@ -46,7 +46,7 @@ def choose_rows(sites: Sites, bases: Int64s) -> Int32s:
     count = min(len(rows), MAX_ROWS)
     largest = rows[np.argsort(-bases[rows], kind="stable")]
     kinds = sites.measures.kinds[largest]
-    leaders = [largest[kinds == kind][: count // 100 + 1] for kind in np.unique(kinds)]
+    leaders = [largest[kinds == kind][: count // 100 + 1] for kind in unique(kinds)]
     golden_steps = np.arange(count) * (5**0.5 - 1) / 2 % 1
     spread = rows[(golden_steps * len(rows)).astype(int)]
     by_turns = np.column_stack([largest[:count], spread]).reshape(-1)

@@ -8,6 +8,7 @@ import numpy as np
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from sbtool import __version__
+from sbtool._arrays import unique
 from sbtool.bubbles.measures import UNKNOWN_LENGTH
 from sbtool.bubbles.sites import Sites
 from sbtool.graph.coverage import FROM_PATHS, NO_COVERAGE
@@ -144,7 +145,7 @@ def _add_site_charts(
             _Chart("Density along the reference", caption, charts.density(facts.loci), True)
         )
     if facts.loci is not None:
-        note_gap(len(np.unique(facts.loci.rows)), "Density", "lie off the reference")
+        note_gap(len(unique(facts.loci.rows)), "Density", "lie off the reference")
     else:
         cause = "a segment of the reference has no length" if graph.reference else "no reference"
         absent.append(f"Density along a reference: {cause}.")

@@ -8,9 +8,7 @@ from collections.abc import Iterable, Sequence
 from itertools import accumulate, islice, pairwise
 from math import inf
 
-import numpy as np
-
-from sbtool._arrays import Int32s
+from sbtool._arrays import Int32s, unique
 from sbtool.bubbles.sites import Sites
 from sbtool.report.scene import FOLD, LEFT, RIGHT, Hook, Node, Scene, Surroundings
 
@@ -35,7 +33,7 @@ def snarl_scene(
     if size > max(_MAX_FOLDING * max_nodes, 2 * _NEAR_EACH_END):
         shown = snarl.near_ends()
     elif routes:
-        shown = snarl.completed(np.unique(np.concatenate(routes)).tolist())
+        shown = snarl.completed(unique(*routes).tolist())
     elif sites.measures.acyclic[row]:
         shown = snarl.completed(snarl.on_routes())
     else:  # two places to turn round would put all between them on both strands

@@ -11,3 +11,6 @@ def copy_spans(
 def translate_spans(
     data: Bytes, starts: Int64s, stops: Int64s, alphabet: bytes, out: Bytes
 ) -> None: ...
+def flank_spans(
+    data: Bytes, starts: Int64s, stops: Int64s, before: Bytes, after: Bytes
+) -> tuple[Bytes, Int64s]: ...

@@ -77,3 +77,27 @@ def translate_spans(
             for at in range(size):
                 target[at] = letters[source[at]]
             target += size
+
+
+def flank_spans(
+    const uint8_t[::1] data,
+    const int64_t[:] starts,
+    const int64_t[:] stops,
+    const uint8_t[::1] before,
+    const uint8_t[::1] after,
+):
+    """The spans one after another, each between its two letters that are not 0; and offsets."""
+    cdef int64_t row, size, count = starts.shape[0], at = 0
+    for row in range(count):
+        at += stops[row] - starts[row] + 2
+    cdef uint8_t[::1] out = np.empty(at, np.uint8)
+    cdef int64_t[::1] offsets = np.zeros(count + 1, np.int64)
+    with nogil:
+        for row in range(count):
+            at, size = offsets[row], stops[row] - starts[row]
+            out[at] = before[row]
+            at += before[row] > 0
+            memcpy(&out[at], &data[0] + starts[row], size)
+            out[at + size] = after[row]
+            offsets[row + 1] = at + size + (after[row] > 0)
+    return np.asarray(out)[: offsets[count]], np.asarray(offsets)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from sbtool._arrays import Bytes, Int64s, Mask, Spans, offsets_of
-from sbtool.sequence._bases import COMPLEMENT, copy_spans, matching, translate_spans
+from sbtool.sequence._bases import COMPLEMENT, copy_spans, flank_spans, matching, translate_spans
 
 
 def reverse_complement(sequence: bytes) -> bytes:
@@ -43,6 +43,11 @@ def end_to_end(*pieces: Spans) -> Spans:
         _copy(piece, False, data, places)
         places += piece.sizes
     return Spans.from_offsets(data, offsets)
+
+
+def flanked(sequences: Spans, before: Bytes, after: Bytes) -> Spans:
+    """Each with a letter before it and one after it, of which a 0 is left out."""
+    return Spans.from_offsets(*flank_spans(*sequences.arrays, before, after))
 
 
 def _copy(sequences: Spans, reverse: Mask | bool, out: Bytes, places: Int64s) -> None:

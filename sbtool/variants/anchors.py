@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sbtool._arrays import Int64s, offsets_of
+from sbtool._arrays import Int64s, offsets_of, unique
 from sbtool.variants import _anchors
 from sbtool.variants._base_by_base import MIN_SEED
 
@@ -64,7 +64,7 @@ def _most_matches(ref: bytes, alt: bytes) -> int:
 def _outside_repeats(matches: Int64s) -> Int64s:
     """Those that no other overlaps for most of their length. A sample may miss the right copy."""
     starts, stops = matches[:, 1], matches[:, 1] + matches[:, 2]
-    cuts = np.union1d(starts, stops)
+    cuts = unique(starts, stops)
     opened, closed = (np.searchsorted(np.sort(ends), cuts, "right") for ends in (starts, stops))
     alone_before = offsets_of(np.diff(cuts) * (opened - closed == 1)[:-1])
     alone = alone_before[np.searchsorted(cuts, stops)] - alone_before[np.searchsorted(cuts, starts)]

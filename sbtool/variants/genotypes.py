@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sbtool._arrays import Int32s, Int64s, offsets_of
+from sbtool._arrays import Int32s, Int64s, Mask, offsets_of
 
 MISSING = -1
 
@@ -28,3 +28,9 @@ class Genotypes:
     @property
     def last_alleles(self) -> Int32s:
         return self.alleles[:, np.cumsum(self.ploidies) - 1]
+
+    @property
+    def is_carried(self) -> Mask:
+        """Per variant: whether any haplotype has an ALT."""
+        # NumPy is slow to reduce many short rows, and quick with many long ones.
+        return np.asarray(np.ascontiguousarray((self.alleles > 0).T).any(axis=0))

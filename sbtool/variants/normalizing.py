@@ -7,7 +7,7 @@ import numpy as np
 
 from sbtool._arrays import Bytes, Indices, Int64s, Mask, Spans
 from sbtool.sequence._bases import matching
-from sbtool.sequence.bases import end_to_end, parts_of, single_letters, translated
+from sbtool.sequence.bases import end_to_end, flanked, parts_of, translated
 from sbtool.variants.table import Variants
 from sbtool.variants.vcf_file import VCF_BASES
 
@@ -113,11 +113,10 @@ def padded(
         following = bases_at(at_start, variants.stops[at_start])
         after[at_start] = np.where(following, following, unknown)
 
-    left, right = single_letters(_VCF_LETTERS[before]), single_letters(_VCF_LETTERS[after])
-    owners = variants.alt_owners
-    alts = end_to_end(left.take(owners), variants.alts, right.take(owners))
-    starts, stops = variants.starts - left.sizes, variants.stops + right.sizes
-    return replace(variants, starts=starts, stops=stops, alts=alts), end_to_end(left, refs, right)
+    before, after, owners = _VCF_LETTERS[before], _VCF_LETTERS[after], variants.alt_owners
+    alts = flanked(variants.alts, before[owners], after[owners])
+    starts, stops = variants.starts - (before > 0), variants.stops + (after > 0)
+    return replace(variants, starts=starts, stops=stops, alts=alts), flanked(refs, before, after)
 
 
 def padded_on(variants: Variants, sequences: Spans) -> tuple[Variants, Spans]:

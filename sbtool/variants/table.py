@@ -104,7 +104,7 @@ class Variants:
         """Into a list of all alleles, with each variant's REF before its ALTs."""
         return self.alt_offsets + np.arange(len(self) + 1)
 
-    @property
+    @cached_property
     def alt_owners(self) -> Int64s:
         """Per ALT: its variant."""
         return np.arange(len(self)).repeat(np.diff(self.alt_offsets))
@@ -127,4 +127,6 @@ class Variants:
 
 def alt_rows(allele_offsets: Indices) -> Int64s:
     """Where the ALTs are in a list of all alleles."""
-    return np.delete(np.arange(allele_offsets[-1]), allele_offsets[:-1])
+    is_alt = np.ones(allele_offsets[-1], bool)
+    is_alt[allele_offsets[:-1]] = False
+    return np.flatnonzero(is_alt)

@@ -34,7 +34,10 @@ def vcf_names(names: Spans) -> Spans:
 
 
 def _mended(names: Spans, mend: Callable[[bytes], bytes]) -> Spans:
-    if not names.data.tobytes().translate(None, _SAFE_ANYWHERE):
+    are_numbers = (
+        ord("0") <= names.data.min(initial=ord("0")) <= names.data.max(initial=ord("0")) <= ord("9")
+    )
+    if are_numbers or not names.data.tobytes().translate(None, _SAFE_ANYWHERE):
         return names
     unsafe = np.ones(256, bool)
     unsafe[list(_SAFE_ANYWHERE + b"#*.")] = False

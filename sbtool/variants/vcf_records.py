@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from sbtool import __version__
-from sbtool._arrays import Indices, Int64s, Spans, encode, offsets_of
+from sbtool._arrays import Indices, Int64s, Spans, encode, offsets_of, unique
 from sbtool.io import rows
 from sbtool.io.nested_cells import joined, rendered
 from sbtool.io.rows import Cell, Writable
@@ -137,7 +137,8 @@ def _frequency_cell(variants: Variants, carriers: Int64s, totals: Int64s) -> Cel
     """`carriers` are per ALT. A variant without a call has no frequencies."""
     alt_totals = totals[variants.alt_owners]
     each_share = (carriers / np.maximum(alt_totals, 1))[alt_totals > 0]
-    shares, share_numbers = np.unique(each_share, return_inverse=True)
+    shares = unique(each_share)
+    share_numbers = shares.searchsorted(each_share)
     fractions = Spans.of(b"%.6g" % share for share in shares.tolist())
     offsets = offsets_of(np.diff(variants.alt_offsets) * (totals > 0))
     return joined(b";AF=", fractions, offsets, share_numbers)

@@ -1,6 +1,7 @@
 """Spells routes beside the best ones, and says by their alignment whether they are similar."""
 
 from collections.abc import Callable, Iterator
+from hashlib import sha1
 from typing import NamedTuple
 
 import numpy as np
@@ -123,11 +124,24 @@ def compare(
     different = np.abs(pairs.lengths - pairs.rival_lengths) >= edit_limits
     unsettled = np.flatnonzero(~similar & ~different & ~np.isnan(pairs.longer))
     for spelled in spelled_pairs(work.graph, pairs, unsettled):
-        rows = spelled.rows
-        changes = split(spelled.routes, spelled.rivals, work.source.alignments)
-        similar[rows] = _within(changes, spelled.rivals, edit_limits[rows], indel_limits[rows])
+        rows, known = spelled.rows, work.source.different_pairs
+        limits = np.column_stack([edit_limits[rows], indel_limits[rows]])
+        new = np.arange(len(rows))
+        if known:
+            new = new[[digest not in known for digest in _digests(spelled, limits, new)]]
+        changes = split(spelled.routes.take(new), spelled.rivals, work.source.alignments)
+        within = _within(changes, spelled.rivals, edit_limits[rows], indel_limits[rows])[new]
+        similar[rows[new]] = within
         different[rows] = ~similar[rows]
+        known.update(_digests(spelled, limits, new[~within]))
     return Likeness(similar, different)
+
+
+def _digests(spelled: Spelled, limits: Floats, chosen: Indices) -> Iterator[bytes]:
+    """Of all that the verdict on a pair rests on."""
+    routes, rivals = spelled.routes.alts.take(chosen).tolist(), spelled.rivals.take(chosen).tolist()
+    for route, rival, own in zip(routes, rivals, limits[chosen].tolist(), strict=True):
+        yield sha1(b"%s %s %r" % (route, rival, own), usedforsecurity=False).digest()
 
 
 def _within(changes: Variants, rivals: Spans, edit_limits: Floats, indel_limits: Int64s) -> Mask:

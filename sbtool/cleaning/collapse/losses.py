@@ -6,18 +6,23 @@ from enum import Enum
 
 import numpy as np
 
-from sbtool._arrays import Indices, Int64s, Mask, offsets_of
+from sbtool._arrays import Bytes, Indices, Int32s, Int64s, Mask, in_cache, offsets_of, unique
 from sbtool.cleaning.collapse.comparing import Pairs, Spelled, spelled_pairs
 from sbtool.cleaning.collapse.detours import BestRoutes, step_starts
 from sbtool.cleaning.collapse.dropped import affordable
 from sbtool.cleaning.work import Removal, Work
 from sbtool.graph.flat import Graph
 from sbtool.graph.walks import overlap_mismatches
+from sbtool.io.spill import release_pages
+from sbtool.sequence._bases import COMPLEMENT
 from sbtool.sequence.bases import packed
 from sbtool.variants.normalizing import distinct
 from sbtool.variants.splitting import split
 from sbtool.variants.table import Variants
 from sbtool.variants.types import MIN_STRUCTURAL
+from sbtool.variants.vcf_file import VCF_BASES
+
+_LETTERS_BY_STRAND = np.array([list(VCF_BASES), list(COMPLEMENT.translate(VCF_BASES))], np.uint8)
 
 
 class Loss(Enum):
@@ -58,8 +63,16 @@ class Losses:
         self._add_variants(*(x[is_indel].astype(np.int64) for x in pairs[:2]))
 
         unaligned, shared = ~is_indel, []
-        others = np.searchsorted(rows, affordable(routes, rows[unaligned], errors))
-        for spelled in spelled_pairs(work.graph, pairs, others):
+        is_affordable = np.zeros(len(routes.detours), bool)
+        is_affordable[affordable(routes, rows[unaligned], errors)] = True
+        is_affordable = is_affordable[rows]
+        # Most routes of a pangenome are one base for another, which needs no spelling or aligning.
+        single = np.flatnonzero(
+            is_affordable & is_alone & (pairs.lengths == 1) & (pairs.rival_lengths == 1)
+        )
+        for some in (single[run] for run in in_cache(len(single))):
+            unaligned[some[self._add_single_bases(work.graph, routes, rows[some])]] = False
+        for spelled in spelled_pairs(work.graph, pairs, np.flatnonzero(is_affordable & unaligned)):
             unaligned[spelled.rows] = False
             changes = split(spelled.routes, spelled.rivals, work.source.alignments)
             differs = np.bincount(changes.contigs, minlength=len(spelled.rows)) > 0
@@ -75,6 +88,18 @@ class Losses:
         lengths = np.nan_to_num(pairs.lengths[unaligned]).astype(np.int64)
         self._add(Loss.UNALIGNED, np.maximum(lengths, 0))
 
+    def _add_single_bases(self, graph: Graph, routes: BestRoutes, rows: Indices) -> Mask:
+        """Returns which it counted: those whose base and whose rival's are each a whole segment."""
+        if graph.links.widest_overlap:
+            return np.zeros(len(rows), bool)
+        forks, sources, targets = (routes.detours[x][rows] for x in ("fork", "source", "target"))
+        own = _sole_bases(graph, np.where(sources == forks, targets, sources))
+        rivals = _sole_bases(graph, routes.onward[forks])
+        counted: Mask = (own > 0) & (rivals > 0)
+        self._add(Loss.SNP, np.ones(np.count_nonzero(counted & (own != rivals)), np.int64))
+        self._add(Loss.IDENTICAL, np.ones(np.count_nonzero(counted & (own == rivals)), np.int64))
+        return counted
+
     def _add_variants(self, ref_sizes: Int64s, alt_sizes: Int64s) -> None:
         sizes, is_indel = np.maximum(ref_sizes, alt_sizes), np.minimum(ref_sizes, alt_sizes) == 0
         is_small = sizes < MIN_STRUCTURAL
@@ -86,6 +111,15 @@ class Losses:
     def _add(self, kind: Loss, sizes: Int64s) -> None:
         self.counts[kind] += len(sizes)
         self.bases[kind] += int(sizes.sum())
+
+
+def _sole_bases(graph: Graph, vertices: Int32s) -> Bytes:
+    """Per vertex: its base in the letters of a VCF, or 0 if it has not just one."""
+    spans = graph.bases.take(vertices >> 1)
+    is_sole, bases = spans.sizes == 1, np.zeros(len(vertices), np.uint8)
+    bases[is_sole] = _LETTERS_BY_STRAND[vertices[is_sole] & 1, spans.data[spans.starts[is_sole]]]
+    release_pages()
+    return bases
 
 
 def _on_vertices(graph: Graph, changes: Variants, spelled: Spelled) -> Variants:
@@ -111,6 +145,4 @@ def _inexact_overlaps(graph: Graph, routes: BestRoutes, errors: Mask, removal: R
     sources, targets = links.ends[(overlap_mismatches(graph, links) > 0) & ~links.gapped].T
     arcs = graph.adjacency
     # A link may be given from both its ends.
-    return len(
-        np.unique(np.minimum(arcs.find(sources, targets), arcs.find(targets ^ 1, sources ^ 1)))
-    )
+    return len(unique(np.minimum(arcs.find(sources, targets), arcs.find(targets ^ 1, sources ^ 1))))

@@ -14,6 +14,7 @@ import numpy as np
 
 from sbtool._arrays import Bytes, Int32s, Mask
 from sbtool._memory import trim_heap
+from sbtool._threads import both
 from sbtool.bubbles.nesting import Nesting, find_superbubbles
 from sbtool.cleaning.collapse._following import Marker
 from sbtool.cleaning.collapse.detours import BestRoutes, find_routes
@@ -24,7 +25,6 @@ from sbtool.cleaning.options import Options
 from sbtool.cleaning.pieces import Rerouted
 from sbtool.cleaning.work import Reason, Removal, Work
 
-_ARCS_WORTH_A_THREAD = 1 << 18
 # A weak detour may run along a strong one, whose segments must not get the weak one's reason.
 _STRONGEST_FIRST = (
     Reason.OTHER_ROUTE,
@@ -80,13 +80,12 @@ def _best_routes(work: Work, threads: int) -> BestRoutes:
         return find_superbubbles(work.graph, weak=True, circles=True, threads=threads)
 
     work.graph.prepare_adjacency(threads)
-    if threads == 1 or len(work.graph.adjacency.children) < _ARCS_WORTH_A_THREAD:
-        return find_routes(find_nesting(), work.arc_support(), work.reference_arcs, threads)
-    from concurrent.futures import ThreadPoolExecutor
-
-    with ThreadPoolExecutor(1) as pool:
-        weighed = pool.submit(lambda: (work.arc_support(), work.reference_arcs))
-        nesting, weights = find_nesting(), weighed.result()
+    nesting, weights = both(
+        find_nesting,
+        lambda: (work.arc_support(), work.reference_arcs),
+        threads,
+        work.graph.segment_count,
+    )
     trim_heap()
     routes = find_routes(nesting, *weights, threads)
     trim_heap()

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from sbtool._arrays import Int64s, Mask, Spans
+from sbtool._arrays import Int64s, Mask, Spans, unique
 from sbtool.sequence.bases import packed
 from sbtool.variants.table import Filter, Variants
 
@@ -65,7 +65,7 @@ class Unplaced:
     @classmethod
     def of(cls, lost: NDArray[Any]) -> "Unplaced":
         kinds = lost, *(lost[lost["filter"] == x] for x in (Filter.LOW_DEPTH, Filter.REPEAT))
-        return cls(*(len(np.unique(kind["allele"])) for kind in kinds))
+        return cls(*(len(unique(kind["allele"])) for kind in kinds))
 
     def without_repeats(self) -> "Unplaced":
         return Unplaced(self.alleles - self.of_repeats, self.errors)

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from sbtool._arrays import Bytes, Indices, Int64s, Mask, Spans, decode, offsets_of
+from sbtool._arrays import Bytes, Indices, Int64s, Mask, Spans, decode, offsets_of, unique
 from sbtool.cleaning.rounds import Fates
 from sbtool.cleaning.work import Reason
 from sbtool.errors import InputError
@@ -132,7 +132,7 @@ def read_ledger(path: PathLike, after: Graph) -> Ledger:
     room = np.append(after.lengths, 0)[outputs]
     fits = (outputs >= 0) & ((starts + lengths <= room) | (room == UNKNOWN))
     require(~kept | fits, f"{other}, which has no such place")
-    if len(np.unique(outputs[kept])) < after.segment_count:
+    if len(unique(outputs[kept])) < after.segment_count:
         raise InputError(f"{other}, or is cut off: some of its segments are in no row", name)
     names = Spans(document.text, document.line_offsets[1:-1], fields["length"].starts - 1)
     placed = np.where(kept, 2 * outputs + strands, -1)

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from sbtool._arrays import Indices, Int64s, Mask, Spans, ranges
+from sbtool._arrays import Indices, Int64s, Mask, Spans, ranges, unique
 from sbtool.cleaning.neighbourhood import ANCHOR_LENGTH, over_arcs
 from sbtool.cleaning.output.allele_info import NO_VARIANTS, Unplaced
 from sbtool.cleaning.output.carried import SEED_LENGTH, Carried
@@ -70,7 +70,7 @@ def _mark_other_copies(variants: Variants, graph: Graph) -> None:
     info = variants.info
     has_several = np.minimum(variants.stops - variants.starts, variants.alts.sizes) > 1
     in_doubt = has_several & (info["filter"] == Filter.PASS) & (info["k"] >= SEED_LENGTH)
-    for k in np.unique(info["k"][in_doubt]).tolist():
+    for k in unique(info["k"][in_doubt]).tolist():
         rows = np.flatnonzero(in_doubt & (info["k"] == k))
         info["filter"][rows[lie_elsewhere(variants.take(rows), graph, k)]] = Filter.REPEAT
 

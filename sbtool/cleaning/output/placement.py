@@ -21,7 +21,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from sbtool._arrays import Indices, Int32s, Int64s, Spans
+from sbtool._arrays import Indices, Int32s, Int64s, Spans, unique
 from sbtool.cleaning.collapse.dropped import DroppedRoutes, max_bases
 from sbtool.cleaning.output.allele_info import (
     ALLELE_INFO,
@@ -195,7 +195,7 @@ class _Placer:
     def _add(self, on_vertices: Variants, graphs: Indices, vertex_lengths: Int64s) -> None:
         parts = turned_where(on_vertices.contigs & 1 == 1, on_vertices, vertex_lengths)
         parts = replace(parts, contigs=(parts.contigs >> 1).astype(np.int64))
-        for graph in np.unique(graphs).tolist():
+        for graph in unique(graphs).tolist():
             own = parts.take(graphs == graph)
             # With a buffer of its own, since joining copies each part's whole buffer.
             self.by_graph[graph].append(replace(own, alts=packed(own.alts)))

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from sbtool._arrays import Int64s, Spans, offsets_of, ranges
+from sbtool._arrays import Int64s, Spans, offsets_of, ranges, unique
 from sbtool.cleaning.output.allele_info import THIS_CLEANING
 from sbtool.cleaning.output.on_contigs import Lacking, OnContigs
 from sbtool.errors import counted, warn
@@ -68,7 +68,7 @@ def write_variants(out: Writable, found: OnContigs, contigs: Contigs, threads: i
             ],
         )
 
-    used = np.unique(variants.contigs)
+    used = unique(variants.contigs)
     write_header(out, "simplify", names.take(used), contigs.lengths[used], _FIELDS)
     rows.write_rows(out, len(variants), cells, threads, refs.sizes + variants.alts.sizes)
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from sbtool._arrays import Int64s, Mask, Spans, decode, encode
+from sbtool._arrays import Int64s, Mask, Spans, decode, encode, unique
 from sbtool.cohort.comparison.members import Cohort
 from sbtool.genomes.places import Intervals, contig_of, on_contigs
 from sbtool.io.rows import Writable
@@ -69,7 +69,7 @@ def _gaps(shared: Intervals, contigs: Spans) -> Intervals:
 
 def _cuts(ends: Int64s, contigs: Spans) -> Int64s:
     """The contigs' ends; then those that most samples have, if no stretch gets too short."""
-    cuts = np.union1d(contigs.starts, contigs.stops).tolist()
+    cuts = unique(contigs.starts, contigs.stops).tolist()
     places, counts = np.unique(ends, return_counts=True)
     for place in places[np.argsort(-counts, kind="stable")].tolist():
         at = bisect(cuts, place)

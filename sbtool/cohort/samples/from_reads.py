@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sbtool._arrays import Int32s, Int64s, Mask, Spans
+from sbtool._arrays import Int32s, Int64s, Mask, Spans, unique
 from sbtool.cleaning.neighbourhood import REPEAT_DEPTH
 from sbtool.cohort.calling import MIN_QUALITY, TalliedSample, call_sites, qualities_of
 from sbtool.cohort.catalog import Catalog, gather_sites
@@ -197,7 +197,7 @@ def _mixed_sites(
 
 
 def _why_mixed(sites: Int64s, ploidy: int, assembled: Assembled) -> str:
-    loci = len(np.unique(sites // _LOCUS))
+    loci = len(unique(sites // _LOCUS))
     kind = assembled.account.sample_type
     if are_many_sites(loci, int(assembled.contigs.sizes.sum())):
         alleles = ("two", "three")[ploidy - 1]

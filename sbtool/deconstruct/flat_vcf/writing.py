@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from sbtool._arrays import Indices, Int64s, Mask, Spans, offsets_of
+from sbtool._arrays import Indices, Int64s, Mask, Spans, offsets_of, unique
 from sbtool.bubbles.sites import Sites
 from sbtool.deconstruct.axis import vcf_contigs
-from sbtool.deconstruct.calling import Caller, support_for
+from sbtool.deconstruct.calling import Caller
 from sbtool.deconstruct.clipping import records_held
 from sbtool.deconstruct.crossings import shallow_rows, writable_rows
 from sbtool.deconstruct.flat_vcf.differences import of_best_routes, of_called_routes
@@ -87,8 +87,8 @@ def write_flat_vcf(
         )
     else:
         leading = book.add(loci.rows, loci.crossings)
-        support = support_for(graph, coverage_tag, book, loci.rows)
-        caller = Caller(sites, graph, book, support, max_alleles)
+        caller = Caller(sites, graph, book, coverage_tag, max_alleles)
+        caller.prepare(loci.rows)
         differences = of_best_routes(loci, leading, caller, text, threads)
         records, counts = uncalled_records(differences), replace(counts, capped=differences.capped)
 
@@ -112,7 +112,7 @@ def _among(loci: Loci, others: Loci) -> Mask:
     """Which start where one of the others does, on a contig of the same name."""
     numbers = {name: number for number, name in enumerate(loci.axis.contigs)}
     found = np.zeros(len(loci), bool)
-    for contig in np.unique(others.contigs).tolist():
+    for contig in unique(others.contigs).tolist():
         same = loci.contigs == numbers.get(others.axis.contigs[contig], -1)
         found[same] = np.isin(loci.starts[same], others.starts[others.contigs == contig])
     return found

@@ -7,7 +7,7 @@ import numpy as np
 from sbtool._arrays import Int32s, Int64s, Spans, offsets_of
 from sbtool._threads import ordered_map
 from sbtool.bubbles.sites import Sites
-from sbtool.deconstruct.calling import Caller, support_for
+from sbtool.deconstruct.calling import Caller
 from sbtool.deconstruct.route_book import RouteBook
 from sbtool.graph.flat import Graph
 from sbtool.io import rows
@@ -33,7 +33,8 @@ def site_alleles(
     """Numbered as in the allele FASTA. No unit is sought in a site under `min_length`."""
     counts = book.totals(np.arange(len(sites), dtype=np.int32))[0]
     crossed = np.flatnonzero(counts).astype(np.int32)
-    caller = Caller(sites, graph, book, support_for(graph, None, book, crossed), 2)
+    caller = Caller(sites, graph, book, None, 2)
+    caller.prepare(crossed)
     first_routes, longest = offsets_of(counts), np.full(len(sites), -1)
     numbers, lengths = np.empty(first_routes[-1], np.int32), np.empty(first_routes[-1], np.int64)
 

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from sbtool._arrays import Indices, Int32s, Int64s, offsets_of, ranges
+from sbtool._arrays import Indices, Int32s, Int64s, offsets_of, ranges, unique
 from sbtool.deconstruct.cutter import Part, Piece, Visits
 from sbtool.deconstruct.cutting import steps_in
 from sbtool.deconstruct.intervals import Intervals
@@ -60,7 +60,7 @@ class IndexedGraph:
         covered = Intervals(file.json("contigs"), *file.whole("covered").T)
         contigs = Contigs(covered, load_names(file, "reference names"), source)
         segments = self._segments_in(region.locate(contigs).widened(margin))
-        windows = np.unique(self._array("segment windows").take(segments))
+        windows = unique(self._array("segment windows").take(segments))
         frames, text = file.whole("frames"), self._array("text")
 
         @lru_cache(1)
@@ -90,7 +90,7 @@ class IndexedGraph:
         starts, ends = array("step starts").take(steps), array("step ends").take(steps)
         inside, ending = steps_in(intervals, contigs[near].repeat(sizes), starts, ends)
 
-        sites = np.union1d(
+        sites = unique(
             array("step sites").take(steps[inside]), array("step next sites").take(steps[ending])
         )
         sites = sites[sites >= 0]
@@ -99,7 +99,7 @@ class IndexedGraph:
             self._listed("site segments", sites),
         ]
         kept += [array("site entrances").take(sites), array("site exits").take(sites)]
-        return np.unique(np.concatenate(kept))
+        return unique(*kept)
 
     def _lines_kept(self, segments: Int32s, windows: Int32s) -> Int64s:
         joins = np.sort(self._listed("window joins", windows))
@@ -122,7 +122,7 @@ class IndexedGraph:
         return text
 
     def _pieces_of_paths(self, segments: Int32s, windows: Int32s) -> Iterator[Piece]:
-        stretches = np.unique(self._listed("paths: window stretches", windows))
+        stretches = unique(self._listed("paths: window stretches", windows))
         firsts = self._array("paths: stretch steps").take(stretches)
         owners = self._paths.offsets.searchsorted(firsts, "right") - 1
         on_reference = np.isin(owners, self._reference.rows if self._reference else ())
@@ -130,7 +130,7 @@ class IndexedGraph:
             yield from self._pieces("paths", self._paths, stretches[chosen], segments)
 
     def _stable_pieces(self, segments: Int32s, windows: Int32s) -> Iterator[Piece]:
-        stretches = np.unique(self._listed("stable: window stretches", windows))
+        stretches = unique(self._listed("stable: window stretches", windows))
         yield from self._pieces(
             "stable", StoredPaths.of(self._file, "stable", ()), stretches, segments
         )

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sbtool._arrays import Indices, Int32s, Int64s, Mask, offsets_of
+from sbtool._arrays import Indices, Int32s, Int64s, Mask, offsets_of, unique
 from sbtool._threads import ordered_map
 from sbtool.bubbles.sites import Sites, find_sites
 from sbtool.deconstruct.axis import Axis, measured_axis
@@ -221,14 +221,14 @@ def _store_stretches(
 def _stretch_bounds(axis: Axis) -> Int64s:
     """No stretch is empty, or runs over a jump or the end of a path."""
     regular = np.arange(0, axis.paths.step_count, STEPS_PER_STRETCH)
-    return np.union1d(regular, axis.piece_steps)
+    return unique(regular, axis.piece_steps)
 
 
 def _visits(step_windows: Int32s, first_steps: Int64s) -> Int64s:
     changes = np.flatnonzero(step_windows[1:] != step_windows[:-1]) + 1
     steps = np.append(changes, first_steps)
     steps = steps[step_windows[steps] >= 0]
-    return np.unique((first_steps.searchsorted(steps, "right") - 1) << 32 | step_windows[steps])
+    return unique((first_steps.searchsorted(steps, "right") - 1) << 32 | step_windows[steps])
 
 
 def _store_lists(out: ArrayWriter, name: str, owners: Indices, items: Indices, count: int) -> None:

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from sbtool._arrays import Spans
+from sbtool._arrays import Bytes, Spans
 from sbtool.gfa import _scan
 from sbtool.gfa.forecast import Forecast
 from sbtool.gfa.indexed.opening import Index
@@ -22,7 +22,7 @@ from sbtool.graph.flat import Graph, Links
 from sbtool.graph.path_names import PathName
 from sbtool.graph.paths import Paths, PathStore
 from sbtool.io import spill
-from sbtool.io.array_file import ArrayFile, ArrayWriter
+from sbtool.io.array_file import ArrayFile, ArrayWriter, StoredArray
 from sbtool.io.progress import progress
 from sbtool.io.spill import Spill, release_pages
 
@@ -124,15 +124,23 @@ def _store_document(out: ArrayWriter, prefix: str, document: Document) -> None:
 
 
 def _load_document(file: ArrayFile, prefix: str, threads: int) -> Document:
-    stored = file[f"{prefix}text"]
-    text = Spill(TEXT_ROOM if len(stored) <= TEXT_ROOM * spill.MAX_IN_MEMORY else 0)
-    for part in stored.parts(0, len(stored), threads):
-        text.write(part.data)
-    fields = {name: file.whole(prefix + name, threads) for name in _DOCUMENT_ARRAYS}
-    fields |= file.facts[f"{prefix}document"]
-    document = Document(text.mapped(), **fields)  # type: ignore[arg-type]
+    document = Document(
+        _spilled(file[f"{prefix}text"], 1, threads),
+        _spilled(file[f"{prefix}line_offsets"], 8, threads).view(np.int64),
+        file.whole(f"{prefix}kinds", threads),
+        cut_lines=file.whole(f"{prefix}cut_lines"),
+        **file.facts[f"{prefix}document"],
+    )
     if f"{prefix}origins" in file:
         document = replace(document, origins=file.whole(f"{prefix}origins").data)
     if f"{prefix}original text" in file:
         document = replace(document, original=_load_document(file, f"{prefix}original ", threads))
     return document
+
+
+def _spilled(stored: StoredArray, item_bytes: int, threads: int) -> Bytes:
+    fits = len(stored) * item_bytes <= TEXT_ROOM * spill.MAX_IN_MEMORY // 2
+    held = Spill(TEXT_ROOM if fits else 0)
+    for part in stored.parts(0, len(stored), threads):
+        held.write(part.data)
+    return held.mapped()

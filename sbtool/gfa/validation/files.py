@@ -12,7 +12,7 @@ from sbtool.gfa.keeping import Keeper
 from sbtool.gfa.loading import dialect_of, translate
 from sbtool.gfa.path_options import PathOptions
 from sbtool.gfa.picking import ReferencePicker
-from sbtool.gfa.scanning import Scan, expected_rows
+from sbtool.gfa.scanning import Scan
 from sbtool.gfa.tidy import tidy
 from sbtool.gfa.validation import syntax
 from sbtool.gfa.validation.problems import Problem, Problems, warning
@@ -55,7 +55,7 @@ def _problems(text: bytes, file: str, threads: int) -> Problems:
     source = Source(io.BytesIO(lines.text.data), file)
     source.size = len(lines.text)
     del lines
-    keeper = Keeper(expected_rows(source), cuts_paths=False)
+    keeper = Keeper(cuts_paths=False)
     scan = Scan(source, ReferencePicker(PathOptions(), enabled=False), keeper, threads)
     assert scan.document is not None
     yield from syntax.line_problems(scan.document)
