@@ -186,7 +186,7 @@ def index(
     from sbtool.deconstruct.indexed.writing import write_index
 
     options = PathOptions.of(reference, sample_delimiter, exclude_paths)
-    return write_index(path, options, thread_count(threads)).summary
+    return write_index(path, options, thread_count(threads))
 
 
 def build(

@@ -8,7 +8,6 @@ import numpy as np
 from sbtool._arrays import Floats, Mask, Spans
 from sbtool.debruijn.join import Unitigs
 from sbtool.io import rows
-from sbtool.qc.diagnosis import MIN_DEPTH
 from sbtool.sequence.bases import packed
 from sbtool.sequence.kmer_set import KmerSet, kmers_at
 
@@ -37,6 +36,8 @@ class ShortContigs(NamedTuple):
     @property
     def are_molecules(self) -> Mask:
         """Whole and well read, as a short amplicon is. The others are scraps of something more."""
+        from sbtool.qc.diagnosis import MIN_DEPTH  # a build of one k need not load the mapper
+
         return self.unlinked & (self.depths >= MIN_DEPTH)
 
     @property

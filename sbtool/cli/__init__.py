@@ -44,6 +44,7 @@ _COMMANDS = {
     "tally": "stage 3 of genotyping on a graph: count one sample's reads for each allele",
     "genotype": "stage 4 of genotyping on a graph: call all samples' genotypes, as one VCF",
 }
+_OF_WORKFLOW = "job"  # which is not listed
 _INTERRUPTED = 128 + signal.SIGINT
 _PIPE_CLOSED = 128 + signal.SIGPIPE
 
@@ -121,7 +122,7 @@ def _spilling(args: argparse.Namespace) -> AbstractContextManager[None]:
 def _head_start(args: argparse.Namespace, command: str) -> AbstractContextManager[None]:
     from sbtool._threads import thread_count
 
-    if command not in ("detect", "simplify") or thread_count(args.threads) == 1:
+    if command not in ("detect", "simplify", _OF_WORKFLOW) or thread_count(args.threads) == 1:
         return nullcontext()
     from sbtool.gfa.head_start import scanning_ahead
 
@@ -148,9 +149,9 @@ def _parser(words: list[str]) -> argparse.ArgumentParser:
     _add_common_arguments(parser, default=False)
     commands = parser.add_subparsers(metavar="COMMAND", required=True, title="commands")
     # The others are needed only for the list of commands, and each takes time to set up.
-    for name in words[:1] if words and words[0] in _COMMANDS else _COMMANDS:
+    for name in words[:1] if words and words[0] in (*_COMMANDS, _OF_WORKFLOW) else _COMMANDS:
         # Abbreviated flags would break whenever a later flag shared their prefix.
-        command = commands.add_parser(name, help=_COMMANDS[name], allow_abbrev=False)
+        command = commands.add_parser(name, help=_COMMANDS.get(name), allow_abbrev=False)
         if name == _called(words):
             module = import_module(f"sbtool.cli.{name}")
             command.description = module.__doc__

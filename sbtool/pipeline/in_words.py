@@ -4,6 +4,7 @@ from pathlib import Path
 
 from sbtool.errors import counted
 from sbtool.pipeline.messages import logged_lines, logs_of
+from sbtool.pipeline.results import ON_REFERENCE
 from sbtool.pipeline.summary import UNKNOWN, Summary, account_in
 from sbtool.qc.read_statistics import ReadStatistics, percent
 
@@ -61,11 +62,8 @@ def _graph(row: Summary) -> list[str]:
 
 def _vcfs(folder: Path) -> list[str]:
     """The summary of each, less the count of sites that it opens with."""
-    return [
-        f"{name}.vcf.gz: {summary}"
-        for name in ("sites", "flat")
-        for summary in logged_lines(logs_of(folder, [f"deconstruct-{name}"]), r"\d[^:\n]*: (.*)")
-    ]
+    summaries = logged_lines([folder / "logs" / "deconstruct.log"], r"\d[^:\n]*: (.*)")
+    return [f"{name}: {summary}" for name, summary in zip(ON_REFERENCE, summaries, strict=False)]
 
 
 def _size(row: Summary, prefix: str) -> str:

@@ -54,7 +54,9 @@ def launch(
     _check_writable([outdir, state, *(outdir / name for name in folders_of(config))])
 
     with _exclusive(state / "lock", outdir) as lock:
-        (state / "config.json").write_text(json.dumps({**config, "outdir": "."}, indent=1))
+        (state / "config.json").write_text(
+            json.dumps({**config, "outdir": ".", "drafts": True}, indent=1)
+        )
         stamps = {path: stamp_of(path) for path in inputs_of(config)}
         command = _command(state, has_lock=lock is not None)
         if lock is not None:

@@ -23,7 +23,7 @@ def on_reference(graph: str) -> list[str]:
     """What was written on the reference of an earlier graph, with its indexes and logs."""
     endings = ("", ".tbi", ".csi", ".fai")
     files = [name + ending for name in results.ON_REFERENCE for ending in endings]
-    return _beside(graph, [*files, "logs/deconstruct-*.log", "logs/spell_reference.log"])
+    return _beside(graph, [*files, "logs/deconstruct.log"])
 
 
 def unresolved(wildcards: object, output: Sequence[str]) -> list[str]:

@@ -20,6 +20,12 @@ CLEANED = ("clean.gfa", "contigs.fa", "ledger.tsv", "variants.vcf", "haplotigs.f
 # Those of a graph with a reference and all its sequences. REFERENCE_NAME is empty for any other.
 ON_REFERENCE = ("sites.vcf.gz", "flat.vcf.gz", "reference.fa")
 REFERENCE_NAME = "reference.txt"
+# With `drafts`, `detect` leaves these for later jobs, which use them up.
+DRAFT_ANNOTATED, DRAFT_FIGURES, DRAFT_REFERENCE = (
+    ".annotated.draft",
+    ".figures.draft",
+    ".reference.draft",
+)
 # Those of a sample with reads.
 ACCOUNT, CONTIG_TABLE = "reads.json", "contigs.tsv"
 # The results from which a sample's row of the summary is made.
@@ -48,7 +54,5 @@ def steps_of(*, has_reads: bool, sharded: bool, joint: bool) -> tuple[str, ...]:
     """The steps that a sample goes through, as their logs are named."""
     building = ("survey", "partition", "count", "join") if sharded else ("build",)
     with_reads = ("sites", "genotype") if joint else ("resolve",)
-    first, last = (
-        (building, with_reads) if has_reads else (("load",), ("deconstruct", "spell_reference"))
-    )
+    first, last = (building, with_reads) if has_reads else (("load",), ("deconstruct",))
     return (*first, "detect", "annotate", "simplify", *last, "report", "summarize")

@@ -3,7 +3,6 @@
 import mmap
 import os
 import re
-import sys
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from shlex import quote
@@ -142,6 +141,15 @@ def has_all_sequences(graph: str) -> bool:
         return not (re.search(rb"\nS\t[^\t]*\t\*", text) or re.match(rb"S\t[^\t]*\t\*", text))
 
 
-def python(wildcards: object, threads: int) -> str:
-    """The one that has sbtool. It takes `threads`, so that another path reruns no job."""
-    return sys.executable
+def drafts_flag(config: Config, sample: Sample) -> str:
+    return f"--drafts={'with-reference' if sample.gfa else 'plain'}" if config["drafts"] else ""
+
+
+def taking_draft(config: Config, name: str) -> Callable[..., str]:
+    """The start of a command, which ends it if `detect` has left the job's output ready."""
+
+    def command(wildcards: object, output: Sequence[str]) -> str:
+        draft = quote(os.path.join(os.path.dirname(output[0]), name))
+        return f"mv {draft} {quote(output[0])} 2> /dev/null ||" if config["drafts"] else ""
+
+    return command

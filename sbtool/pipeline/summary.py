@@ -5,14 +5,14 @@ import io
 import os
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
+from typing import TYPE_CHECKING
 
-from sbtool.cohort.qc_table import count_verdicts, read_qc
 from sbtool.errors import InputError
-from sbtool.graph.document import parse_header
-from sbtool.graph.kmer_statistics import KmerStatistics
 from sbtool.io.source import PathLike, open_source
 from sbtool.pipeline.results import ACCOUNT, QC
-from sbtool.qc.read_statistics import ReadStatistics, read_account
+
+if TYPE_CHECKING:  # joining tables, which a run ends with, need not load NumPy
+    from sbtool.qc.read_statistics import ReadStatistics
 
 Summary = dict[str, str]
 
@@ -47,14 +47,19 @@ _MULTIQC_HEADER = (
 )
 
 
-def summarize_folder(folder: str, threads: int) -> Summary:
+def summarize_folder(folder: str, threads: int, of_graph: dict[str, int] | None = None) -> Summary:
+    """`of_graph` are the figures of graph.gfa, if they are known."""
+    from sbtool.cohort.qc_table import count_verdicts, read_qc
+    from sbtool.graph.document import parse_header
+    from sbtool.graph.kmer_statistics import KmerStatistics
+
     row = {"sample": os.path.basename(os.path.abspath(folder))}
     with open_source(os.path.join(folder, "graph.gfa")) as source:
         kmers = KmerStatistics.from_header(parse_header(source.head.split(b"\n")[:1]))
     row["k"], row["min_count"] = str(kmers.k or UNKNOWN), str(kmers.min_count or UNKNOWN)
     row["ks"] = ",".join(map(str, kmers.ks)) or row["k"]
     for prefix, name in (("", "graph.gfa"), ("clean_", "clean.gfa")):
-        figures = _graph_figures(os.path.join(folder, name), threads)
+        figures = (not prefix and of_graph) or _graph_figures(os.path.join(folder, name), threads)
         row |= {prefix + figure: str(figures[figure]) for figure in _FIGURES}
     superbubbles = _rows_in(os.path.join(folder, "bubbles.tsv"))
     row["superbubbles"], row["other_sites"] = str(superbubbles), UNKNOWN
@@ -73,13 +78,15 @@ def _rows_in(table: str) -> int:
         return sum(1 for _ in lines) - 1
 
 
-def account_in(folder: PathLike) -> ReadStatistics | None:
+def account_in(folder: PathLike) -> "ReadStatistics | None":
     """None for a sample without reads."""
+    from sbtool.qc.read_statistics import read_account
+
     path = os.path.join(folder, ACCOUNT)
     return read_account(path) if os.path.exists(path) else None
 
 
-def _read_figures(account: ReadStatistics | None) -> Summary:
+def _read_figures(account: "ReadStatistics | None") -> Summary:
     if account is None:
         return dict.fromkeys(_READ_COLUMNS + _SAMPLE_COLUMNS, UNKNOWN)
     facts = {name: getattr(account, name) for name in _SAMPLE_COLUMNS}

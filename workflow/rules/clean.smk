@@ -1,3 +1,7 @@
+# With `drafts`, the graph is read once for `detect`, `annotate`, `find_reference` and the summary.
+# Each of those still does its own work if it is run alone.
+
+
 rule detect:
     input:
         result("graph.gfa"),
@@ -16,16 +20,16 @@ rule detect:
     params:
         reference=of_sample("path_flags"),
         release=RELEASE,
+        drafts=drafts_flag,
     shell:
-        "sbtool detect {input:q} {params.reference:q} --threads {threads} "
-        "--out {output.bubbles:q} 2> {log:q} && "
-        "sbtool detect {input:q} --snarls {params.reference:q} --threads {threads} "
-        "--out {output.snarls:q} 2>> {log:q}"
+        "sbtool job detect {input:q} {output.bubbles:q} {output.snarls:q} {params.drafts} "
+        "{params.reference:q} --threads {threads} 2> {log:q}"
 
 
 rule annotate:
     input:
         result("graph.gfa"),
+        [result("bubbles.tsv")] if config["drafts"] else [],
     output:
         result("annotated.gfa"),
     log:
@@ -40,9 +44,11 @@ rule annotate:
     params:
         reference=of_sample("path_flags"),
         release=RELEASE,
+        graph=support.first_input,
+        unless_drafted=support.taking_draft(config, DRAFT_ANNOTATED),
     shell:
-        "sbtool simplify {input:q} --annotate {params.reference:q} --threads {threads} "
-        "--out {output:q} 2> {log:q}"
+        "({params.unless_drafted} sbtool simplify {params.graph:q} --annotate "
+        "{params.reference:q} --threads {threads} --out {output:q}) 2> {log:q}"
 
 
 rule simplify:

@@ -11,6 +11,7 @@ from sbtool.pipeline.provenance import Provenance, release
 from sbtool.pipeline.results import ACCOUNT, CLEANED, DISTANCES, JOINT
 from sbtool.pipeline.results import MULTIQC_TABLE, ON_REFERENCE, REFERENCE_NAME, RESULTS
 from sbtool.pipeline.results import CONTIG_TABLE, OF_JOINT_GRAPH, QC, SUMMARIZED, SUMMARY
+from sbtool.pipeline.results import DRAFT_ANNOTATED, DRAFT_REFERENCE
 from sbtool.pipeline.sample import configured_recipe
 from sbtool.pipeline.samples import configured_samples
 
@@ -84,6 +85,10 @@ def samples_where(condition):
 
 def of_sample(field):
     return lambda wildcards: getattr(SAMPLES[wildcards.sample], field)
+
+
+def drafts_flag(wildcards):
+    return support.drafts_flag(config, SAMPLES[wildcards.sample])
 
 
 def of_member(field):

@@ -44,8 +44,10 @@ rule summarize_sample:
     params:
         folder=subpath(output[0], parent=True),
         release=RELEASE,
+        drafts=drafts_flag,
     shell:
-        "sbtool summarize {params.folder:q} --threads {threads} --out {output:q} 2> {log:q}"
+        "sbtool job summarize {params.folder:q} {output:q} {params.drafts} --threads {threads} "
+        "2> {log:q}"
 
 
 rule summarize:

@@ -16,46 +16,23 @@ checkpoint find_reference:
     resources:
         mem_mb=support.graph_memory,
     params:
-        python=support.python,
+        unless_drafted=support.taking_draft(config, DRAFT_REFERENCE),
         references=of_sample("path_flags"),
         release=RELEASE,
     shell:
-        "{params.python:q} -P -m sbtool.pipeline.find_reference {input.graph:q} "
-        "{params.references:q} > {output:q} 2> {log:q}"
+        "({params.unless_drafted} sbtool job find-reference {input.graph:q} {output:q} "
+        "{params.references:q} --quiet) 2> {log:q}"
 
 
 rule deconstruct:
     input:
         result("graph.gfa"),
     output:
-        result("{vcf,sites|flat}.vcf.gz"),
+        [result(name) for name in ON_REFERENCE],
     log:
-        result("logs/deconstruct-{vcf}.log"),
+        result("logs/deconstruct.log"),
     benchmark:
-        result("benchmarks/deconstruct-{vcf}.tsv")
-    conda:
-        "../envs/shell.yaml"
-    threads: GRAPH_THREADS
-    resources:
-        mem_mb=support.graph_memory,
-    params:
-        flat=lambda wildcards: "--flat" if wildcards.vcf == "flat" else "",
-        reference=of_sample("path_flags"),
-        release=RELEASE,
-    shell:
-        "sbtool detect {input:q} {params.flat} {params.reference:q} --threads {threads} "
-        "--out {output:q} 2> {log:q}"
-
-
-rule spell_reference:
-    input:
-        result("graph.gfa"),
-    output:
-        result("reference.fa"),
-    log:
-        result("logs/spell_reference.log"),
-    benchmark:
-        result("benchmarks/spell_reference.tsv")
+        result("benchmarks/deconstruct.tsv")
     conda:
         "../envs/shell.yaml"
     threads: GRAPH_THREADS
@@ -65,5 +42,5 @@ rule spell_reference:
         reference=of_sample("path_flags"),
         release=RELEASE,
     shell:
-        "sbtool convert {input:q} --paths reference {params.reference:q} --threads {threads} "
-        "--out {output:q} 2> {log:q}"
+        "sbtool job deconstruct {input:q} {output:q} {params.reference:q} --threads {threads} "
+        "2> {log:q}"

@@ -103,3 +103,9 @@ properties:
   tmp_dir:
     description: where those jobs put what does not fit in memory
     type: string
+  drafts:
+    description: >-
+      whether `detect` does the work of `annotate` too, and hands it on with what other jobs need
+      of the graph; not for a workflow that changes those rules
+    type: boolean
+    default: false

@@ -2,12 +2,13 @@
 
 import os
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from sbtool._arrays import Indices, Int32s, Int64s, Mask, offsets_of, unique
-from sbtool._threads import ordered_map
+from sbtool._threads import both, ordered_map
 from sbtool.bubbles.sites import Sites, find_sites
 from sbtool.deconstruct.axis import Axis, measured_axis
 from sbtool.deconstruct.cutting import (
@@ -46,12 +47,8 @@ from sbtool.io.stamps import digest_of, stamp_of
 STEPS_PER_STRETCH = 1 << 10
 
 
-class Indexed(NamedTuple):
-    sites: Sites
-    summary: str
-
-
-def write_index(path: PathLike, options: PathOptions, threads: int) -> Indexed:
+def write_index(path: PathLike, options: PathOptions, threads: int) -> str:
+    """Returns a summary."""
     name = os.fspath(path)
     if not can_reread(name):
         if name != "-" and not os.path.exists(name):
@@ -60,19 +57,23 @@ def write_index(path: PathLike, options: PathOptions, threads: int) -> Indexed:
     with Outputs() as outputs:
         out = ArrayWriter(outputs.open(name + INDEX_ENDING, "sbi"), MAGIC, threads)
         graph = _read_and_stamp(out, name, options, threads)
-        store_graph(out, graph)
-        sites = find_sites(graph, threads=threads)
+        sites, _ = both(
+            partial(find_sites, graph, threads=threads),
+            partial(store_graph, out, graph),
+            threads,
+            graph.segment_count,
+        )
         regions = _store_regions(out, sites, options)
         out.finish()
     contents = f"{counted(graph.segment_count, 'segment')} and {counted(len(graph.paths), 'path')}"
-    return Indexed(sites, f"{contents} in {name}{INDEX_ENDING}, of {out.size:,} bytes; {regions}")
+    return f"{contents} in {name}{INDEX_ENDING}, of {out.size:,} bytes; {regions}"
 
 
 def _read_and_stamp(out: ArrayWriter, name: str, options: PathOptions, threads: int) -> Graph:
     stamp = stamp_of(name)
     with keeping_remarks() as remarks:
-        graph = parse_graph(name, Detail.EVERYTHING, options, threads)
-    digest = digest_of(name)
+        parse = partial(parse_graph, name, Detail.EVERYTHING, options, threads)
+        graph, digest = both(parse, partial(digest_of, name), threads, os.path.getsize(name))
     if stamp_of(name) != stamp:
         raise InputError("it changed while it was read; index it when it is complete", name)
     repeat_remarks(remarks, name)
