@@ -4,11 +4,13 @@ from pathlib import Path
 
 from benchmarks import answers
 from benchmarks.human_like import CHROMOSOMES, Chromosome, Site
+from benchmarks.index import index_size, second_name
 from benchmarks.inputs import HUMAN_LIKE_SITES
 from benchmarks.page import Table
 from benchmarks.timing import Bench, sbtool
 
 _SAMPLED_EVERY = 997
+_REGION = "ref#0#chr12", 10_000_001, 10_010_000
 
 
 def haplotypes(bench: Bench) -> Table:
@@ -29,17 +31,41 @@ def haplotypes(bench: Bench) -> Table:
 
 
 def large(bench: Bench) -> Table:
-    graph, rows = bench.inputs["human-like.gfa.zst"], []
+    graph, costs = bench.inputs["human-like.gfa.zst"], {}
     for words, check in (
         ("detect", table_is_true),
-        ("detect --format vcf", vcf_is_true),
         ("simplify", references_are_true),
+        ("detect --format vcf", vcf_is_true),
     ):
         command, *flags = words.split()
         cost = bench.once(sbtool(command, graph, *flags, "--tmp-dir", "."))
         verdict = bench.verdict(words, check(cost.folder / "stdout", HUMAN_LIKE_SITES))
-        rows.append([f"`{words}`", str(cost), verdict])
-    return Table(["command", "cost", "agrees with the truth"], rows)
+        costs[f"`{words}`"] = cost, verdict
+    expected = records_in(cost.folder / "stdout", *_REGION)
+    with second_name(graph) as link:
+        cost = bench.once(sbtool("index", link, "--tmp-dir", "."))
+        costs[f"`index`, which writes {index_size(link)}"] = cost, ""
+        region = "--region={}:{}-{}".format(*_REGION)
+        (cost,) = bench.race(sbtool("detect", link, "--format", "vcf", region, "--clip"))
+    agree = bool(expected) and records_in(cost.folder / "stdout", *_REGION) == expected
+    costs["then the VCF of 10 kb"] = cost, bench.verdict("the region", agree)
+    table = costs["`detect`"][0].seconds
+    rows = [
+        [label, str(cost), f"{cost.seconds / table:.3g}", verdict]
+        for label, (cost, verdict) in costs.items()
+    ]
+    return Table(["command", "cost", "relative time", "agrees with the truth"], rows)
+
+
+def records_in(vcf: Path, contig: str, start: int, end: int) -> list[bytes]:
+    """Those that lie wholly there."""
+    found, prefix = [], f"{contig}\t".encode()
+    with vcf.open("rb") as lines:
+        for line in (line for line in lines if line.startswith(prefix)):
+            _, position, _, reference, _ = line.split(b"\t", 4)
+            if start <= int(position) <= end + 1 - len(reference):
+                found.append(line)
+    return found
 
 
 def table_is_true(table: Path, sites: int) -> bool:

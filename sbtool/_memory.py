@@ -8,6 +8,8 @@ from sbtool._cgroups import memory_limits
 
 # The fields of /proc/self/statm that each limit is held against.
 _MAPPED_PAGES = {resource.RLIMIT_AS: 0, resource.RLIMIT_DATA: 5}
+_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3  # of glibc's malloc.h
+_LARGEST_IN_HEAP = 12 << 20  # bytes; a block of records takes less, and reuses its pages
 
 
 def machine_memory() -> int:
@@ -33,3 +35,12 @@ def trim_heap() -> None:
 
     with suppress(AttributeError, OSError):  # other C libraries have no such call
         ctypes.CDLL(None).malloc_trim(0)
+
+
+def limit_heaps() -> None:
+    """For the whole process. Else glibc lets each thread keep 64 MiB, which is never trimmed."""
+    import ctypes
+
+    with suppress(AttributeError, OSError):
+        ctypes.CDLL(None).mallopt(_M_MMAP_THRESHOLD, _LARGEST_IN_HEAP)
+        ctypes.CDLL(None).mallopt(_M_TRIM_THRESHOLD, 2 * _LARGEST_IN_HEAP)

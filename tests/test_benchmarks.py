@@ -89,3 +89,10 @@ def test_a_small_human_like_graph_gives_its_truth(sbtool, tmp_path, monkeypatch,
     (tmp_path / "out").write_bytes(sbtool(*words, stdin=b"".join(human_like.gfa(40))).raw)
     assert is_true(tmp_path / "out", 40)
     assert not is_true(tmp_path / "out", 41)
+
+
+def test_the_records_of_a_region_are_those_wholly_in_it(tmp_path):
+    places = [("c", 4, "A"), ("c", 5, "AC"), ("c", 8, "ACG"), ("c", 9, "A"), ("cc", 6, "A")]
+    lines = [f"{contig}\t{at}\t.\t{ref}\tT\n".encode() for contig, at, ref in places]
+    (tmp_path / "vcf").write_bytes(b"".join(lines))
+    assert large.records_in(tmp_path / "vcf", "c", 5, 9) == [lines[1], lines[3]]

@@ -13,11 +13,15 @@ from test_gfa_reader import contents, plain_contents
 from test_snarls import check_side_by_side
 
 from sbtool import _threads
+from sbtool._arrays import Spans, unique
 from sbtool.bubbles import _brankovic
+from sbtool.bubbles.nesting import find_superbubbles
+from sbtool.cleaning.collapse import comparing, losses
 from sbtool.gfa import head_start, paths
 from sbtool.gfa.loading import Detail, read_graph, read_text
 from sbtool.graph import nearby
 from sbtool.graph.adjacency import Adjacency
+from sbtool.sequence.bases import flanked
 
 
 def treat_as_large(monkeypatch):
@@ -167,3 +171,59 @@ def test_a_head_start_on_a_file_since_replaced_is_dropped(ahead, tmp_path, repla
         path.write_bytes(replace(new))
         assert contents(read_graph(path))[0] == Gfa.parse(new).lengths
     assert not ahead
+
+
+def test_unique_is_numpy_s():
+    rng = np.random.default_rng(0)
+    for size in (0, 1, 50):
+        first, second = rng.integers(-9, 9, (2, size))
+        assert unique(first, second).tolist() == np.union1d(first, second).tolist()
+
+
+def test_flanked_adds_the_letters_that_there_are():
+    rng = random.Random(0)
+    rows = [[bases(rng, rng.randint(0, most)).encode() for most in (1, 3, 1)] for _ in range(99)]
+    before, after = (np.array([sum(row[at]) for row in rows], np.uint8) for at in (0, 2))
+    found = flanked(Spans.of(row[1] for row in rows), before, after)
+    assert found.tolist() == list(map(b"".join, rows))
+
+
+def test_the_interior_is_what_has_an_owner():
+    graph = read_text(many_components(random.Random(2), 300).encode(), "graph")
+    nesting = find_superbubbles(graph, among_snarls=True)
+    assert nesting.is_interior().tolist() == (nesting.owners >= 0).tolist()
+
+
+def test_single_bases_are_counted_as_their_alignment_would_be(sbtool, monkeypatch):
+    rng, lines = random.Random(0), ["S 0 ACGT"]
+    for left in range(0, 900, 3):
+        lines += [f"S {left + arm} {rng.choice([*'ACGTacNR', 'AC'])}" for arm in (1, 2)]
+        lines.append(f"S {left + 3} ACGT")
+        for arm in (f"{left + arm}{rng.choice('+-')}" for arm in (1, 2)):
+            lines += [link(f"{left}+", arm), link(arm, f"{left + 3}+")]
+    quick = sbtool("simplify", "--all", stdin=gfa(*lines)).err
+    monkeypatch.setattr(losses, "_sole_bases", lambda _, vertices: 0 * vertices)
+    assert quick == sbtool("simplify", "--all", stdin=gfa(*lines)).err
+    assert "SNPs" in quick and "identical routes" in quick
+
+
+def test_a_later_round_aligns_only_the_routes_that_changed(sbtool, monkeypatch):
+    """Four bubbles of unlike arms stay. A SNP goes, so there is a second round."""
+    rng, lines = random.Random(0), ["S f0 ACGTACGT"]
+    for site in range(4):
+        lines += [f"S {name}{site + (name == 'f')} {bases(rng, 400)}" for name in "abf"]
+        for arm in (f"a{site}+", f"b{site}+"):
+            lines += [link(f"f{site}+", arm), link(arm, f"f{site + 1}+")]
+    lines += [
+        "S x A",
+        "S y C",
+        "S z ACGT",
+        *(link(*pair.split()) for pair in ("f4+ x+", "f4+ y+", "x+ z+", "y+ z+")),
+    ]
+    split, aligned = comparing.split, []
+    monkeypatch.setattr(comparing, "split", lambda *x: aligned.append(len(x[0])) or split(*x))
+    quick = sbtool("simplify", stdin=gfa(*lines))
+    assert aligned == [4, 0]
+    monkeypatch.setattr(comparing, "_digests", lambda *_: [])
+    plain = sbtool("simplify", stdin=gfa(*lines))
+    assert aligned[2:] == [4, 4] and (quick.raw, quick.err) == (plain.raw, plain.err)

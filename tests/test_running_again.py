@@ -146,3 +146,17 @@ def test_the_release_follows_the_programs_files(tmp_path, monkeypatch):
         (tmp_path / name).write_text(text)
         releases.append(provenance.release.__wrapped__())
     assert releases[0] == releases[1] and len(set(releases)) == 3
+
+
+def test_jobs_that_take_a_draft_do_their_own_work_when_run_alone(run, sbtool):
+    run(HAPLOTYPES)
+    folder, names = Path("out/haplotypes"), ("annotated.gfa", "reference.txt", "summary.tsv")
+    drafted = {name: (folder / name).read_bytes() for name in names}
+    assert not list(folder.glob(".*")) and not (folder / "logs/annotate.log").read_text()
+    assert drafted["annotated.gfa"] == sbtool("simplify", "--annotate", HAPLOTYPES).raw
+    assert drafted["summary.tsv"] == sbtool("summarize", folder).raw
+    for name in names:
+        (folder / name).unlink()
+    run(HAPLOTYPES, "--", "--forcerun", "annotate", "find_reference", "summarize_sample")
+    assert {name: (folder / name).read_bytes() for name in names} == drafted
+    assert (folder / "logs/annotate.log").read_text()

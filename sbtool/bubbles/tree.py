@@ -52,6 +52,10 @@ class Tree:
         """Per vertex: `2 * row` of the site that it leads into, plus 1 if backwards; or -1."""
         return self._opened_by(self.entrances, self.exits)
 
+    def free_opens(self) -> None:
+        """It is large, and is made again if it is asked for."""
+        vars(self).pop("opens", None)
+
     def opens_in(self, arcs: Nearby) -> Int32s:
         """`opens` by the numbers that the vertices have there."""
         if not len(arcs.numbers):

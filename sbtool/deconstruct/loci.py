@@ -72,7 +72,7 @@ def locate(tree: Tree, wanted: Mask, purpose: str) -> Loci:
     axis = measured_axis(tree.graph, purpose)
     rows, crossings = crossings_along(tree, axis.paths, wanted)
     firsts, (outers, levels) = crossings.first_steps, enclosure_of(crossings)
-    pieces = axis.pieces_of(firsts)
+    pieces = axis.pieces_of(firsts).astype(np.int32)
     starts = axis.step_offsets[firsts + 1] + axis.shifts[pieces]
     loci = Loci(axis, rows, crossings, pieces, starts, rows[outers] | outers >> 31, levels)
     return loci if len(axis.contigs) == len(axis.shifts) else _merge_pieces(loci)

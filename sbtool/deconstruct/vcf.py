@@ -98,6 +98,7 @@ def write_vcf(
         return rows.blocks_of(len(records.chosen), records.sizes()), forks_outside(sites, varying)
 
     blocks, forks = both(survey, partial(caller.prepare, loci.rows), threads, len(sites))[0]
+    sites.free_opens()
     write_header(out, "", contigs, loci.axis.contig_ends, _fields(max_alleles), samples.names)
     rows.write_blocks(out, blocks, records.cells, threads)
     return SiteCounts(
