@@ -9,7 +9,7 @@ from sbtool._cgroups import memory_limits
 # The fields of /proc/self/statm that each limit is held against.
 _MAPPED_PAGES = {resource.RLIMIT_AS: 0, resource.RLIMIT_DATA: 5}
 _M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3  # of glibc's malloc.h
-_LARGEST_IN_HEAP = 12 << 20  # bytes; a block of records takes less, and reuses its pages
+_LARGEST_IN_HEAP = 8 << 20  # bytes; a block of records takes less, and reuses its pages
 
 
 def machine_memory() -> int:

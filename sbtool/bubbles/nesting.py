@@ -34,9 +34,12 @@ class Nesting(Tree):
 
     def families(self, most: int) -> list[tuple[int, int]]:
         """Up to so many ranges of rows for threads to share, each of whole top-level ones."""
-        wanted = [start for start, _ in pieces(len(self), most)[1:]]
+        count = len(pieces(int((self.lasts - self.firsts).sum()), most))
+        wanted = [len(self) * piece // count for piece in range(1, count)]
         cuts = {start + int(self.depths[start:].argmin()) for start in wanted}
-        return list(pairwise([0, *sorted(cut for cut in cuts if not self.depths[cut]), len(self)]))
+        return list(
+            pairwise([0, *sorted(cut for cut in cuts if cut and not self.depths[cut]), len(self)])
+        )
 
     def vertices_before_exits(self) -> Int32s:
         """Those whose arcs lie in a superbubble."""
