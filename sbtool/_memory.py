@@ -8,8 +8,7 @@ from sbtool._cgroups import memory_limits
 
 # The fields of /proc/self/statm that each limit is held against.
 _MAPPED_PAGES = {resource.RLIMIT_AS: 0, resource.RLIMIT_DATA: 5}
-_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3  # of glibc's malloc.h
-_LARGEST_IN_HEAP = 8 << 20  # bytes; a block of records takes less, and reuses its pages
+_M_ARENA_MAX = -8  # of glibc's malloc.h
 
 
 def machine_memory() -> int:
@@ -37,10 +36,9 @@ def trim_heap() -> None:
         ctypes.CDLL(None).malloc_trim(0)
 
 
-def limit_heaps() -> None:
-    """For the whole process. Else glibc lets each thread keep 64 MiB, which is never trimmed."""
+def share_one_heap() -> None:
+    """For threads yet to start. In a heap of its own, each would keep up to 64 MiB untrimmed."""
     import ctypes
 
     with suppress(AttributeError, OSError):
-        ctypes.CDLL(None).mallopt(_M_MMAP_THRESHOLD, _LARGEST_IN_HEAP)
-        ctypes.CDLL(None).mallopt(_M_TRIM_THRESHOLD, 2 * _LARGEST_IN_HEAP)
+        ctypes.CDLL(None).mallopt(_M_ARENA_MAX, 1)

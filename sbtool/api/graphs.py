@@ -32,6 +32,7 @@ if TYPE_CHECKING:
     from sbtool.cleaning.output.carried import Carried
     from sbtool.deconstruct.cutting import WholeGraph
     from sbtool.deconstruct.indexed.deferred import Deferred
+    from sbtool.deconstruct.region import Region
 
 Scalar = TypeVar("Scalar", bound=np.generic)
 
@@ -40,6 +41,7 @@ class Graph:
     """An immutable sequence graph. Get one from `read`, `build`, `from_edges` or `from_gfapy`."""
 
     _deferred: Deferred | None = None
+    _for_regions: WholeGraph | None = None
 
     def __init__(self, _flat: flat.Graph, _carried: tuple[Carried, ...] | None = None) -> None:
         if not isinstance(_flat, flat.Graph):
@@ -242,8 +244,7 @@ def write(
     from sbtool.gfa.conversion import WRITERS, format_to_write
 
     form, count = format_to_write(path, format, paths), thread_count(threads)
-    if not is_deferred(graph):
-        flat_of(graph, "write")
+    require_whole(graph, "write")
     with Outputs() as outputs:
         out = outputs.open(path, form, chosen=format is not None, threads=count)
         whole = flat_of(in_region(graph, region, count, keeps_samples=False))
@@ -258,38 +259,34 @@ def write(
 def in_region(
     graph: Graph, region: PathLike | None, threads: int, keeps_samples: bool = True
 ) -> Graph:
-    return graph if region is None else Cutting(graph, region, threads).cut(0, keeps_samples)
+    if region is None:
+        return graph
+    from sbtool.deconstruct.region import Region
+
+    return cut_out(graph, Region(region), threads, keeps_samples)
 
 
-class Cutting:
-    """Cuts one region out of a graph, through its index if it can."""
+def cut_out(
+    graph: Graph, region: Region, threads: int, keeps_samples: bool = True, margin: int = 0
+) -> Graph:
+    """Through the index, if it can be. `margin` widens the region by so many bases on each side."""
+    from sbtool.deconstruct.cutter import graph_of_part
+    from sbtool.deconstruct.cutting import PURPOSE, WholeGraph
 
-    def __init__(self, graph: Graph, region: PathLike, threads: int) -> None:
-        from sbtool.deconstruct.region import Region
-
-        self._graph, self._threads, self.region = graph, threads, Region(region)
-
-    def cut(self, margin: int, keeps_samples: bool = True) -> Graph:
-        """`margin` widens the region by so many bases on each side."""
-        from sbtool.deconstruct.cutter import graph_of_part
-
-        deferred, threads = is_deferred(self._graph) and self._graph._deferred, self._threads
-        with progress("cutting"):
-            cut = deferred.cut(self.region, margin, threads, keeps_samples) if deferred else None
-            cut = cut or graph_of_part(
-                self._whole.part(self.region, margin), threads, keeps_samples
-            )
-        return Graph(replace(cut, inputs=[*cut.inputs, *self.region.inputs]))
-
-    @cached_property
-    def _whole(self) -> WholeGraph:
-        from sbtool.deconstruct.cutting import PURPOSE, WholeGraph
-
-        return WholeGraph(flat_of(self._graph, PURPOSE), self._threads)
+    require_whole(graph, PURPOSE)
+    with progress("cutting"):
+        deferred = graph._deferred
+        cut = deferred.cut(region, margin, threads, keeps_samples) if deferred else None
+        if cut is None:
+            graph._for_regions = graph._for_regions or WholeGraph(graph._flat, threads)
+            cut = graph_of_part(graph._for_regions.part(region, margin), threads, keeps_samples)
+    return Graph(replace(cut, inputs=[*cut.inputs, *region.inputs]))
 
 
-def is_deferred(graph: Graph) -> bool:
-    return isinstance(graph, Graph) and graph._deferred is not None
+def require_whole(graph: Graph, purpose: str) -> None:
+    """Without reading it from its index."""
+    if not isinstance(graph, Graph) or graph._deferred is None:
+        flat_of(graph, purpose)
 
 
 def as_paths(reads: PathLike | Iterable[PathLike]) -> tuple[PathLike, ...]:

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from sbtool._arrays import Floats, Int32s, Int64s, decode
 from sbtool._threads import thread_count
-from sbtool.api.graphs import Cutting, Graph, flat_of, read_only
+from sbtool.api.graphs import Graph, cut_out, flat_of, read_only
 from sbtool.bubbles import table
 from sbtool.bubbles.engines import ENGINES
 from sbtool.bubbles.measures import KINDS, UNKNOWN_LENGTH
@@ -268,18 +268,21 @@ def detect(
     if algorithm not in ENGINES:
         raise UsageError(f"algorithm must be {' or '.join(ENGINES)}, not {algorithm!r}")
     count = thread_count(threads)
-    cutting = None if region is None else Cutting(graph, region, count)
-    part = cutting.cut(0) if cutting else graph
     find = partial(find_sites, algorithm=algorithm, trivial=trivial, weak=weak, threads=count)
+    part, with_margin, intervals = graph, None, None
+    if region is not None:
+        from sbtool.deconstruct.region import Region
+
+        asked = Region(region)
+        part, intervals = cut_out(graph, asked, count), asked.intervals
+
+        def with_margin() -> Sites:
+            wider = cut_out(graph, asked, count, margin=_MARGIN)
+            return find(flat_of(wider), snarls=snarls is None or snarls)
+
     sites = find(flat_of(part), snarls=bool(snarls))
     for_variants = partial(find, flat_of(part)) if snarls is None else lambda: sites
-    if cutting is None:
-        return Superbubbles(part, sites, for_variants)
-
-    def with_margin() -> Sites:
-        return find(flat_of(cutting.cut(_MARGIN)), snarls=snarls is None or snarls)
-
-    return Superbubbles(part, sites, for_variants, with_margin, cutting.region.intervals)
+    return Superbubbles(part, sites, for_variants, with_margin, intervals)
 
 
 def drawing_format(out: PathLike | None) -> str:

@@ -124,8 +124,10 @@ def _head_start(args: argparse.Namespace, command: str) -> AbstractContextManage
 
     if command not in ("detect", "simplify", _OF_WORKFLOW) or thread_count(args.threads) == 1:
         return nullcontext()
+    from sbtool._memory import share_one_heap
     from sbtool.gfa.head_start import scanning_ahead
 
+    share_one_heap()
     return scanning_ahead(args.graph)
 
 

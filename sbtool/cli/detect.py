@@ -61,7 +61,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def main(args: argparse.Namespace) -> None:
     from sbtool import detect, read
-    from sbtool._memory import limit_heaps
     from sbtool.deconstruct.output import Request
     from sbtool.io.sink import check_outputs
 
@@ -80,8 +79,6 @@ def main(args: argparse.Namespace) -> None:
     request = Request(args.out, **options)
     request.check_region(args.region is not None)
     check_outputs((args.out, request.file_form), chosen=args.format is not None)
-    if not request.is_table:
-        limit_heaps()
     shape_is_enough = request.is_table and args.region is None and args.coverage_tag is None
     graph = read(
         path, topology_only=shape_is_enough, threads=args.threads, **_options.path_options(args)

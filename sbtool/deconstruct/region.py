@@ -24,7 +24,7 @@ _NO_INTERVAL = r"$|#|(track|browser)(\s+(?!\d)|$)"
 _BED_COLUMNS = "a contig, a start and an end, separated by tabs"
 
 
-class _Stretch(NamedTuple):
+class _Interval(NamedTuple):
     """From 0, and without its end."""
 
     contig: str
@@ -75,7 +75,7 @@ class Region:
 
     def __init__(self, given: PathLike) -> None:
         self._text = os.fspath(given) if isinstance(given, os.PathLike) else str(given)
-        self._stretches: list[_Stretch] | None = None
+        self._listed: list[_Interval] | None = None
         self._found: Intervals | None = None
         self.inputs: list[Input] = []
         is_bed = split_extension(self._text)[0] == "bed" and os.path.exists(self._text)
@@ -89,11 +89,9 @@ class Region:
 
     def locate(self, contigs: Contigs) -> Intervals:
         if self._found is None:
-            if self._stretches is None and self._is_file(contigs):
+            if self._listed is None and self._is_file(contigs):
                 self._read_file()
-            self._found = (
-                self._of_text(contigs) if self._stretches is None else self._of_file(contigs)
-            )
+            self._found = self._of_text(contigs) if self._listed is None else self._of_file(contigs)
         return self._found
 
     def _is_file(self, contigs: Contigs) -> bool:
@@ -102,12 +100,12 @@ class Region:
             return False
         return os.path.exists(self._text) or split_extension(self._text)[0] == "bed"
 
-    def _parse(self, contigs: Contigs) -> _Stretch:
+    def _parse(self, contigs: Contigs) -> _Interval:
         parts = re.fullmatch(rf"(.+):({_NUMBER})(?:-({_NUMBER})?)?", self._text, re.ASCII)
         if not parts or contigs.named(self._text):
-            return _Stretch(self._text, 0, _NO_END)
+            return _Interval(self._text, 0, _NO_END)
         start = max(int(parts[2].replace(",", "")) - 1, 0)
-        return _Stretch(parts[1], start, int(parts[3].replace(",", "")) if parts[3] else _NO_END)
+        return _Interval(parts[1], start, int(parts[3].replace(",", "")) if parts[3] else _NO_END)
 
     def _of_text(self, contigs: Contigs) -> Intervals:
         name, start, end, _ = self._parse(contigs)
@@ -123,8 +121,8 @@ class Region:
         return Intervals(contigs.covered.names, *columns)
 
     def _of_file(self, contigs: Contigs) -> Intervals:
-        stretches, rows = self._stretches or [], []
-        for name, start, end, line in stretches:
+        listed, rows = self._listed or [], []
+        for name, start, end, line in listed:
             if len(found := contigs.named(name)) > 1:
                 raise InputError(contigs.refusal(name), self._text, line)
             rows.append((found[0] if found else -1, start, end))
@@ -132,7 +130,7 @@ class Region:
         held = (columns[0] >= 0) & contigs.covered.overlap(*columns)
         if not held.all():
             first = int(held.argmin())
-            name, contig = stretches[first].contig, int(columns[0, first])
+            name, contig = listed[first].contig, int(columns[0, first])
             why = contigs.extent(contig) if contig >= 0 else f"it has no contig {excerpt(name)}"
             if not held.any():
                 cause = "the reference holds none of these intervals: "
@@ -143,23 +141,23 @@ class Region:
             warn(
                 f"the reference lacks {missed}, such as this: {why}",
                 self._text,
-                stretches[first].line,
+                listed[first].line,
             )
         return Intervals.merged(contigs.covered.names, *columns[:, held])
 
     def _read_file(self) -> None:
         with keeping_inputs() as self.inputs, open_source(self._text) as source:
             lines = decode(source.read_all()).split("\n")
-        self._stretches = [
-            _bed_stretch(line.strip(), self._text, number)
+        self._listed = [
+            _bed_interval(line.strip(), self._text, number)
             for number, line in enumerate(lines, 1)
             if not re.match(_NO_INTERVAL, line.strip())
         ]
-        if not self._stretches:
+        if not self._listed:
             raise InputError(f"it has no intervals; each line needs {_BED_COLUMNS}", self._text)
 
 
-def _bed_stretch(line: str, file: str, number: int) -> _Stretch:
+def _bed_interval(line: str, file: str, number: int) -> _Interval:
     """An empty interval, as of an insertion, stands for the base before it."""
     fields = [field.strip() for field in line.split("\t" if "\t" in line else None)]
     if len(fields) < 3 or not all(re.fullmatch(r"\d{1,18}", x, re.ASCII) for x in fields[1:3]):
@@ -168,4 +166,4 @@ def _bed_stretch(line: str, file: str, number: int) -> _Stretch:
     if end < start:
         raise InputError("the interval ends before it starts", file, number)
     end = max(end, 1)
-    return _Stretch(fields[0], min(start, end - 1), end, number)
+    return _Interval(fields[0], min(start, end - 1), end, number)

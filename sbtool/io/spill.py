@@ -6,6 +6,7 @@ import weakref
 from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import pairwise
+from threading import Lock
 from typing import IO, TYPE_CHECKING, Any
 
 import numpy as np
@@ -21,6 +22,7 @@ _BYTES_PER_RUN = 16 << 20
 
 _folder: str | None = None
 _mappings: "weakref.WeakSet[mmap.mmap]" = weakref.WeakSet()
+_listing_mappings = Lock()  # one thread may map a spill while another releases pages
 
 
 @contextmanager
@@ -36,7 +38,9 @@ def spilling_to(folder: str | os.PathLike[str] | None) -> Iterator[None]:
 
 def release_pages() -> None:
     """Give back the memory that reading mapped spills took. What is read again comes back."""
-    for mapping in list(_mappings):
+    with _listing_mappings:
+        mappings = list(_mappings)
+    for mapping in mappings:
         mapping.madvise(mmap.MADV_DONTNEED)
 
 
@@ -113,7 +117,8 @@ class Spill:
         if self._file is None:
             return self._memory[: self.size]
         mapping = mmap.mmap(self._file.fileno(), self.size, access=mmap.ACCESS_READ)
-        _mappings.add(mapping)
+        with _listing_mappings:
+            _mappings.add(mapping)
         return np.frombuffer(mapping, np.uint8)
 
     def _make_room(self, size: int) -> None:

@@ -10,7 +10,7 @@ from sbtool.cleaning.collapse.detours import find_routes
 from sbtool.deconstruct.routes import Routes, Support, best_routes
 from sbtool.graph.paths import Paths
 from sbtool.graph.walks import traverse
-from sbtool.report.haplotypes import Traffic, find_traffic, routes_of
+from sbtool.report.haplotypes import Traffic, find_traffic, haplotype_name, routes_of
 from sbtool.report.scene import FOLD, Scene, Surroundings
 from sbtool.report.snarl_scene import snarl_scene
 from sbtool.report.superbubble_scene import superbubble_scene
@@ -31,6 +31,11 @@ class Scenery:
     @cached_property
     def traffic(self) -> list[Traffic]:
         return find_traffic(self.sites, self.rows)
+
+    @cached_property
+    def haplotype_names(self) -> list[str]:
+        """Per path."""
+        return list(map(haplotype_name, self.sites.graph.paths.names))
 
     def is_on_reference(self, site: int) -> bool:
         return site in self._on_reference

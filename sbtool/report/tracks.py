@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 from sbtool.errors import counted
 from sbtool.report.bars import COLOURS, MUTED, Bar
-from sbtool.report.haplotypes import haplotype_name
 from sbtool.report.scene import Scene
 from sbtool.report.scenery import Scenery
 from sbtool.report.text import printable
@@ -44,7 +43,7 @@ def make_tracks(scenery: Scenery, site: int, scene: Scene, bars: list[Bar]) -> l
     tracks = []
     for taken in routes[:_MAX_TRACKS]:
         paths = sorted(taken.paths, key=lambda path: path not in reference)
-        names = list(dict.fromkeys(haplotype_name(graph.paths.names[path]) for path in paths))
+        names = list(dict.fromkeys([scenery.haplotype_names[path] for path in paths]))
         visits = _visits(scene.nodes_along(taken.steps)[1:-1], bars)
         length = "" if taken.bases is None else f"{taken.bases:,} bp"
         tracks.append(Track(_label(names), _tooltip(names), visits, length))

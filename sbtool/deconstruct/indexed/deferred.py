@@ -40,11 +40,9 @@ class Deferred:
         except Damaged as damage:
             self._pass_over(damage)
         if not (self._is_damaged or margin) and "regions" in self._index.file.facts:
-            cause = (
-                "its regions are for another --reference, --sample-delimiter or --exclude-paths, "
-            )
-            cause += "so all of it is read; give `sbtool index` the same options to save that time"
-            warn(cause, self._index.file.name)
+            options = "--reference, --sample-delimiter or --exclude-paths"
+            cause = f"its regions are for another {options}, so all of it is read"
+            warn(f"{cause}; give `sbtool index` the same ones to save time", self._index.file.name)
         return None
 
     def _pass_over(self, damage: Damaged) -> None:

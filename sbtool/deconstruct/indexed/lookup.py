@@ -102,10 +102,10 @@ class IndexedGraph:
         return unique(*kept)
 
     def _lines_kept(self, segments: Int32s, windows: Int32s) -> Int64s:
-        joins = np.sort(self._listed("window joins", windows))
-        for end in ("join sources", "join targets"):
-            joins = joins[_numbers_among(segments, self._array(end).take(joins)) >= 0]
-        lines = self._array("segment lines").take(segments), self._array("join lines").take(joins)
+        edges = np.sort(self._listed("window edges", windows))
+        for end in ("edge sources", "edge targets"):
+            edges = edges[_numbers_among(segments, self._array(end).take(edges)) >= 0]
+        lines = self._array("segment lines").take(segments), self._array("edge lines").take(edges)
         return np.sort(np.concatenate([self._file.whole("header lines"), *lines]))
 
     def _text_of(self, lines: Int64s) -> Spill:

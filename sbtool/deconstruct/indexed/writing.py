@@ -57,12 +57,8 @@ def write_index(path: PathLike, options: PathOptions, threads: int) -> str:
     with Outputs() as outputs:
         out = ArrayWriter(outputs.open(name + INDEX_ENDING, "sbi"), MAGIC, threads)
         graph = _read_and_stamp(out, name, options, threads)
-        sites, _ = both(
-            partial(find_sites, graph, threads=threads),
-            partial(store_graph, out, graph),
-            threads,
-            graph.segment_count,
-        )
+        find = partial(find_sites, graph, threads=threads)
+        _, sites = both(partial(store_graph, out, graph), find, threads, graph.segment_count)
         regions = _store_regions(out, sites, options)
         out.finish()
     contents = f"{counted(graph.segment_count, 'segment')} and {counted(len(graph.paths), 'path')}"
@@ -166,11 +162,11 @@ def _store_lines(out: ArrayWriter, graph: Graph, windows: Int32s, count: int) ->
     out.add("frames", np.column_stack([before.starts, before.stops, after.starts, after.stops]))
 
     ends = np.concatenate([graph.links.ends >> 1, joined])
-    out.add("join lines", np.append(document.lines_of("L"), joins))
-    out.add("join sources", ends[:, 0])
-    out.add("join targets", ends[:, 1])
+    out.add("edge lines", np.append(document.lines_of("L"), joins))
+    out.add("edge sources", ends[:, 0])
+    out.add("edge targets", ends[:, 1])
     owners = np.append(windows, np.int32(-1))[ends[:, 0]]
-    _store_lists(out, "window joins", owners, np.arange(len(ends), dtype=np.int32), count)
+    _store_lists(out, "window edges", owners, np.arange(len(ends), dtype=np.int32), count)
 
 
 class _Stretches(NamedTuple):
