@@ -6,7 +6,7 @@ from sbtool._memory import machine_memory
 from sbtool.errors import SbtoolWarning
 
 # Bytes for each segment of a pangenome, at the peak of each command; see docs/performance.md.
-_TABLE, _VARIANTS, _SIMPLIFY = 110, 250, 230
+_TABLE, _VARIANTS, _SIMPLIFY = 110, 170, 180
 _FITS_ANYWHERE = 250_000  # segments
 
 
