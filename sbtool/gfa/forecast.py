@@ -5,8 +5,9 @@ import warnings
 from sbtool._memory import machine_memory
 from sbtool.errors import SbtoolWarning
 
-# Bytes for each segment of a pangenome, at the peak of each command; see docs/performance.md.
-_TABLE, _VARIANTS, _SIMPLIFY = 110, 170, 180
+# Bytes for each segment of a pangenome, at the peak of each command: about the most of the
+# large graphs in docs/performance.md.
+_TABLE, _VARIANTS, _SIMPLIFY = 110, 210, 200
 _FITS_ANYWHERE = 250_000  # segments
 
 
