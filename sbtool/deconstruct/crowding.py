@@ -13,7 +13,7 @@ from sbtool._arrays import Indices, Int32s, Int64s, Mask, ranges, unique
 MAX_LISTED_ROUTES = 20_000
 
 
-def find_crowded(rows: Int32s, route_counts: Int32s, always_listed: int) -> Mask:
+def find_crowded(rows: Int32s, route_counts: Indices, always_listed: int) -> Mask:
     """Per locus, of which `rows` has the sites."""
     crowded = route_counts > always_listed
     copies = np.bincount(rows[crowded])[rows[crowded]]

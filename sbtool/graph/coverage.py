@@ -134,15 +134,11 @@ def arc_support(
     the arcs that leave those vertices are sure to have a value.
     """
     if coverage.tag == FROM_PATHS:
-        return support_of_paths(graph)
+        counts = traverse(graph, graph.paths, counted_paths(graph)).counts
+        return path_support(counts, out=counts)
     arcs = graph.adjacency
     sources = np.arange(2 * graph.segment_count, dtype=np.int32) if sources is None else sources
     return _walks.estimate_support(arcs.offsets, arcs.children, coverage.depths, sources)
-
-
-def support_of_paths(graph: Graph) -> NDArray[np.float32]:
-    counts = traverse(graph, graph.paths, counted_paths(graph)).counts
-    return path_support(counts, out=counts)
 
 
 def bridge_unknown(graph: Graph, depths: Floats, supports: NDArray[np.float32]) -> None:

@@ -20,7 +20,7 @@ from zlib import crc32
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from sbtool._arrays import Indices, Int64s, offsets_of, ranges
+from sbtool._arrays import Indices, Int64s, is_uniform, offsets_of, ranges
 from sbtool._threads import ordered_map
 from sbtool.errors import InputError
 from sbtool.io.rows import Writable
@@ -96,7 +96,7 @@ class ArrayWriter:
 
     def add(self, name: str, values: NDArray[Any]) -> None:
         """Begin an array, or go on with it. A broadcast one is stored as its one row."""
-        repeats = len(values) if len(values) > 1 and values.strides[0] == 0 else None
+        repeats = len(values) if len(values) > 1 and is_uniform(values) else None
         items = (values[:1] if repeats else values).reshape(-1)
         size = _BLOCKS_PER_TASK * _items_per_block(values.dtype)
         tasks = (items[start : start + size] for start in range(0, len(items), size))

@@ -65,7 +65,7 @@ def of_called_routes(
     leading = np.zeros(len(loci), np.int32)
     leading[crossed] = book.add(loci.rows[crossed], loci.crossings.take(crossed))
     counts, step_counts = book.totals(loci.rows)
-    if (crowded := find_crowded(loci.rows, book.route_counts(loci.rows), 1)).any():
+    if (crowded := find_crowded(loci.rows, counts, 1)).any():
         listing, calls = _listed_where_called(np.where(crowded, 0, counts), crowded, calls)
         first_routes, routes = listing.offsets, listing.routes
     else:
