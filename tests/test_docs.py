@@ -1,38 +1,60 @@
-"""The manual's `sh` and `python` examples run, and what it names exists."""
+"""The manual's examples run and print what it shows, and what it names exists."""
 
-import os
 import re
 import shutil
-import subprocess
-import sys
 from pathlib import Path
 
 import pytest
+from support.manual import examples, faults, matches
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-EXAMPLE = re.compile(r"^```(sh|python)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 FLAG = re.compile(r"(?<![\w-])--[a-z][a-z-]+")
 
 
 @pytest.mark.parametrize(
-    "page", [page for page in PAGES if EXAMPLE.search(page.read_text())], ids=lambda p: p.name
+    "page", [page for page in PAGES if examples(page.read_text())], ids=lambda p: p.name
 )
 def test_examples(page, tmp_path):
     shutil.copytree(ROOT / "test_data", tmp_path / "test_data")
-    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
-    examples = EXAMPLE.findall(page.read_text())
-    for language, interpreter in (("sh", ["bash", "-eu"]), ("python", [sys.executable])):
-        script = "".join(code for own, code in examples if own == language)
-        done = subprocess.run(
-            [*interpreter, "-c", script],
-            cwd=tmp_path,
-            env=os.environ | {"PATH": path},
-            stdin=subprocess.DEVNULL,
-            capture_output=True,
-            text=True,
-        )
-        assert done.returncode == 0 and "sbtool: error" not in done.stderr, done.stderr
+    if found := faults(page.read_text(), tmp_path):
+        pytest.fail("\n".join(found), pytrace=False)
+
+
+@pytest.mark.parametrize(
+    ("shown", "agrees"),
+    [
+        ("a   b\nin 1.5 s\nc", True),
+        ("...\nin ... s\n...\nc\n...", True),
+        ("a b\n...", True),
+        ("a b\nin 1.5 s", False),
+        ("in 1.5 s\nc", False),
+        ("ab\n...", False),
+        ("a ... s\nc", False),
+        ("...\nin 1.. s\n...", False),
+        ("...\nc\n...\na b\n...", False),
+        ("", False),
+    ],
+)
+def test_shown_output_is_compared_line_by_line(shown, agrees):
+    assert matches(shown, "a\tb\nin 1.5 s\nc\n") == agrees
+
+
+def test_examples_keep_their_state_and_their_faults_are_found(tmp_path):
+    blocks = [
+        ("python", "n = 2; open('file', 'w').write('one')"),
+        ("sh", "word=$(cat file)"),
+        ("python", "print(n)"),
+        ("text", "2"),
+        ("sh", "echo $word; printf two >&2"),
+        ("text", "one"),
+        ("sh", "false; echo carried on"),
+    ]
+    page = "".join(f"```{language}\n{code}\n```\n\n" for language, code in blocks)
+    assert faults(page, tmp_path) == [
+        "the example at line 17 really prints:\none\ntwo",
+        "the example at line 25 fails:\n",
+    ]
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda p: p.name)
