@@ -3,7 +3,7 @@
 The names in `__all__` are the public API; see docs/python.md. Everything else is private.
 """
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 # Loaded on first use, so that the command line starts without NumPy.
 _HOMES = {
