@@ -96,7 +96,7 @@ def test_the_report_shows_the_account_as_text(sbtool, tmp_path):
     reads = write_reads(tmp_path / "<b>&.fq", reads_from(random.Random(6), GENOME, 3, 100))
     (graph := tmp_path / "graph.gfa").write_text(plain_gfa([GENOME], 31, 1))
     told = sbtool("resolve", graph, reads, "--account", tmp_path / "reads.json").err
-    assert "explained: 100.0%" in told and "warning" in told and "too few" in told
+    assert "mapped:    100.0%" in told and "warning" in told and "too few" in told
     page = sbtool("report", graph, "--account", tmp_path / "reads.json").out
     assert "100.0%" in page and "too few" in page and "&lt;b&gt;&amp;.fq" in page
     assert "Fragment sizes" in sbtool("report", graph, "--account", STORED).out

@@ -54,7 +54,7 @@ def test_threshold_from_spectrum(bins, expected):
 @pytest.mark.parametrize("written", [as_fastq, as_fasta])
 def test_reads_lose_their_errors(sbtool, written):
     built = sbtool("build", "--min-count", "valley", stdin=written(simulated(40)))
-    assert "the valley of the spectrum" in built.err and chosen(built)[1] > 2
+    assert "the dip after the error peak" in built.err and chosen(built)[1] > 2
     assert built.out.count("\nS\t") == 1
 
 

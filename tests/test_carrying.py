@@ -158,7 +158,7 @@ def test_unplaced_differences_of_repeats_are_in_the_summary_of_resolve(sbtool, t
     text = gfa(f"S a {GENOME}", "#sbtool:unplaced 9 3 4")
     (reads := tmp_path / "reads.fa").write_text(f">r\n{GENOME}\n")
     said = sbtool("resolve", "-", reads, "--variants", tmp_path / "v.vcf", stdin=text).err
-    assert "the VCF lacks 2 alleles" in said and "4 differences between copies" in said
+    assert "the VCF lacks 2 alleles" in said and "4 differences between repeat copies" in said
 
 
 def test_a_damaged_line_is_refused(one_snp, sbtool, tmp_path):

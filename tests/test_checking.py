@@ -51,7 +51,7 @@ def test_a_join_that_reads_or_pairs_contradict_is_broken(shared, seed, sbtool, t
     truth = [a + both + b, c + both + d]
     pairs = [pair for each in truth for pair in sheared(rng, each, 40, circular=False)]
     said = check(sbtool, tmp_path, [a + both + d], pairs)
-    assert "broke 1 join" in said
+    assert "broke 1 misassembled join" in said
     contigs = contigs_in(tmp_path)
     assert len(contigs) == 2 and all(2490 <= len(contig) <= 2510 + shared for contig in contigs)
     assert all(any(lies_on(x[4:-4], each, circular=False) for each in truth) for x in contigs)
@@ -95,7 +95,9 @@ def test_each_circle_is_opened_at_its_gene_on_its_strand(turn, seed, sbtool, tmp
     (starts := tmp_path / "starts.fa").write_text("".join(f">g\n{x.lower()}\n" for x in relatives))
     pairs = [pair for circle in circles for pair in sheared(rng, circle, 30)]
     graph = [circle + circle[:30] for circle in circles]
-    assert "3 circles, 2 opened" in check(sbtool, tmp_path, graph, pairs, "--circle-start", starts)
+    assert "3 circular contigs, 2 rotated" in check(
+        sbtool, tmp_path, graph, pairs, "--circle-start", starts
+    )
     contigs = contigs_in(tmp_path)
     assert all(map(str.startswith, contigs, genes))
     assert all(map(lies_on, contigs, circles)) and [*map(len, contigs)] == [*map(len, circles)]

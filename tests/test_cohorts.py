@@ -119,7 +119,7 @@ def has_the_two_clades(tree):
 def test_fasttree_takes_the_core(tmp_path):
     found = compared(tmp_path, clades(random.Random(3)))
     assert has_the_two_clades(tool(found.folder, "FastTree", "-nt", "-gtr", "core.aln"))
-    assert "odd characters in the alignments: 4" in found.said
+    assert "in the alignments, with _ for special characters: 4" in found.said
 
 
 @needs("iqtree2")

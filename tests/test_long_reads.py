@@ -247,7 +247,7 @@ def test_a_lines_follow_their_segments(sbtool, removed):
     lines = [line.split("\t") for line in text.splitlines() if line[0] == "A"]
     before, after = placed_reads(text), placed_reads(outcome.out)
     assert after == {line[4]: before[line[4]] for line in lines if line[1] not in gone}
-    assert f"{len(after)} kept; {len(before) - len(after)} went" in outcome.err
+    assert f"{len(after)} kept; {len(before) - len(after)} removed" in outcome.err
     written = [line.split("\t") for line in outcome.out.splitlines() if line[0] == "A"]
     assert [int(line[2]) for line in written] == sorted(int(line[2]) for line in written)
     assert not Counter(tuple(x[4:]) for x in written) - Counter(tuple(x[4:]) for x in lines)

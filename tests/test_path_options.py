@@ -92,7 +92,7 @@ def test_a_made_up_path_is_no_sample(sbtool, name):
     graph = with_paths(**{name: "G", "ref#1#c": "A", "a#1#c": "G", "b#1#c": "A"})
     samples, (record,), said = vcf(sbtool, stdin=graph)
     assert samples == ["a", "b"] and "AC=1;AF=0.5;AN=2" in record[7]
-    assert "1 path taken as no sample's" in said
+    assert "1 path taken as non-sample paths" in said
     assert vcf(sbtool, "--reference", name, stdin=graph)[1][0][3] == "G"
 
 

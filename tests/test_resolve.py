@@ -184,7 +184,7 @@ def run_both(sbtool, graph, reads, folder, *flags):
 def test_the_ledger_gives_every_copy_and_variants_keep_their_places(sbtool, two_strains, tmp_path):
     graph, reads, genome, strain = two_strains
     told, files = run_both(sbtool, graph, reads, tmp_path)
-    assert "5 passages resolved" in told
+    assert "5 repeat copies resolved" in told
     [(name, contig)] = fasta_records(tmp_path / "o.fa").items()
     assert is_in(contig, genome)
 
@@ -257,7 +257,7 @@ def test_a_path_keeps_its_segments_and_links(sbtool, tmp_path):
     path = f"P\tp\t{link[1]}{link[2]},{link[3]}{link[4]}\t*\n"
     graph.write_text(graph.read_text() + path)
     outcome = sbtool("resolve", graph, *write_pairs(tmp_path, pairs_from(rng, genome)))
-    assert "2 passages resolved" in outcome.err
+    assert "2 repeat copies resolved" in outcome.err
     sbtool("validate", "-", stdin=outcome.out)
 
     def spelled(text):

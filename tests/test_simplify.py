@@ -64,7 +64,7 @@ def test_an_error_goes_from_between_two_real_routes(sbtool):
     extra = ["S e T DP:f:1", link("s+", "e+"), link("e+", "t+")]
     outcome = sbtool("simplify", stdin=bubble(ARM, OTHER, (20, 19), extra))
     assert set(Gfa.parse(outcome.out).sequences) == set("sabt")
-    assert "1 with routes that really differ" in outcome.err
+    assert "1 with routes too different to collapse" in outcome.err
 
 
 def test_a_deletion_wins_when_the_arm_is_weak(cleaned):
@@ -318,7 +318,7 @@ def test_coverage_tags(cleaned, tags, flags, kept):
 
 def test_ravens_read_counts_are_no_depth(sbtool):
     text = gfa(f"S a {LEFT} LN:i:600 RC:i:2", f"S b {RIGHT} LN:i:600 RC:i:40")
-    assert "none, so nothing is weak" in sbtool("simplify", stdin=text).err
+    assert "none, so nothing is removed for low coverage" in sbtool("simplify", stdin=text).err
 
 
 def test_misuse_and_impossible_requests(sbtool, tmp_path):

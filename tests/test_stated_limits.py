@@ -107,7 +107,7 @@ def test_limits_of_other_files():
     run = "run", "--outdir", "out"
     for words, lowered, refusal in (
         ((*run, "--samples", "large"), [], "too large for a sample sheet"),
-        (("report", HAPLOTYPES, "--account", "large", "-o", "x.html"), [], "no whole file"),
+        (("report", HAPLOTYPES, "--account", "large", "-o", "x.html"), [], "not a complete file"),
         ((*run, *MATES, "--circle-start", "starts.fa"), starts, "too large for starts"),
         (("build", *MATES), [("debruijn.join", "_MAX_FRAGMENTS", 99)], "over 99 fragments"),
     ):

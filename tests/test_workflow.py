@@ -89,7 +89,8 @@ def test_a_sheet_of_reads_and_graphs(run, tmp_path, by_hand):
     assert int(diploid["variants"]) == by_hand["variants.vcf"].count(b"\tPASS\t") > 30
     assert f"diploid (k = {diploid['k']}, minimum count {diploid['min_count']})" in said
     assert (paths["k"], stars["superbubbles"], stars["variants"]) == (".", "4", ".")
-    assert float(diploid["explained"]) > 0.98 and "contigs  explain 9" in said
+    assert float(diploid["explained"]) > 0.98
+    assert re.search(r"contigs  9\d\.\d% of [\d,]+ read bases map back", said)
     assert (diploid["reads"], diploid["warnings"], paths["explained"]) == ("10294", "none", ".")
     assert (paths["superbubbles"], paths["other_sites"]) == ("1", "4") and "4 other sites" in said
     on_reference = {path.parent.name for name in ON_REFERENCE for path in out.glob(f"*/{name}")}
@@ -294,7 +295,7 @@ def test_a_joint_run_genotypes_reads_and_genomes(run, tmp_path):
     said = run(*words, "--ploidy", 1)
 
     joint = tmp_path / "out" / "joint"
-    assert all(results_in(joint).values()) and "3 samples at" in said and "warning" not in said
+    assert all(results_in(joint).values()) and "3 samples, " in said and "warning" not in said
     header, *records = [
         line.split("\t")
         for line in (joint / "variants.vcf").read_text().splitlines()

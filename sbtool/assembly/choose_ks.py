@@ -31,10 +31,10 @@ def choose_ks(read_counts: ReadCounts, spectrum: Spectrum) -> tuple[tuple[int, .
     spanning = max(2 * length // 3 - 1, min(DEFAULT_K, length - _MIN_KMERS_IN_A_READ + 1))
     last = max(_deep_enough(read_counts, spectrum, min(MAX_K, spanning | 1)), best_alone)
     if _is_deep_throughout(read_counts, spectrum, last):
-        return (first, last), f"reads of {length} bases, deep throughout"
+        return (first, last), f"reads of {length} bases, with high coverage throughout"
     steps = ceil(log(last / first, _WIDEST_STEP))
     between = (int(first * (last / first) ** (step / steps)) | 1 for step in range(1, steps))
-    return (first, *between, last), f"reads of {length} bases, thin in places"
+    return (first, *between, last), f"reads of {length} bases, with low coverage in places"
 
 
 def _deep_enough(read_counts: ReadCounts, spectrum: Spectrum, k: int) -> int:

@@ -79,9 +79,9 @@ def build_multi_k(
 def _describe_short(lost: ShortContigs, next_k: int) -> str:
     kept, sizes = lost.are_molecules, lost.sequences.sizes
     return (
-        f"; {counted(len(sizes), 'contig')} did not reach k = {next_k}: {int(kept.sum()):,} whole "
-        f"and well read stay as they are, and the {int(sizes[~kept].sum()):,} bases of the others "
-        "are left out"
+        f"; {counted(len(sizes), 'contig')} too short for k = {next_k}: kept {int(kept.sum()):,} "
+        f"as complete and well covered, and left out the {int(sizes[~kept].sum()):,} bases of "
+        "the others"
     )
 
 
@@ -100,7 +100,7 @@ def _clean(uncleaned: Built, next_k: int, options: Options) -> _Cleaned:
     left = history.work.graph
     line = (
         f"k = {built.k}: {counted(built.segments, 'segment')}, with "
-        f"{counted(built.bridged_kmers, 'rare k-mer')} put back between dead ends; cleaning "
+        f"{counted(built.bridged_kmers, 'rare k-mer')} restored to join dead ends; cleaning "
         f"collapsed {counted(history.collapsed, 'superbubble')}, removed "
         f"{history.removed.total():,} tips, cross links and fragments, "
         f"and left {counted(left.segment_count, 'segment')} of {int(left.lengths.sum()):,} bases"

@@ -1,4 +1,4 @@
-"""The account of a resolution, in a few lines."""
+"""The summary of `resolve`, in a few lines."""
 
 from sbtool.cleaning.output.summary import describe_size
 from sbtool.errors import counted
@@ -12,7 +12,7 @@ def describe_resolution(before: Graph, after: Graph, account: ReadStatistics) ->
     lines = [
         ("reads", f"{reads}; {account.trimming}" if account.trimming else reads),
         *(("library", f"{library.name}: {library.describe()}") for library in account.libraries),
-        ("explained", f"{percent(account.explained)} of their bases, at depth {account.depth:g}"),
+        ("mapped", f"{percent(account.explained)} of read bases, at depth {account.depth:g}"),
         ("before", describe_size(before)),
         ("after", describe_size(after)),
         ("repeats", account.describe_repeats()),

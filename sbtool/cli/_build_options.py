@@ -161,10 +161,10 @@ def write_graph_outputs(args: argparse.Namespace, make: "Callable[[], Built]") -
     for line in built.earlier:
         tell(args, line)
     if built.bridged_kmers:
-        tell(args, f"put back {counted(built.bridged_kmers, 'rare k-mer')} between dead ends")
+        tell(args, f"restored {counted(built.bridged_kmers, 'rare k-mer')} to join dead ends")
     tell(
         args,
-        f"{counted(built.records, 'record')}, {counted(built.bases, 'base')}; "
+        f"{counted(built.records, 'sequence')}, {counted(built.bases, 'base')}; "
         f"kept {built.solid_kmers:,} of {built.distinct_kmers:,} distinct {built.k}-mers in "
         f"{counted(built.segments, 'segment')} with {counted(built.links, 'link')}",
     )

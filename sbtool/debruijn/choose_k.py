@@ -26,7 +26,7 @@ def choose_k(read_counts: ReadCounts, spectrum: Spectrum) -> tuple[int, str]:
         return short_k, "the input looks assembled"
     valley = spectrum.valley()
     if short_k < PROBE_K or valley is None:
-        return min(short_k, PROBE_K), f"reads of {length} bases, with no peak in the spectrum"
+        return min(short_k, PROBE_K), f"reads of {length} bases, with no peak in the k-mer spectrum"
 
     depth, errors = spectrum.thin_depth(valley), _error_rate(spectrum, valley)
 

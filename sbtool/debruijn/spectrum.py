@@ -17,6 +17,8 @@ _THIN_SHARE, _THIN_DEVIATIONS = 0.02, 2.05
 # Cleaning can remove an error but cannot close a gap. So a threshold is lowered while, for either
 # pair, it loses more than the first share of the true k-mers and lets in at most the second.
 _TRADES = ((1e-6, 0.1), (1e-3, 3.0))
+_DIP = "the dip after the error peak of the k-mer spectrum"
+_NO_DIP = "the k-mer spectrum has no dip between errors and true k-mers"
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,7 +79,7 @@ def resolve_min_count(
     least, reason = choose_min_count(spectrum, assembled)
     if min_count == "auto" and least > 1:
         # Any more would cut whatever is thinly covered, however deep the rest is.
-        return 2, "what is seen once is mostly errors, and cleaning takes the rest by local depth"
+        return 2, "k-mers seen once are mostly errors; cleaning finds other errors by local depth"
     return least, reason
 
 
@@ -94,8 +96,8 @@ def choose_min_count(spectrum: Spectrum, assembled: bool) -> tuple[int, str]:
         ):
             least -= 1
         if least < valley:
-            return least, f"the valley of the spectrum is at {valley}, but true k-mers lie below it"
-        return valley, "the valley of the spectrum"
+            return least, f"{_DIP} is at {valley}, but some true k-mers are rarer than that"
+        return valley, _DIP
     if 2 * spectrum.occurrences(2) > spectrum.occurrences():
-        return 2, "the spectrum has no valley"
-    return 1, "the spectrum has no valley, and most of the input is seen once"
+        return 2, _NO_DIP
+    return 1, f"{_NO_DIP}, and most of the input is seen once"

@@ -89,7 +89,7 @@ def describe_paths(graph: Graph) -> str:
         Role.HAPLOTYPE: "haplotypes",
         Role.CONTIG: "an assembler's contigs",
         Role.ALLELE: "vg's single alleles",
-        Role.EXCLUDED: "no sample's",
+        Role.EXCLUDED: "non-sample paths",
     }
     return ", ".join(
         f"{counted(roles.count(role), 'path')} taken as {meaning}"

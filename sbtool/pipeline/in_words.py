@@ -38,10 +38,9 @@ def _reads(account: ReadStatistics) -> list[str]:
 
 
 def _contigs(account: ReadStatistics) -> list[str]:
-    lines = [f"explain {percent(account.explained)} of the reads' {counted(account.bases, 'base')}"]
+    lines = [f"{percent(account.explained)} of {counted(account.bases, 'read base')} map back"]
     if account.repeats_resolved:
-        passages = counted(account.repeats_resolved, "passage")
-        lines.append(f"the reads resolved {passages} through repeats")
+        lines.append(f"the reads resolved {account.describe_repeat_copies()}")
     if account.gaps_closed:
         lines.append(f"the reads closed {counted(account.gaps_closed, 'gap')}")
     if checks := account.describe_checks():
@@ -56,7 +55,7 @@ def _graph(row: Summary) -> list[str]:
         lines.append(f"{others} with a cycle, an inversion or a tip, in snarls.tsv")
     *earlier, _ = row["ks"].split(",")
     if earlier:
-        lines.append(f"it builds on the cleaned graphs of k = {', '.join(earlier)}")
+        lines.append(f"multi-k: built on the cleaned graphs of k = {', '.join(earlier)}")
     return lines
 
 

@@ -153,9 +153,9 @@ def describe_sample(contigs: Depths, alleles: Alleles | None, piled: float) -> C
         foreign, size = nothing, int(contigs.sizes[~contigs.is_low].sum())
     if kind is SampleType.MIXED:
         warnings["mixed"] = (
-            f"the sample looks mixed: at {counted(sites, 'site')}, some {minor_share:.0%} of the "
-            "reads have another allele, so the contigs may switch between strains. If it was to "
-            "be one strain, sequence a single colony; variants.vcf has the other alleles"
+            f"the sample looks mixed: at {counted(sites, 'site')}, about {minor_share:.0%} of the "
+            "reads have another allele, so the contigs may switch between strains. If you "
+            "expected one strain, sequence a single colony; variants.vcf has the other alleles"
         )
     return Composition(kind, size, foreign, warnings)
 
@@ -223,6 +223,6 @@ def _contaminated(contigs: Depths, foreign: Mask) -> str:
     return (
         f"the sample looks contaminated: {counted(int(sizes.sum()), 'base')} in "
         f"{counted(len(sizes), 'contig')} have a depth of about {depth:.0f} and {gc:.0%} GC, and "
-        f"the main genome {contigs.main.depth:.0f} and {own_gc:.0%}. contigs.tsv marks them as "
-        f"foreign, and --min-contig-depth {share:g} leaves them out"
+        f"the main genome has depth {contigs.main.depth:.0f} and {own_gc:.0%} GC. contigs.tsv "
+        f"marks them as foreign, and --min-contig-depth {share:g} leaves them out"
     )

@@ -56,19 +56,19 @@ def diagnose(
     if not warnings and found.explained < MIN_MAPPING_RATE:
         unwanted = int(mapped.bases[left_out].sum()) / max(read_counts.bases, 1)
         warnings["unexplained"] = _where_the_rest_is(found, unwanted)
-    opening = f"the contigs explain {percent(found.explained)} of the reads' bases"
+    opening = f"{percent(found.explained)} of read bases map back to the contigs"
     return found._replace(warnings={why: f"{opening}: {text}" for why, text in warnings.items()})
 
 
 def _where_the_rest_is(found: Diagnosis, unwanted: float) -> str:
     """Names the largest part. `unwanted` is the share on contigs that the user left out."""
     shares = {
-        "lies on contigs that --min-contig-length or --min-contig-depth left out; lower them to "
+        "map to contigs that --min-contig-length or --min-contig-depth left out; lower them to "
         "keep those": unwanted,
-        "lies on contigs that are too short or thin to count, as of short repeats, of many "
-        "strains, or of a large genome that was thinly read": found.on_scraps - unwanted,
-        "lies on no contig. It is of sequence too thinly read to assemble, such as a host's or "
-        "that of a community's rare members, or the graph is of other reads": (
+        "map to contigs too short or too low in coverage to count, as come from short repeats, "
+        "many strains, or a large genome at low coverage": found.on_scraps - unwanted,
+        "map to no contig. Either their coverage is too low to assemble, as with host DNA or a "
+        "community's rare members, or the graph was built from other reads": (
             1 - found.explained - found.on_scraps
         ),
     }
@@ -85,7 +85,7 @@ def _faults(found: Diagnosis, read_counts: ReadCounts, sample: Spans, k: int) ->
         remedy = (
             "Use an assembler for noisy long reads, such as Flye or Raven, or correct them first"
             if length > MAX_SHORT_READ
-            else "Filter them by quality or correct them first; a mix of many strains looks alike"
+            else "Filter them by quality or correct them first; many mixed strains look the same"
         )
         faults["noisy"] = (
             "the reads are too noisy for a de Bruijn graph, as even the best stretches that "
@@ -94,7 +94,7 @@ def _faults(found: Diagnosis, read_counts: ReadCounts, sample: Spans, k: int) ->
     if poor and length < max(_SHORT_READ, k + 10):
         faults["short"] = (
             f"the reads are too short, with {length} bases for k = {k}. Use a smaller k if there "
-            "is room for one, see what trimming took, or sequence longer reads"
+            "is room for one, check how much was trimmed, or sequence longer reads"
         )
     # Noise thins the depth by itself, and with nothing aligned the depth is unknown.
     if "noisy" not in faults and 0 < found.depth < MIN_DEPTH:

@@ -35,10 +35,10 @@ class LibraryStatistics:
         single = self.reads - 2 * self.pairs
         parts = [counted(single, "single read")] if single or not self.pairs else []
         if self.fragment is not None:
-            sizes = f"fragments of {self.fragment:,} ± {self.spread or 0:.0f}"
+            sizes = f"insert size {self.fragment:,} ± {self.spread or 0:.0f}"
             parts.insert(0, f"{counted(self.pairs, 'pair')}, {self.orientation}, {sizes}")
         elif self.pairs:
-            why = "too few lie alike on one long segment to measure their fragments"
+            why = "too few map consistently to one long segment to measure the insert size"
             parts.insert(0, f"{counted(self.pairs, 'pair')}, used as single reads: {why}")
         return "; ".join(parts)
 
@@ -83,9 +83,9 @@ class ReadStatistics:
     def describe_checks(self) -> str:
         """Empty if the reads changed nothing."""
         parts = (
-            (self.bases_corrected, "place", "corrected {}"),
-            (self.joins_broken, "join", "broke {} that they contradict"),
-            (self.terminal_repeats, "terminal repeat", "show {}, and no circle there"),
+            (self.bases_corrected, "position", "corrected {}"),
+            (self.joins_broken, "misassembled join", "broke {}"),
+            (self.terminal_repeats, "terminal repeat", "show {} (linear, not circular)"),
         )
         return ", ".join(text.format(counted(count, noun)) for count, noun, text in parts if count)
 
@@ -93,20 +93,26 @@ class ReadStatistics:
         if not self.unplaced_in_repeats:
             return ""
         differences = counted(self.unplaced_in_repeats, "difference")
-        return f"{differences} between copies of repeats found no place on the contigs"
+        return f"{differences} between repeat copies could not be placed on the contigs"
 
     def describe_circles(self) -> str:
-        circles = counted(self.circles or 0, "circle")
+        circles = counted(self.circles or 0, "circular contig")
         if self.circles_opened is None:
             return circles if self.circles else ""
-        return f"{circles}, {self.circles_opened:,} opened at a given start"
+        return f"{circles}, {self.circles_opened:,} rotated to a given start sequence"
 
     def describe_repeats(self) -> str:
-        resolved = f"{counted(self.repeats_resolved, 'passage')} resolved"
+        resolved = f"{self.describe_repeat_copies()} resolved"
         if not self.repeats_left:
             return resolved
-        reasons = ", ".join(f"{count:,} as {why}" for why, count in self.left_because.items())
-        return f"{resolved}; {counted(self.repeats_left, 'contig end')} left at one: {reasons}"
+        reasons = ", ".join(f"{count:,} because {why}" for why, count in self.left_because.items())
+        ends = counted(self.repeats_left, "contig end")
+        return f"{resolved}; {ends} left at a repeat: {reasons}"
+
+    def describe_repeat_copies(self) -> str:
+        return (
+            f"{self.repeats_resolved:,} repeat {'copy' if self.repeats_resolved == 1 else 'copies'}"
+        )
 
     def describe_gaps(self) -> str:
         return f"{self.gaps_closed:,} closed; {counted(self.dead_ends_left, 'dead end')} left"
@@ -132,7 +138,9 @@ def read_account(path: PathLike) -> ReadStatistics:
         libraries = [_checked(LibraryStatistics, library) for library in stored["libraries"]]
         return _checked(ReadStatistics, stored | {"libraries": libraries})
     except (ValueError, KeyError, TypeError, RecursionError) as error:
-        raise InputError("it is no whole file from `sbtool resolve --account`", name) from error
+        raise InputError(
+            "it is not a complete file from `sbtool resolve --account`", name
+        ) from error
 
 
 _Stored = TypeVar("_Stored", ReadStatistics, LibraryStatistics)

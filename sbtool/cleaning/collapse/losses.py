@@ -26,7 +26,7 @@ _LETTERS_BY_STRAND = np.array([list(VCF_BASES), list(COMPLEMENT.translate(VCF_BA
 
 
 class Loss(Enum):
-    ERROR = "error"
+    ERROR = "sequencing error"
     SNP = "SNP"
     INDEL = "indel"
     STRUCTURAL = "structural variant"

@@ -1,4 +1,4 @@
-"""The account of a simplification, in a few lines."""
+"""The summary of `simplify`, in a few lines."""
 
 from collections import Counter
 from typing import TypeVar
@@ -23,11 +23,11 @@ from sbtool.graph.stats import distinct_links, n50
 Cause = TypeVar("Cause", Stay, Obstacle)
 
 _STAYS = {
-    Stay.DIFFERENT: "with routes that really differ",
+    Stay.DIFFERENT: "with routes too different to collapse",
     Stay.COPIES: "whose depths are those of two copies of a repeat",
-    Stay.SUPPORTED: "with no route weak enough to be an error",
+    Stay.SUPPORTED: "with no route that looks like a sequencing error",
     Stay.UNCOMPARED: "with no sequence or overlap to compare",
-    Stay.NESTED: "on the way to a route that stays",
+    Stay.NESTED: "needed to reach a route that is kept",
     Stay.REFERENCE: "that the reference takes by more than one route",
     Stay.PATH: "that hold a whole path, a gap in one, or more of one than may change",
     Stay.HAIRPIN: "hairpin",
@@ -47,8 +47,11 @@ def describe_cleaning(history: History) -> str:
     """Lines with nothing to say are left out."""
     work, source = history.work, history.work.source
     tag, reference = source.coverage_tag, source.graph.reference
-    coverage = {FROM_PATHS: "counted from paths", NO_COVERAGE: "none, so nothing is weak"}
-    routes = f"routes of {counted(history.collapsed, 'superbubble')}"
+    coverage = {
+        FROM_PATHS: "counted from paths",
+        NO_COVERAGE: "none, so nothing is removed for low coverage",
+    }
+    routes = f"alternative routes of {counted(history.collapsed, 'superbubble')}"
     if history.thinned:
         routes += f" and some of {history.thinned:,} more"
     removed = [routes] + [
@@ -56,20 +59,20 @@ def describe_cleaning(history: History) -> str:
         for why in (Reason.TIP, Reason.CROSS_LINK, Reason.FRAGMENT)
     ]
     if reopened := history.removed[Reason.REOPENED]:
-        removed.append(f"{counted(reopened, 'segment')} that an earlier k had dropped")
+        removed.append(f"{counted(reopened, 'segment')} already dropped at a smaller k")
     losses = history.losses or Losses()
     lines = {
         "before": describe_size(source.graph),
         "after": describe_size(work.graph),
         "removed": f"{', '.join(removed)}, in {counted(history.rounds, 'round')}",
-        "collapsing took": _losses(losses),
+        "alleles removed": _losses(losses),
         "loops unrolled": f"{history.loops:,}",
         "superbubbles left": _listed(history.stayed, _STAYS) or "none",
         "other sites left": _other_sites(work),
         "inexact overlaps": _inexact_overlaps(work.mended_overlaps, losses.inexact_overlaps),
         "links not merged": _unmerged(work) if history.compacted else "",
-        "A lines": _read_placements(work),
-        "coverage": coverage.get(tag, f"the {tag} tag"),
+        "reads (A lines)": _read_placements(work),
+        "coverage": coverage.get(tag, f"from the {tag} tag"),
         "reference": reference.name if reference else "",
         **_path_lines(work),
     }
@@ -110,7 +113,7 @@ def _unmerged(work: Work) -> str:
 
 def _read_placements(work: Work) -> str:
     before, left = work.source.placed_reads, len(work.read_placements.lines)
-    return f"{left:,} kept; {before - left:,} went with their segments" if before else ""
+    return f"{left:,} kept; {before - left:,} removed with their segments" if before else ""
 
 
 def _path_lines(work: Work) -> dict[str, str]:
@@ -126,7 +129,8 @@ def _path_lines(work: Work) -> dict[str, str]:
             lines["paths trimmed"] = f"{paths:,}, by {bases} of dropped routes"
         if fates.dropped.any():
             lines["paths dropped"] = f"{fates.dropped.sum():,} that lay on a dropped route"
-    lines["taken out of RS"] = " ".join(fates.former_references)
+    if former := " ".join(fates.former_references):
+        lines["taken out of RS"] = f"{former} (changed, so no longer a reference in the header)"
     return lines
 
 

@@ -36,10 +36,12 @@ def account_of(found: Comparison) -> ReadStatistics:
         sample = f"sample {excerpt(quality.sample)}"
         if quality.verdict is not Verdict.OK:
             cause, consequence = _CONSEQUENCES[quality.verdict]
-            verdict = f"is {quality.verdict.value}, and is left out of the core: {quality.reason}"
+            verdict = (
+                f"is {quality.verdict.value}, and is left out of the core genome: {quality.reason}"
+            )
             faults.append((cause, f"{sample} {verdict}. So {consequence}"))
         if bases := member.facts.foreign_bases:
-            warning = f"{counted(bases, 'base')} of thinly read contigs are left out"
+            warning = f"{counted(bases, 'base')} of low-coverage contigs are left out"
             faults.append(("contaminated", f"{sample} looks contaminated: {warning}"))
         elif quality.verdict is Verdict.OK and quality.genome_size > _MAX_SIZE * usual_size:
             sizes = f"{quality.genome_size:,} bases, and others about {usual_size:,.0f}"
@@ -56,14 +58,15 @@ def _usual_size(found: Comparison) -> float:
 def describe(found: Comparison) -> str:
     records, members = found.records, found.cohort.members
     snps, large = int(records.on_places.info["is_snp"].sum()), int(records.large.sum())
-    kinds = f"{counted(snps, 'SNP')}, {len(records) - snps - large:,} other small, {large:,} large"
+    small = counted(len(records) - snps - large, "other small variant")
+    kinds = f"{counted(snps, 'SNP')}, {small}, {counted(large, 'structural variant')}"
     lines = [
-        f"{counted(len(members), 'sample')} at {counted(len(records), 'variant')}: {kinds}",
+        f"{counted(len(members), 'sample')}, {counted(len(records), 'variant')}: {kinds}",
         _backbone(found),
         count_verdicts(found.qualities),
         *_table(found.qualities),
         *_distances(found),
-        f"the core has {counted(found.core.size, 'base')}, {found.core.variable.shape[1]:,} "
+        f"the core genome has {counted(found.core.size, 'base')}, {found.core.variable.shape[1]:,} "
         f"of them variable; accessory.tsv has {counted(len(found.accessory.states), 'row')}",
         *_caveats(found),
     ]
@@ -74,10 +77,10 @@ def _backbone(found: Comparison) -> str:
     cohort = found.cohort
     own, every = int(cohort.backbone.contigs.sizes.sum()), int(cohort.contigs.sizes.sum())
     if cohort.backbone.is_reference:
-        lacking = f"; the samples have {every - own:,} more, which count for no distance"
-        return f"on the reference's {counted(own, 'base')}" + lacking * (every > own)
-    lacking = f", and {every - own:,} that only others have"
-    return f"on the first sample's {counted(own, 'base')}" + lacking * (every > own)
+        lacking = f"; the samples have {every - own:,} more, not used for SNP distances"
+        return f"aligned to the reference's {counted(own, 'base')}" + lacking * (every > own)
+    lacking = f", and {every - own:,} that only other samples have"
+    return f"aligned to the first sample's {counted(own, 'base')}" + lacking * (every > own)
 
 
 def _table(qualities: list[SampleQuality]) -> list[str]:
@@ -97,7 +100,7 @@ def _distances(found: Comparison) -> list[str]:
     known = counts[counts != NOT_COMPARED].tolist()
     parts = []
     if known:
-        spread = f"{min(known):,} to {max(known):,} SNPs apart, {median(known):,.0f} in the middle"
+        spread = f"{min(known):,} to {max(known):,} SNPs apart, median {median(known):,.0f}"
         parts.append(f"{counted(len(known), 'pair')} of samples, {spread}")
     if len(known) < len(counts):
         pairs = counted(len(counts) - len(known), "pair")
@@ -114,11 +117,11 @@ def _caveats(found: Comparison) -> list[str]:
     junctions = sum(member.calls.unexplained_junctions for member in members)
     counts = {
         "insertions that no contig spans (IMPRECISE)": guessed,
-        "stretches too unlike to align, with no SNP calls (Diverged)": diverged,
-        "junctions of rearrangements that are in no record": junctions,
-        "SNPs in repeats, left out of the core and between close samples": len(
+        "regions too divergent to align, with no SNP calls (Diverged)": diverged,
+        "rearrangement breakpoints that are in no VCF record": junctions,
+        "SNPs in repeats, left out of the core genome and of close samples' distances": len(
             found.doubtful_places
         ),
-        "samples whose name has _ for odd characters in the alignments": renamed,
+        "samples renamed in the alignments, with _ for special characters": renamed,
     }
     return [f"{text}: {count:,}" for text, count in counts.items() if count]
