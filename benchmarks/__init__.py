@@ -1,1 +1,1 @@
-"""Measures sbtool beside the peers on PATH. `make bench` runs it; see docs/performance.md."""
+"""Measures sbtool beside the peers on PATH. `make bench` runs it; see README.md here."""

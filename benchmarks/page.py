@@ -1,4 +1,4 @@
-"""Puts each table between its two marker comments in the page, and draws its plot."""
+"""Puts each table between its two marker comments in the page that has them, and draws its plot."""
 
 import os
 import platform
@@ -6,6 +6,9 @@ import re
 from datetime import date
 from pathlib import Path
 from typing import NamedTuple
+
+# From the root of the clone: the figures that a user decides by, and all the others.
+PAGES = "docs/performance.md", "benchmarks/README.md"
 
 
 class Curves(NamedTuple):
@@ -32,17 +35,30 @@ def markdown(table: Table) -> str:
     return "".join(f"| {' | '.join(cells)} |\n" for cells in lines)
 
 
-def update(docs: Path, name: str, table: Table) -> None:
-    page, text = docs / "performance.md", markdown(table)
+def holding(root: Path, name: str) -> Path:
+    """The one page with this table's markers, so that no figure stands twice."""
+    marked = [root / x for x in PAGES for _ in range((root / x).read_text().count(_marker(name)))]
+    if len(marked) != 2 or marked[0] != marked[1]:
+        raise LookupError(f"{_marker(name).strip()} must stand twice in {' or in '.join(PAGES)}")
+    return marked[0]
+
+
+def update(page: Path, name: str, table: Table) -> None:
+    text = markdown(table)
     if table.plot:
         from benchmarks.plots import draw
 
-        draw(table.plot, docs / "images" / f"{name}.svg")
+        (page.parent / "images").mkdir(exist_ok=True)
+        draw(table.plot, page.parent / "images" / f"{name}.svg")
         text += f"\n![The times of the table as a plot](images/{name}.svg)\n"
     text += f"\n`make bench SECTIONS={name}` on {_hardware()}, {date.today()}.\n"
-    marker = f"<!-- {name} -->\n"
+    marker = _marker(name)
     before, _, after = page.read_text().split(marker)
     page.write_text(marker.join([before, text, after]))
+
+
+def _marker(name: str) -> str:
+    return f"<!-- {name} -->\n"
 
 
 def _hardware() -> str:

@@ -1,4 +1,4 @@
-"""Draws the plots of docs/performance.md."""
+"""Draws the plots that go with the tables."""
 
 from pathlib import Path
 

@@ -11,12 +11,11 @@ from benchmarks.page import Table
 from benchmarks.snp_truth import Snp, Truth, called
 from benchmarks.timing import NOT_MEASURED, THREADS, Bench, Command, Cost, sbtool
 
-_PAIRS = (
-    ("*E. coli*", "MG1655-K12", "DH1"),
+_CLOSEST_AND_MOST_DISTANT = ("*E. coli*", "MG1655-K12", "DH1"), ("*H. pylori*", "G27", "ELS37")
+_AUREUS = (
     ("*S. aureus*", "COL", "USA300_FPR3757"),
     ("*S. aureus*", "COL", "N315"),
     ("*S. aureus*", "COL", "RF122"),
-    ("*H. pylori*", "G27", "ELS37"),
 )
 _MAPPING = (
     f'bwa mem -t {THREADS} "$0" "$1" "$2" | samtools sort -u '
@@ -30,8 +29,16 @@ _OWN_SNPS, _OWN_DELETIONS, _CONTIGS = 100, 10, 60  # of each assembly
 
 
 def real_pairs(bench: Bench) -> Table:
+    return _pairs_table(bench, *_CLOSEST_AND_MOST_DISTANT)
+
+
+def aureus_pairs(bench: Bench) -> Table:
+    return _pairs_table(bench, *_AUREUS)
+
+
+def _pairs_table(bench: Bench, *pairs: tuple[str, str, str]) -> Table:
     rows = []
-    for species, first, second in _PAIRS:
+    for species, first, second in pairs:
         reference, genome = (bench.inputs["genomes"] / f"{x}.fasta" for x in (first, second))
         truth, reads = Truth.of(reference, genome), bench.inputs.mates_of(second)
         ours, (mapping, ska) = bench.among(

@@ -1,16 +1,20 @@
 """The benchmarks' own checks can fail; and variants called from reads are the planted ones."""
 
 import random
+import re
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 from support.makers import bases, needs
 
 from benchmarks import answers, diploid, human_like, large, page, scoring
+from benchmarks.__main__ import SECTIONS
 from benchmarks.inputs import Inputs
 from benchmarks.timing import Bench
 
+ROOT = Path(__file__).parent.parent
 GENOME = bases(random.Random(3), 150_000).encode()
 
 
@@ -42,12 +46,43 @@ def test_a_missing_peer_is_not_measured_and_a_failing_one_stops_the_run(tmp_path
         bench.beside(["true"], ["false"])
 
 
-def test_a_table_replaces_only_its_own_part_of_the_page(tmp_path):
-    (tmp_path / "performance.md").write_text("top\n<!-- a -->\nold\n<!-- a -->\nend\n")
-    page.update(tmp_path, "a", page.Table(["x"], [["1"]]))
-    text = (tmp_path / "performance.md").read_text()
-    assert text.startswith("top\n<!-- a -->\n| x |\n| --- |\n| 1 |\n") and "old" not in text
-    assert text.endswith("<!-- a -->\nend\n")
+def pages(root, *texts):
+    paths = [root / name for name in page.PAGES]
+    for path, text in zip(paths, texts, strict=True):
+        path.parent.mkdir()
+        path.write_text(text)
+    return paths
+
+
+@pytest.mark.parametrize("name", ["a", "b"])
+def test_a_table_replaces_only_its_own_part_of_its_own_page(tmp_path, name):
+    old = {x: f"top\n<!-- {x} -->\nold\n<!-- {x} -->\nend\n" for x in "ab"}
+    paths = dict(zip(old, pages(tmp_path, *old.values()), strict=True))
+    page.update(page.holding(tmp_path, name), name, page.Table(["x"], [["1"]]))
+    text = paths.pop(name).read_text()
+    assert text.startswith(f"top\n<!-- {name} -->\n| x |\n| --- |\n| 1 |\n") and "old" not in text
+    assert text.endswith(f"<!-- {name} -->\nend\n")
+    assert all(path.read_text() == old[other] for other, path in paths.items())
+
+
+@pytest.mark.parametrize("markers", [(0, 0), (1, 0), (1, 1), (2, 2), (0, 3)])
+def test_a_table_needs_exactly_one_place(tmp_path, markers):
+    pages(tmp_path, *("<!-- a -->\n" * count for count in markers))
+    with pytest.raises(LookupError, match="must stand twice"):
+        page.holding(tmp_path, "a")
+
+
+def test_a_plot_lies_beside_the_page_of_its_table(tmp_path):
+    pytest.importorskip("matplotlib")
+    _, readme = pages(tmp_path, "", "<!-- a -->\n" * 2)
+    page.update(readme, "a", page.Table(["x"], [["1"]], page.Bars({"input": {"sbtool": 1.0}})))
+    assert "(images/a.svg)" in readme.read_text() and (readme.parent / "images/a.svg").exists()
+
+
+def test_the_pages_hold_each_section_once_and_no_other():
+    assert {page.holding(ROOT, name) for name in SECTIONS} == {ROOT / x for x in page.PAGES}
+    both = "".join((ROOT / name).read_text() for name in page.PAGES)
+    assert set(re.findall(r"<!-- (.*) -->", both)) == SECTIONS.keys()
 
 
 @pytest.fixture
