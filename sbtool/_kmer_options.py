@@ -36,7 +36,9 @@ def check_ks(ks: Ks) -> None:
     for k in ks:
         check_k(k)
     if not ks or "auto" in map(str, ks) or list(ks) != sorted(set(ks)):
-        raise UsageError(f"a list of k must rise, as 21,41,71 does; not {','.join(map(str, ks))!r}")
+        raise UsageError(
+            f"a list of k must increase, as 21,41,71 does; not {','.join(map(str, ks))!r}"
+        )
 
 
 def check_min_count(min_count: MinCount) -> None:

@@ -304,8 +304,8 @@ def test_the_list_follows_length_and_depth(sbtool, length, depth, ks):
 @pytest.mark.parametrize(
     ("k", "code", "reason"),
     [
-        ("41,21", 2, "must rise"),
-        ("21,21", 2, "must rise"),
+        ("41,21", 2, "must increase"),
+        ("21,21", 2, "must increase"),
         ("21,40", 2, "must be odd"),
         ("21,", 2, "a list as"),
         ("21,101", 1, "shorter than k = 101"),

@@ -128,7 +128,7 @@ def test_variants_follow_a_circle_that_is_opened(turn, tmp_path):
         (">protein\nMSLSLWQQCLARLQDELPATEFSMWIRPLQAELSDNTLALYAPNRFVLDWVRDKY\n", 1, "starts.fa"),
         (">short\nACGT\n", 1, "starts.fa"),
         ("", 1, "starts.fa"),
-        (f">other\n{bases(random.Random(9), 500)}\n", 0, "no circle holds"),
+        (f">other\n{bases(random.Random(9), 500)}\n", 0, "no circular contig holds"),
     ],
 )
 def test_a_start_that_cannot_be_used_is_told(text, code, said, sbtool, tmp_path):

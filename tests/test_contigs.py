@@ -119,7 +119,7 @@ def test_an_allele_on_a_tip_is_counted(clean):
     lines = [line.replace("f:35", "f:4") for line in bubble("t", "ACCA", "GT", "CA", (2, 2))]
     lines += [f"S {name} {bases(rng, 600)} DP:f:50" for name in "ab"]
     _, records, said = clean(gfa(*lines, link("a+", "b+"), link("a+", "tf+")))
-    assert not records and "lacks 1 allele whose place was removed" in said
+    assert not records and "lacks 1 allele on sequence that was later removed" in said
 
 
 def test_the_normal_form_is_the_shortest_and_leftmost():
@@ -177,7 +177,7 @@ def test_a_ledger_gives_every_copy(cleaned_with_ledger, tmp_path):
     ("old", "new", "cause"),
     [
         ("segment\t", "name\t", "line 1: a ledger starts"),
-        ("removed", "gone", "line 5: this is no row"),
+        ("removed", "gone", "line 5: this is not a row"),
         ("\t+\t", "\t\t", "line 2: this row is incomplete"),
         ("kept\tlone", "kept\tother", "line 6: this is not the ledger"),
         ("lone\t3\tkept\tlone\t0\t+\t.\t.\n", "", "cut off"),

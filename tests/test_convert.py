@@ -182,7 +182,7 @@ def test_unitigs_give_the_graph_that_they_were_written_from(sbtool, monkeypatch)
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("L:+:3:+", "L:+:7:+", "line 3: the link names '7', which is no unitig"),
+        ("L:+:3:+", "L:+:7:+", "line 3: the link names '7', which is not a unitig"),
         ("L:+:3:+", "L:+:3", "line 3: the link 'L:+:3' is not like"),
         ("CTTGCGAA", "CTTGC", "line 7: a unitig needs a name and as many bases as its LN"),
         (">2", ">1", "line 5: the segment name '1' is already used"),

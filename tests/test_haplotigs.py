@@ -144,7 +144,10 @@ def test_a_variant_of_two_routes_is_one_record_in_both_sets_and_counts_once(clea
 def test_the_summary_counts_each_kind(cleaned):
     other = snp(ARM, 100)[:2000] + ARM[2007:3000] + bases(RNG, 50) + ARM[3000:5000] + ARM[5049:]
     _, records, haplotigs, said = cleaned(bubble(ARM, other, snp(ARM, 9), depths=(20, 19, 1)))
-    kinds = "1 sequencing error (6,000 bases), 1 SNP (1 base), 2 indels (56 bases), 1 structural variant (50"
+    kinds = (
+        "1 sequencing error (6,000 bases), 1 SNP (1 base), 2 indels (56 bases), "
+        "1 structural variant (50"
+    )
     assert kinds in said and [sequence for *_, sequence in haplotigs] == [other]
     assert Counter(record.filter for record in records) == {"PASS": 4, "LowDepth": 1}
 

@@ -198,13 +198,13 @@ def test_damage_anywhere_gives_the_right_answer(sbtool, indexed, command):
     for size in (0, 5, len(opening.MAGIC), len(whole) // 2, len(whole) - 1):
         index.write_bytes(whole[:size])
         outcome = sbtool(name, graph, *flags)
-        assert outcome.raw == expected and "cut off or damaged, so it is passed over" in outcome.err
+        assert outcome.raw == expected and "cut off or damaged, so it is ignored" in outcome.err
     noticed = 0
     for at in range(0, len(whole), 61):
         index.write_bytes(whole[:at] + bytes([whole[at] ^ 4]) + whole[at + 1 :])
         outcome = sbtool(name, graph, *flags)
-        assert outcome.raw == expected and outcome.err.count("passed over") <= 1
-        noticed += "passed over" in outcome.err
+        assert outcome.raw == expected and outcome.err.count("ignored") <= 1
+        noticed += "ignored" in outcome.err
     assert noticed > len(whole) // 61 // 2
 
 
@@ -234,8 +234,8 @@ def test_other_files_under_the_index_s_name(sbtool, indexed):
     index.write_bytes(index.read_bytes().replace(b"index 1", b"index 2", 1))
     assert "another version of sbtool wrote it" in sbtool("stats", graph).err
     index.write_text("notes")
-    assert "it is no index" in sbtool("stats", graph).err
-    assert "passed over" not in sbtool("index", graph).err + sbtool("stats", graph).err
+    assert "it is not an index" in sbtool("stats", graph).err
+    assert "ignored" not in sbtool("index", graph).err + sbtool("stats", graph).err
     assert "give the graph beside it" in sbtool("stats", index, code=1).err
     index.unlink()
     index.mkdir()

@@ -108,7 +108,7 @@ def test_limits_of_other_files():
     for words, lowered, refusal in (
         ((*run, "--samples", "large"), [], "too large for a sample sheet"),
         (("report", HAPLOTYPES, "--account", "large", "-o", "x.html"), [], "not a complete file"),
-        ((*run, *MATES, "--circle-start", "starts.fa"), starts, "too large for starts"),
+        ((*run, *MATES, "--circle-start", "starts.fa"), starts, "too large for --circle-start"),
         (("build", *MATES), [("debruijn.join", "_MAX_FRAGMENTS", 99)], "over 99 fragments"),
     ):
         code, said = capped(*words, lowered=lowered)

@@ -13,7 +13,7 @@ from sbtool.gfa.validation.syntax import tag_problems
 PROBLEMS = [
     ("S a T", "error", "'a' is already used on line 2"),
     ("S x1", "error", "an S line needs"),
-    ("S x2 AC?T", "error", "holds '?', which is no base"),
+    ("S x2 AC?T", "error", "holds '?', which is not a base"),
     ("S x3 ACGT LN:i:5", "error", "LN is 5, but the sequence has 4"),
     ("S x4 A DP:i:1.5", "error", "does not fit its type"),
     ("S x5 A DP:f:1 DP:f:2", "error", "DP is given twice"),

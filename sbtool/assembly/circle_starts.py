@@ -34,13 +34,13 @@ def read_starts(path: PathLike) -> list[bytes]:
         for part in read_sequences(path, source, ReadCounts(), ReadSet((path,)), lambda _: None):
             text += part.data
             if len(text) > _MAX_BYTES:
-                raise InputError("too large for starts of circles; give a few genes", source.name)
+                raise InputError("too large for --circle-start; give a few genes", source.name)
         starts = [line[:_MAX_COMPARED].upper().replace(b"U", b"T") for line in bytes(text).split()]
         if not starts:
-            raise InputError("it holds no sequence to open a circle at", source.name)
+            raise InputError("it holds no sequence to start a circle at", source.name)
         for number, start in enumerate(starts, 1):
             if len(start) < _SEED or 2 * len(start.translate(None, b"ACGTN")) > len(start) // 2:
-                cause = f"sequence {number} is no DNA of {_SEED} bases or more, to open a circle at"
+                cause = f"sequence {number} is not DNA of {_SEED} bases or more, as a start must be"
                 raise InputError(cause, source.name)
     return [start.translate(VCF_BASES) for start in starts]
 

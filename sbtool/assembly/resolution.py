@@ -82,7 +82,7 @@ def resolve(
     )
     warnings = found.warnings | description.sample.warnings
     if circle_starts and not checked.circles_opened:
-        warn("no circle holds a sequence of --circle-start, so none was opened there")
+        warn("no circular contig holds a sequence of --circle-start, so none was rotated")
     halts = Counter(
         why.value for end, why in halted.items() if _ends_contig(end, graph, work.graph, copies)
     )

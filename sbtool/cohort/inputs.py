@@ -45,7 +45,7 @@ def read_alleles(path: PathLike, names: Spans, sequences: Spans) -> Variants:
             continue
         fields = line.split(b"\t")
         if len(fields) < 8 or not re.fullmatch(rb"[1-9]\d{0,17}", fields[1]) or not fields[3]:
-            raise InputError("this is no VCF record", name, number)
+            raise InputError("this is not a VCF record", name, number)
         row, start, ref = rows.get(fields[0], -1), int(fields[1]) - 1, fields[3].upper()
         if row < 0 or not contigs[row].startswith(ref, start):
             cause = "the contigs lack this REF; give the two files of one `simplify`"

@@ -86,7 +86,7 @@ def _cells(row: SampleQuality) -> tuple[str, ...]:
 def _parsed(row: list[str], file: str, line: int) -> SampleQuality:
     columns = SampleQuality._fields
     if len(row) < len(columns):
-        cause = f"this row lacks `{columns[len(row)]}`; check that tabs part its columns"
+        cause = f"this row lacks `{columns[len(row)]}`; check that tabs separate its columns"
         raise InputError(cause, file, line)
     cells = dict(zip(columns, row, strict=False))
     for column, (pattern, wanted) in _FORMS.items():

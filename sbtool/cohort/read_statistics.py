@@ -46,14 +46,14 @@ def _faults(samples: Sequence[TalliedSample], genotyped: Genotyped) -> list[tupl
     for (name, _, tally), missing in zip(samples, genotyped.missing.tolist(), strict=True):
         if tally.explained < MIN_MAPPING_RATE:
             warning = (
-                f"the contigs explain {percent(tally.explained)} of the bases of {excerpt(name)}; "
+                f"{percent(tally.explained)} of the bases of {excerpt(name)} map to the contigs; "
                 "its reads are too few or too noisy. Run it without --joint to learn which"
             )
             faults.append(("unexplained", warning))
         if missing > _MAX_MISSING * passed:
             warning = (
                 f"sample {excerpt(name)} has no genotype at {missing:,} of {passed:,} sites, so "
-                "its distances are too small; it is thin or mixed, or lacks that sequence"
+                "its distances are too small; it has low coverage, is mixed, or lacks that sequence"
             )
             faults.append(("few", warning))
     return faults

@@ -92,5 +92,5 @@ def _fault_of(name: bytes, bases: bytes, is_taken: bool) -> str | None:
         return None
     if others.replace(b"*", b"").isalpha() and len(others) > len(bases) // 10:
         return f"{excerpt(name)} is a protein; give the genome's DNA, such as a .fna or .gbff file"
-    advice = "remove the gaps of an alignment" if others[:1] in b"-." else "mend the file"
-    return f"{excerpt(name)} holds {excerpt(others[:1])}, which is no base; {advice}"
+    advice = "remove the gaps of an alignment" if others[:1] in b"-." else "fix the file"
+    return f"{excerpt(name)} holds {excerpt(others[:1])}, which is not a base; {advice}"

@@ -140,7 +140,7 @@ def _join_with(
         unitigs = join(solid.pieces(0), solid.size(0), k, 1, before, resources)
         if unitigs is None:
             return None, 0
-        with progress("bridging dead ends"):
+        with progress("joining dead ends"):
             dead = dead_ends(unitigs)
             bridges = find_bridges(dead, bridging, counts.read_counts.longest) if bridging else []
             if inherited:

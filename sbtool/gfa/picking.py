@@ -128,8 +128,12 @@ class ReferencePicker:
             except PathsNotHeld:
                 if self._also_held is not None:
                     raise
-                cause = "some paths of the reference had gone by before they were known as such, "
-                cause += "so strands may not follow them; use --reference, or a file for a pipe"
+                cause = (
+                    "some reference paths were read before they were known to be the reference, "
+                )
+                cause += (
+                    "so strands may not follow them; use --reference, or a file instead of a pipe"
+                )
                 warn(cause, graph.source)
         names, reference = choose_reference(self._options, offered, graph)
         return held.regrouped(names, held.offsets, held.jumps), reference

@@ -29,7 +29,9 @@ def check_joint(config: Config, rows: Sequence[Row]) -> None:
     if "annotation" in config and "reference_genome" not in config:
         raise UsageError("--annotation gives the genes of --reference-genome; give that too")
     if config.get("collapse") == "errors-only":
-        raise UsageError("the graph of a joint run has no read errors; leave out --errors-only")
+        raise UsageError(
+            "the graph of a joint run has no sequencing errors; leave out --errors-only"
+        )
     if config.get("min_contig_depth") or "circle_start" in config:
         raise UsageError(
             "--min-contig-depth and --circle-start are for single samples, not --joint"

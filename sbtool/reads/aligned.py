@@ -26,7 +26,7 @@ _COMPLAINT = re.compile(
     re.MULTILINE,
 )
 _REMEDIES = {
-    "sam": "mend the record, and keep the header (`samtools view -h`)",
+    "sam": "fix the record, and keep the header (`samtools view -h`)",
     "bam": "copy or download the file again",
     "cram": "give the FASTA that it was made with as --cram-reference, or copy the file again",
 }

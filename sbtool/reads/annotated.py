@@ -65,7 +65,7 @@ def _parsed(kind: str, lines: list[str]) -> Any:
         raise
     except Exception as error:  # Biopython meets bad text with many kinds, assertions too
         problem = " ".join(str(error).split())[:200] or type(error).__name__
-        raise ValueError(f"cannot read it ({problem}); mend it, or give FASTA") from error
+        raise ValueError(f"cannot read it ({problem}); fix it, or give FASTA") from error
     if not entry.seq.defined:
         raise ValueError("it has no sequence; download the entry with its sequence")
     return entry

@@ -300,10 +300,10 @@ def _explain(parser: Parser, source: Source, line: int | None) -> InputError:
     record, culprit = parser.records, repr(bytes([parser.culprit]))[1:]
     if parser.fault == "no header":
         record += 1
-        cause = f"it starts with {culprit}, not with a header; mend or remove the record"
+        cause = f"it starts with {culprit}, not with a header; fix or remove the record"
     elif parser.fault == "not a base":
         cause = (
-            f"the sequence holds {culprit}, which is no base; "
+            f"the sequence holds {culprit}, which is not a base; "
             "check for a lost line, or for files joined without a newline"
         )
     elif parser.fault == "quality length":

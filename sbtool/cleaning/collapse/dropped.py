@@ -60,8 +60,8 @@ def dropped_routes(work: Work, routes: BestRoutes, dropped: Mask, errors: Mask) 
     graph, rows = work.graph, affordable(routes, np.flatnonzero(dropped), errors)
     if lacking := np.count_nonzero(dropped) - len(rows):
         warn(
-            f"the VCF lacks the {counted(int(lacking), 'longest allele')}, which would repeat "
-            "nested sequence over and over, and so do the haplotigs; the ledger lists the segments",
+            f"the VCF lacks the {counted(int(lacking), 'longest allele')}, as do the haplotigs: "
+            "they would repeat nested sequence many times; the ledger lists their segments",
             work.source.graph.source,
         )
     detours, is_error, pairs = routes.detours[rows], errors[rows], Pairs.of(routes, rows)

@@ -107,7 +107,7 @@ def _warn_of_unplaced(without_place: int, found: OnContigs, contigs: Contigs) ->
     if without_place:
         warn(f"the contigs have no place for {counted(without_place, 'haplotig')}", source)
     if lacking := earlier.alleles - earlier.errors:
-        cause = "of earlier graphs, whose place was removed later"
+        cause = "of earlier graphs, on sequence that was later removed"
         warn(f"the haplotigs lack {counted(lacking, 'route')} {cause}", source)
 
 

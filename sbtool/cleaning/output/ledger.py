@@ -126,7 +126,7 @@ def read_ledger(path: PathLike, after: Graph) -> Ledger:
         if not sound.all():
             raise InputError(cause, name, int(np.argmin(sound)) + 2)
 
-    require((fates >= 0) & (reasons >= 0), "this is no row of a ledger")
+    require((fates >= 0) & (reasons >= 0), "this is not a row of a ledger")
     require(np.where(kept, (starts >= 0) & (strands >= 0), rounds >= 0), "this row is incomplete")
     other = f"this is not the ledger of {after.source or 'that graph'}"
     room = np.append(after.lengths, 0)[outputs]

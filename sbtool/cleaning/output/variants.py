@@ -95,7 +95,7 @@ def _warn_of(lacking: Lacking, contigs: Contigs) -> None:
     unplaced, source = lacking.unplaced + lacking.unplaced_earlier, contigs.graph.source
     # An error is no loss.
     if lost := unplaced.alleles - unplaced.errors:
-        warn(f"the VCF lacks {counted(lost, 'allele')} whose place was removed later", source)
+        warn(f"the VCF lacks {counted(lost, 'allele')} on sequence that was later removed", source)
     if lacking.on_short_contigs:
         cause = f"on contigs of under {counted(contigs.min_length, 'base')}"
         if contigs.too_thin is not None and contigs.too_thin.any():

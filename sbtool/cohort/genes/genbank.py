@@ -28,7 +28,7 @@ def genbank_features(kind: str, source: Source) -> Iterator[Feature]:
                 unplaced += 1
     if unplaced:
         cause = "whose location cannot be read, or is in another entry"
-        warn(f"passed over {counted(unplaced, 'feature')} {cause}", source.name)
+        warn(f"skipped {counted(unplaced, 'feature')} {cause}", source.name)
 
 
 def _is_placed(location: Any) -> bool:
@@ -45,7 +45,7 @@ def _feature(found: Any, contig: bytes, on_circle: bool, file: str) -> Feature:
     def number(key: str, pattern: bytes) -> int | None:
         if (value := text(key)) and not re.fullmatch(pattern, value):
             where = f"the {found.type} at {parts[0].start + 1} of {excerpt(contig)}"
-            raise InputError(f"{where} has /{key}={excerpt(value)}; mend it", file)
+            raise InputError(f"{where} has /{key}={excerpt(value)}; fix it", file)
         return int(value) if value else None
 
     parts = tuple(Exon(int(x.start), int(x.end), x.strand == -1) for x in found.location.parts)

@@ -71,7 +71,7 @@ def _parsed(number: int, text: bytes) -> _Line:
     if len(cells) < 8:
         raise ValueError(
             f"{excerpt(text)} is not nine columns with tabs between them; "
-            "give the annotation as GFF3, whole and as its maker wrote it"
+            "give the annotation as GFF3, complete and unedited"
         )
     contig, _, kind, first, last, _, strand, phase, *rest = cells
     kind, column = _ACCESSIONS.get(kind, kind), b" ".join(rest).strip()

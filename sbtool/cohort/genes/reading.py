@@ -29,7 +29,7 @@ MIN_SPLICED_SHARE = 0.01
 MAX_BROKEN_SHARE = 0.02
 
 _RECODED_STOPS = {b"aa:Sec": (b"TGA", "U"), b"aa:Pyl": (b"TAG", "O")}
-_SAME_VERSION = "give the annotation of this very version of the genome"
+_SAME_VERSION = "give the annotation of this exact version of the genome"
 
 
 def read_genes(path: PathLike, reference: ReferenceGenome) -> Genes:
@@ -71,7 +71,7 @@ def _on_known_contigs(
         )
     if unknown:
         warn(
-            f"passed over {counted(len(features) - len(known), 'feature')} on "
+            f"skipped {counted(len(features) - len(known), 'feature')} on "
             f"{counted(len(unknown), 'contig')} that the reference lacks, "
             f"such as {excerpt(unknown[0])}",
             file,
@@ -84,7 +84,7 @@ def _in_range(features: list[Feature], contigs: dict[bytes, bytes], file: str) -
     if not kept:
         raise InputError(f"no feature lies within its contig; {_SAME_VERSION}", file)
     if count := len(features) - len(kept):
-        cause = f"passed over {counted(count, 'feature')} past the end of a contig"
+        cause = f"skipped {counted(count, 'feature')} past the end of a contig"
         warn(f"{cause}; {_SAME_VERSION}", file)
     return kept
 

@@ -140,7 +140,7 @@ def _link_ends(heads: _Words, links: _Words, file: str) -> Int32s:
     sound &= links.have(-1, b"+-") & (targets.sizes > 0)
     links.refuse(~sound, lambda i: f"the link {excerpt(links.texts[i])} is not like L:+:12:-", file)
     found = index.find_all(*targets.arrays)
-    missing = "the link names {}, which is no unitig of this file; is the file cut off?"
+    missing = "the link names {}, which is not a unitig of this file; is the file cut off?"
     links.refuse(found < 0, lambda i: missing.format(excerpt(targets[i])), file)
     ends = 2 * links.unitigs + links.have(2, b"-"), 2 * found + links.have(-1, b"-")
     return np.column_stack(ends).astype(np.int32)

@@ -58,7 +58,7 @@ def _open(name: str) -> ArrayFile:
         if MAGIC.startswith(head):
             return ArrayFile(name, stream.fileno())
     is_ours = head.startswith(INDEX_START)
-    raise InputError("another version of sbtool wrote it" if is_ours else "it is no index")
+    raise InputError("another version of sbtool wrote it" if is_ours else "it is not an index")
 
 
 def _check_freshness(file: ArrayFile, graph: str, stamp: Stamp) -> None:
@@ -75,4 +75,4 @@ def _check_freshness(file: ArrayFile, graph: str, stamp: Stamp) -> None:
 
 
 def _note_passing_over(cause: str, name: str) -> None:
-    warn(f"{cause}, so it is passed over; run `sbtool index` again, or remove it", name)
+    warn(f"{cause}, so it is ignored; run `sbtool index` again, or remove it", name)

@@ -139,7 +139,9 @@ def _segment_problems(text: Document) -> Problems:
     letters = string.ascii_letters.encode() + b"=."
     for index in np.flatnonzero(_screen.has_other_bytes(*sequences.arrays, letters) & ~absent):
         if other := sequences[index].translate(None, letters + b" \r"):
-            yield error(rows[index], f"the sequence holds {excerpt(other[:1])}, which is no base")
+            yield error(
+                rows[index], f"the sequence holds {excerpt(other[:1])}, which is not a base"
+            )
     for row in rows[sequences.sizes == 0].tolist():
         yield warning(row, "the sequence is empty; the specification wants *")
     declared = tag_numbers(text.segment_tags, "LN")
