@@ -36,7 +36,7 @@ def test_an_older_file_in_an_inputs_place(run):
     replace_with_older("g.gfa", bubble("T"))
     assert "results are in" not in run("g.gfa", "--", "-np")
     assert "GGG" in Path("out/g/graph.gfa").read_text()
-    assert "not of this command" in run("g.gfa", "--", "--until", "load")
+    assert "missing or out of date" in run("g.gfa", "--", "--until", "load")
     assert "results are in" in run("g.gfa")
     assert "TTT" in Path("out/g/annotated.gfa").read_text()
 

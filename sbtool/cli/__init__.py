@@ -2,6 +2,7 @@
 
 A subcommand is a module here with `add_arguments(parser)` and `main(args)`. It is imported only
 when called, and imports NumPy and the stages only inside `main`, so that help is instant.
+Its docstring opens its help as it is written, so it keeps to 80 columns.
 """
 
 import argparse
@@ -18,32 +19,41 @@ from importlib import import_module
 from sbtool import __version__
 from sbtool.errors import SbtoolError, SbtoolWarning, UsageError
 
-_COMMANDS = {
-    "detect": "list the superbubbles and snarls of a graph, as a table or as variants",
-    "simplify": "collapse or annotate superbubbles and write the graph",
-    "build": "build a compacted de Bruijn graph from reads",
-    "resolve": "map the reads back to a graph, to resolve repeats and close gaps",
-    "run": "take samples from reads or graph to cleaned graph, through Snakemake",
+_EVERYDAY = {
+    "run": "from reads or a graph to contigs, variants and a report",
+    "detect": "list a graph's superbubbles and snarls, as a table or a VCF",
+    "simplify": "clean a graph: collapse superbubbles and remove errors",
+    "build": "build a compacted de Bruijn graph from reads or genomes",
+    "resolve": "map reads back to a graph, to resolve repeats and close gaps",
     "report": "write an HTML report on a graph and its sites",
     "draw": "draw one site or a region as SVG, or cut it out as GFA",
     "stats": "print the size and shape of a graph",
     "validate": "list every problem in a GFA file",
     "convert": "write a graph, a region or its paths as GFA 1, GFA2 or FASTA",
-    "index": "index a graph, so that a region of it takes a second",
-    "summarize": "tabulate the results of `run`, a row for each sample",
-    "survey": "before a sharded build: print the k that `-k auto` would choose",
-    "partition": "stage 1 of a sharded build: split one read file into shards",
-    "count": "stage 2 of a sharded build: count the k-mers of one shard",
-    "join": "stage 3 of a sharded build: join counted shards into the graph",
-    "consensus": "stage 1 of a joint run: assemble one sample, and mark what is callable",
-    "backbone": "stage 2 of a joint run: take the reference, or a sample, to align the others to",
-    "align": "stage 3 of a joint run: call one sample's variants on the backbone",
-    "compare": "stage 4 of a joint run: write the cohort's VCFs, distances and alignments",
-    "distill": "stage 1 of genotyping on a graph: write one sample's sequence without its errors",
-    "sites": "stage 2 of genotyping on a graph: split the joint graph's alleles into sites",
-    "tally": "stage 3 of genotyping on a graph: count one sample's reads for each allele",
-    "genotype": "stage 4 of genotyping on a graph: call all samples' genotypes, as one VCF",
+    "index": "index a graph, for fast access to a region",
+    "summarize": "gather the results of `run` in a table, a row for each sample",
 }
+_STAGES = {
+    "a build split over cluster jobs (`run --shards`)": {
+        "survey": "choose k from the reads",
+        "partition": "split the k-mers of one read file into shards",
+        "count": "count the k-mers of one shard",
+        "join": "join the counted shards into the graph",
+    },
+    "a comparison of samples (`run --joint`)": {
+        "consensus": "assemble one sample, and mark its callable bases",
+        "backbone": "prepare the reference, or a sample, to align the others to",
+        "align": "align one sample to the backbone, and call its variants",
+        "compare": "write the cohort's VCFs, SNP distances and alignments",
+    },
+    "genotyping on one graph of all samples": {
+        "distill": "write one sample's sequence without its sequencing errors",
+        "sites": "list the joint graph's variants to genotype",
+        "tally": "count one sample's reads for each allele",
+        "genotype": "call the genotypes of all samples, as one VCF",
+    },
+}
+_COMMANDS = (*_EVERYDAY, *(name for stages in _STAGES.values() for name in stages))
 _OF_WORKFLOW = "job"  # which is not listed
 _INTERRUPTED = 128 + signal.SIGINT
 _PIPE_CLOSED = 128 + signal.SIGPIPE
@@ -143,17 +153,21 @@ def _fill_closed_descriptors() -> None:
 def _parser(words: list[str]) -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="sbtool",
-        description="Find, collapse and annotate superbubbles in assembly and pangenome graphs.",
-        epilog="Start with `detect` for a graph, or `run` for reads. "
-        "`sbtool COMMAND --help` lists a command's options.",
+        usage="%(prog)s [-h] [--version] [-q] [--debug] COMMAND ...",
+        description=_overview(),
+        formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     parser.add_argument("--version", action="version", version=f"sbtool {__version__}")
     _add_common_arguments(parser, default=False)
-    commands = parser.add_subparsers(metavar="COMMAND", required=True, title="commands")
-    # The others are needed only for the list of commands, and each takes time to set up.
+    commands = parser.add_subparsers(
+        metavar="COMMAND", required=True, prog="sbtool", help=argparse.SUPPRESS
+    )
+    # The others are needed only to refuse an unknown command, and each takes time to set up.
     for name in words[:1] if words and words[0] in (*_COMMANDS, _OF_WORKFLOW) else _COMMANDS:
         # Abbreviated flags would break whenever a later flag shared their prefix.
-        command = commands.add_parser(name, help=_COMMANDS.get(name), allow_abbrev=False)
+        command = commands.add_parser(
+            name, allow_abbrev=False, formatter_class=parser.formatter_class
+        )
         if name == _called(words):
             module = import_module(f"sbtool.cli.{name}")
             command.description = module.__doc__
@@ -161,6 +175,25 @@ def _parser(words: list[str]) -> argparse.ArgumentParser:
             _add_common_arguments(command, default=argparse.SUPPRESS)
             command.set_defaults(main=module.main)
     return parser
+
+
+def _overview() -> str:
+    def listed(commands: dict[str, str]) -> list[str]:
+        return [f"    {name:<11}{purpose}" for name, purpose in commands.items()]
+
+    lines = [
+        "Find superbubbles in assembly and pangenome graphs, and assemble reads.",
+        "Start with `detect` for a graph, or `run` for reads.",
+        "`sbtool COMMAND --help` gives a command's options.",
+        "",
+        "everyday commands:",
+        *listed(_EVERYDAY),
+        "",
+        "stage commands, for workflows; you seldom need to call them yourself:",
+    ]
+    for workflow, stages in _STAGES.items():
+        lines += [f"  {workflow}, in order:", *listed(stages)]
+    return "\n".join(lines)
 
 
 def _called(words: list[str]) -> str | None:
@@ -179,7 +212,7 @@ def _explain(error: Exception) -> str:
     if isinstance(error, SbtoolError):
         return str(error)
     if isinstance(error, MemoryError):
-        return "out of memory; run it where more is free"
+        return "out of memory; use a machine with more free memory"
     if isinstance(error, OSError):
         return f"{error.filename}: {error.strerror}" if error.filename else str(error)
     return f"a fault in sbtool ({error!r}); please report it with the output of --debug"

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING, TypeVar
 
 from sbtool._kmer_options import Ks, parse_ks, parse_memory, parse_min_count
-from sbtool.cli._options import add_out, add_threads, input_path, tell
+from sbtool.cli._options import Arguments, add_out, add_threads, input_path, tell
 from sbtool.errors import UsageError, counted
 from sbtool.io.source import IMPLIED_STDIN
 
@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 Value = TypeVar("Value")
 
 
-def add_reads(parser: argparse.ArgumentParser) -> None:
+def add_reads(parser: Arguments) -> None:
     parser.add_argument(
         "reads",
         nargs="*",
@@ -29,15 +29,21 @@ def add_reads(parser: argparse.ArgumentParser) -> None:
     add_cram_reference(parser)
 
 
-def add_trim(parser: argparse.ArgumentParser) -> None:
+def add_trim(parser: Arguments) -> None:
     parser.add_argument(
         "--trim", action="store_true", help="cut adapters and poor-quality tails off the reads"
     )
 
 
-def add_no_trim(parser: argparse.ArgumentParser) -> None:
+def add_no_trim(parser: Arguments) -> None:
     parser.add_argument(
         "--no-trim", action="store_false", dest="trim", help="keep adapters and poor-quality tails"
+    )
+
+
+def add_no_resolve(parser: Arguments) -> None:
+    parser.add_argument(
+        "--no-resolve", action="store_true", help="do not resolve repeats or close gaps"
     )
 
 
@@ -47,7 +53,7 @@ def read_set(args: argparse.Namespace) -> "ReadSet":
     return ReadSet(tuple(map(input_path, args.reads)), args.trim, args.cram_reference)
 
 
-def add_contig_options(parser: argparse.ArgumentParser) -> None:
+def add_contig_options(parser: Arguments) -> None:
     parser.add_argument(
         "--min-contig-depth",
         type=float,
@@ -58,11 +64,12 @@ def add_contig_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--circle-start",
         metavar="FASTA",
-        help="open each circle at one of these sequences, such as dnaA or repA, on its strand",
+        help="rotate each circular contig to start with one of these sequences, such as dnaA or "
+        "repA, on the same strand",
     )
 
 
-def add_cram_reference(parser: argparse.ArgumentParser) -> None:
+def add_cram_reference(parser: Arguments) -> None:
     parser.add_argument(
         "--cram-reference",
         metavar="FASTA",
@@ -70,51 +77,56 @@ def add_cram_reference(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def add_k(parser: argparse.ArgumentParser, default: Ks) -> None:
+def add_k(parser: Arguments, default: Ks) -> None:
     parser.add_argument(
         "-k",
         type=argument_type(parse_ks),
         default=default,
         metavar="K",
-        help="k-mer length, odd and from 3 to 127, or a list such as 21,41,71, in which each "
-        "cleaned graph is carried into the next; `auto` chooses one k from the reads, and "
-        "`several` a list (default: %(default)s)",
+        help="k-mer length, odd and from 3 to 127, or a list such as 21,41,71 for a multi-k "
+        "assembly; `auto` chooses one k from the reads, and `several` chooses a list "
+        "(default: %(default)s)",
     )
 
 
-def add_min_count(parser: argparse.ArgumentParser) -> None:
+def add_min_count(parser: Arguments) -> None:
     parser.add_argument(
         "--min-count",
         type=argument_type(parse_min_count),
         default="auto",
         metavar="N",
-        help="keep k-mers seen this often or more; `auto` is 2 for reads and 1 for genomes, and "
-        "`valley` takes that of the spectrum, which suits only even depth (default: auto)",
+        help="keep k-mers seen at least N times; `auto` is 2 for reads and 1 for genomes; `valley` "
+        "cuts at the dip after the error peak of the k-mer spectrum, which suits only even "
+        "coverage (default: auto)",
     )
 
 
-def add_graph_outputs(parser: argparse.ArgumentParser) -> None:
+def add_graph_outputs(parser: Arguments) -> None:
     add_out(parser)
-    add_min_count(parser)
     parser.add_argument(
         "--histogram", metavar="FILE", help="also write the k-mer spectrum, as a table"
     )
+
+
+def add_graph_options(parser: Arguments) -> None:
+    add_min_count(parser)
     add_trim(parser)
     parser.add_argument(
         "--bridge",
         action="store_true",
-        help="put back rarer k-mers where a read joins two dead ends; several k imply it, "
-        "unless the minimum count is given",
+        help="restore k-mers under --min-count where a read joins two dead ends (default: in a "
+        "multi-k build, unless --min-count is given)",
     )
     parser.add_argument(
         "--collapse",
         choices=("default", "errors-only", "all"),
         default="default",
-        help="with several k, the mode of `simplify` between them (default: default)",
+        help="in a multi-k build, how `simplify` cleans the graph before the next k "
+        "(default: default)",
     )
 
 
-def add_memory(parser: argparse.ArgumentParser, default: str) -> None:
+def add_memory(parser: Arguments, default: str) -> None:
     parser.add_argument(
         "--memory",
         type=argument_type(parse_memory),
@@ -124,13 +136,14 @@ def add_memory(parser: argparse.ArgumentParser, default: str) -> None:
     parser.add_argument(
         "--tmp-dir",
         metavar="DIR",
-        help="where to put what does not fit in memory (default: $TMPDIR, or /tmp)",
+        help="folder for what does not fit in memory (default: $TMPDIR, or /tmp)",
     )
 
 
 def add_resources(parser: argparse.ArgumentParser) -> None:
-    add_threads(parser)
-    add_memory(parser, "three quarters of the machine's")
+    group = parser.add_argument_group("resources")
+    add_threads(group)
+    add_memory(group, "three quarters of the machine's")
 
 
 def planned_resources(args: argparse.Namespace) -> "Resources":

@@ -11,6 +11,8 @@ from sbtool.io.inputs import note_input
 from sbtool.io.progress import line_cleared
 from sbtool.io.source import IMPLIED_STDIN
 
+Arguments = argparse._ActionsContainer  # a parser, or one of its groups
+
 # Whatever is opened becomes an input. Those under these names are known as such before the work.
 _INPUT_ARGUMENTS = (
     *("graph", "cleaned", "reads", "cram_reference", "partitions", "shards", "results"),
@@ -18,9 +20,13 @@ _INPUT_ARGUMENTS = (
     *("genome", "backbone", "consensus", "files", "annotation"),
 )
 _INPUTS_OF_REPORT = ("account", "distances", "qc")  # other commands write these
+COLLAPSE_MODES = {
+    "all": "collapse every superbubble, however different its routes",
+    "errors-only": "remove only sequencing errors, and keep well-supported variants",
+}
 
 
-def add_graph(parser: argparse.ArgumentParser) -> None:
+def add_graph(parser: Arguments) -> None:
     parser.add_argument(
         "graph",
         nargs="?",
@@ -32,15 +38,15 @@ def add_graph(parser: argparse.ArgumentParser) -> None:
     add_tmp_dir(parser)
 
 
-def add_tmp_dir(parser: argparse.ArgumentParser) -> None:
+def add_tmp_dir(parser: Arguments) -> None:
     parser.add_argument(
         "--tmp-dir",
         metavar="DIR",
-        help="where to put the text and paths of a large graph (default: $TMPDIR, or /tmp)",
+        help="folder for the temporary files of a large graph (default: $TMPDIR, or /tmp)",
     )
 
 
-def add_out(parser: argparse.ArgumentParser) -> None:
+def add_out(parser: Arguments) -> None:
     parser.add_argument(
         "-o",
         "--out",
@@ -49,7 +55,7 @@ def add_out(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def add_threads(parser: argparse.ArgumentParser) -> None:
+def add_threads(parser: Arguments) -> None:
     parser.add_argument(
         "-t",
         "--threads",
@@ -59,24 +65,25 @@ def add_threads(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def add_path_options(parser: argparse.ArgumentParser) -> None:
+def add_path_options(parser: Arguments) -> None:
     parser.add_argument(
         "--reference",
         metavar="NAME",
         action="append",
-        help="reference path or sample; may be repeated (default: the header's RS, rGFA rank 0, "
-        "or the first haplotype of each component)",
+        help="reference path or sample; may be repeated (default: the header's RS tag, "
+        "rGFA rank 0, or the first haplotype of each component)",
     )
     parser.add_argument(
         "--sample-delimiter",
         metavar="TEXT",
-        help="what ends the sample's name in paths that are not PanSN: . for strainA.contig1",
+        help="what ends the sample name in path names that are not sample#haplotype#contig "
+        "(PanSN), such as . for strainA.contig1",
     )
     parser.add_argument(
         "--exclude-paths",
         metavar="NAME",
         action="append",
-        help="paths that are no samples, by name, sample, prefix or a pattern with *; "
+        help="do not treat these paths as samples; a name, sample, prefix or pattern with *; "
         "may be repeated",
     )
 
@@ -85,20 +92,21 @@ def path_options(args: argparse.Namespace) -> dict[str, Any]:
     return {key: getattr(args, key) for key in ("reference", "sample_delimiter", "exclude_paths")}
 
 
-def add_region(parser: argparse.ArgumentParser) -> None:
+def add_region(parser: Arguments) -> None:
     parser.add_argument(
         "--region",
         metavar="CONTIG:START-END|BED",
-        help="only the whole sites that touch this part of the reference, counted from 1 as in "
-        "samtools, or the intervals of a BED file; quick after `sbtool index`",
+        help="take only the sites that overlap this part of the reference (1-based, as in "
+        "samtools) or the intervals of a BED file, each site whole; fast after `sbtool index`",
     )
 
 
-def add_coverage_tag(parser: argparse.ArgumentParser) -> None:
+def add_coverage_tag(parser: Arguments) -> None:
     parser.add_argument(
         "--coverage-tag",
         metavar="TAG",
-        help="segment tag that holds coverage, or `paths` or `none` (default: from the file)",
+        help="the segment tag that holds coverage, such as DP; `paths` counts paths instead, and "
+        "`none` uses no coverage (default: from the file)",
     )
 
 

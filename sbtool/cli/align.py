@@ -1,4 +1,7 @@
-"""Align one sample's consensus to the backbone, one to one, and call its variants."""
+"""Align one sample's consensus to the backbone, one to one, and call its variants.
+
+This is a stage of `sbtool run --joint`.
+"""
 
 import argparse
 
@@ -28,5 +31,5 @@ def main(args: argparse.Namespace) -> None:
         args,
         f"{own.callable.total:,} of {counted(int(backbone.contigs.sizes.sum()), 'base')} callable, "
         f"with {counted(len(own.snp_places), 'SNP')} and {len(own.changes):,} other changes; "
-        f"the backbone lacks {calls.novel.total:,} of its own",
+        f"the backbone lacks {calls.novel.total:,} of the sample's bases",
     )

@@ -1,4 +1,7 @@
-"""Make the backbone that the samples are aligned to, from a reference or from one of them."""
+"""Prepare the backbone: the reference or sample that all samples are aligned to.
+
+This is a stage of `sbtool run --joint`.
+"""
 
 import argparse
 

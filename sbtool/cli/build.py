@@ -1,4 +1,11 @@
-"""Build the compacted de Bruijn graph of reads or genomes, and write it as GFA."""
+"""Build the compacted de Bruijn graph of reads or genomes, and write it as GFA.
+
+The graph is not yet cleaned. To go from reads to contigs, use `sbtool run`.
+
+examples:
+  sbtool build reads_1.fq.gz reads_2.fq.gz -k several --trim -o graph.gfa
+  sbtool build strain1.fa strain2.fa -k 31 -o graph.gfa
+"""
 
 import argparse
 
@@ -7,9 +14,11 @@ from sbtool.cli import _build_options as options
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    options.add_k(parser, DEFAULT_K)
     options.add_graph_outputs(parser)
     options.add_reads(parser)
+    graph = parser.add_argument_group("the graph")
+    options.add_k(graph, DEFAULT_K)
+    options.add_graph_options(graph)
     options.add_resources(parser)
 
 

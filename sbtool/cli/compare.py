@@ -1,4 +1,7 @@
-"""Compare the samples that were aligned: their variants, distances, verdicts and alignments."""
+"""Compare the aligned samples: variants, SNP distances, QC and core alignment.
+
+This is the last stage of `sbtool run --joint`.
+"""
 
 import argparse
 import os
@@ -21,7 +24,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--sample",
         action="append",
         metavar="NAME",
-        help="once for each sample, in their order (default: the files' names)",
+        help="name a sample; give it once for each, in order (default: the files' names)",
     )
     parser.add_argument(
         "--annotation", metavar="FILE", help="the reference's genes, as GFF3 or GenBank"
@@ -44,7 +47,9 @@ def main(args: argparse.Namespace) -> None:
     consensuses, calls = args.files[::2], args.files[1::2]
     names = _options.sample_names(args.sample, consensuses, "samples")
     if formulas := [name for name in names if name.startswith(("=", "+", "-", "@"))]:
-        raise UsageError(f"a spreadsheet would run {excerpt(formulas[0])}; name it with --sample")
+        raise UsageError(
+            f"a spreadsheet would run {excerpt(formulas[0])} as a formula; name it with --sample"
+        )
     backbone, genes, threads = Backbone.read(args.backbone), None, thread_count(args.threads)
     if args.annotation:
         if not backbone.is_reference:

@@ -1,4 +1,7 @@
-"""Make one sample's consensus from its reads or its assembly, and mark what is callable."""
+"""Make one sample's consensus from its reads or assembly, and mark callable bases.
+
+This is a stage of `sbtool run --joint`.
+"""
 
 import argparse
 
@@ -10,17 +13,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     _build_options.add_reads(parser)
     parser.add_argument("-o", "--out", required=True, metavar="FILE", help="where to write")
     parser.add_argument("--fasta", metavar="FILE", help="also write its haplotypes, for `build`")
-    parser.add_argument("--ploidy", type=int, choices=(1, 2), default=2, help="(default: 2)")
+    parser.add_argument(
+        "--ploidy", type=int, choices=(1, 2), default=2, help="the sample's ploidy (default: 2)"
+    )
     parser.add_argument(
         "--kind",
         choices=("auto", "reads", "assembly"),
         default="auto",
-        help="what the files hold (default: told from their content)",
+        help="what the files hold (default: detected from their content)",
     )
     _build_options.add_no_trim(parser)
-    parser.add_argument(
-        "--no-resolve", action="store_true", help="resolve no repeats and close no gaps"
-    )
+    _build_options.add_no_resolve(parser)
     _build_options.add_resources(parser)
 
 

@@ -1,6 +1,10 @@
 """Write a graph or a region of it as GFA 1, GFA2 or FASTA, or its paths as FASTA.
 
 A warning names what the format cannot carry.
+
+examples:
+  sbtool convert assembly.fastg -o assembly.gfa
+  sbtool convert pangenome.gbz --region chr1:10000-20000 --paths -o region.fa
 """
 
 import argparse
@@ -23,8 +27,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         nargs="?",
         const="all",
         metavar="all|reference",
-        help="write what the paths spell, as FASTA: all (the default), or the reference alone "
-        "under the contig names of its VCF",
+        help="write the sequences of the paths as FASTA: all (the default), or only the reference, "
+        "with the contig names that the VCF uses",
     )
     _options.add_region(parser)
     _options.add_path_options(parser)

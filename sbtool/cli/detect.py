@@ -1,4 +1,13 @@
-"""List every superbubble or other site of a graph, as a table or as variants."""
+"""List the superbubbles and snarls of a graph, as a table or as variants.
+
+A superbubble is a place where routes through the graph part at one segment, the
+entrance, and meet again at another, the exit. A snarl may also hold a cycle, an
+inversion or a tip. Both are called sites.
+
+examples:
+  sbtool detect graph.gfa -o sites.tsv
+  sbtool detect pangenome.gbz --reference GRCh38 --flat -o variants.vcf.gz
+"""
 
 import argparse
 
@@ -7,56 +16,69 @@ from sbtool.cli import _options
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     _options.add_graph(parser)
-    _options.add_out(parser)
-    parser.add_argument(
+    _options.add_threads(parser)
+    _add_output(parser.add_argument_group("output"))
+    _add_search(parser.add_argument_group("which sites"))
+    reference = parser.add_argument_group("reference and region")
+    _options.add_path_options(reference)
+    _options.add_region(reference)
+    reference.add_argument(
+        "--clip", action="store_true", help="keep only the records that lie wholly in the --region"
+    )
+
+
+def _add_output(group: _options.Arguments) -> None:
+    _options.add_out(group)
+    group.add_argument(
         "--format",
         choices=("tsv", "json", "bed", "vcf", "fasta", "haplotypes"),
-        help="what to write (default: from the extension of --out, else tsv)",
+        help="what to write; fasta has the alleles, and haplotypes is a table of each "
+        "haplotype's allele and copy number at each site (default: from the extension of --out, else tsv)",
     )
     for flag, purpose in (
-        ("--flat", "write a VCF of the SNPs, indels and structural variants inside the sites"),
-        ("--trivial", "also report superbubbles that are a single link"),
-        ("--weak", "allow a link from the exit straight back to the entrance"),
-        ("--interior", "add the segments that lie in each site and in no deeper one"),
+        (
+            "--flat",
+            "write a VCF of the SNPs, indels and structural variants inside the sites, "
+            "instead of a record for each site",
+        ),
+        ("--interior", "also list the segments inside each site, except those of nested sites"),
     ):
-        parser.add_argument(flag, action="store_true", help=purpose)
-    parser.add_argument(
+        group.add_argument(flag, action="store_true", help=purpose)
+    for flag, purpose in (
+        ("--flank", "for fasta, add up to N bases of the entrance and of the exit (default: 0)"),
+        (
+            "--max-alleles",
+            "for vcf and fasta, take the N best-supported routes as alleles where paths show no "
+            "variation (default: 16)",
+        ),
+        (
+            "--min-site-length",
+            "for haplotypes, keep only the sites with an allele of N bases or more (default: all)",
+        ),
+    ):
+        group.add_argument(flag, type=int, metavar="N", help=purpose)
+    _options.add_coverage_tag(group)
+
+
+def _add_search(group: _options.Arguments) -> None:
+    group.add_argument(
         "--snarls",
         action=argparse.BooleanOptionalAction,
-        help="add the sites that a cycle, inversion or tip keeps from being superbubbles "
+        help="also report snarls: sites with a cycle, an inversion or a tip "
         "(default: for every format but tsv and json)",
     )
-    parser.add_argument(
+    for flag, purpose in (
+        ("--trivial", "also report superbubbles that are a single link"),
+        ("--weak", "also report superbubbles with a link from the exit back to the entrance"),
+    ):
+        group.add_argument(flag, action="store_true", help=purpose)
+    group.add_argument(
         "--algorithm",
         choices=("brankovic", "onodera"),
         default="brankovic",
-        help="both give the same answer; onodera is quadratic in nesting (default: brankovic)",
+        help="how to find superbubbles; both give the same answer, but onodera takes quadratic "
+        "time in deep nesting (default: brankovic)",
     )
-    parser.add_argument(
-        "--flank",
-        type=int,
-        metavar="N",
-        help="fasta: add up to N bases of the entrance and of the exit (default: 0)",
-    )
-    parser.add_argument(
-        "--max-alleles",
-        type=int,
-        metavar="N",
-        help="vcf, fasta: where paths show no variation, take the N best routes (default: 16)",
-    )
-    parser.add_argument(
-        "--min-site-length",
-        type=int,
-        metavar="N",
-        help="haplotypes: keep the sites that have an allele of N bases or more (default: all)",
-    )
-    _options.add_coverage_tag(parser)
-    _options.add_path_options(parser)
-    _options.add_region(parser)
-    parser.add_argument(
-        "--clip", action="store_true", help="keep only the records that lie wholly in the --region"
-    )
-    _options.add_threads(parser)
 
 
 def main(args: argparse.Namespace) -> None:

@@ -1,4 +1,4 @@
-"""Write one sample's sequence without its read errors, as FASTA for the joint graph."""
+"""Write a sample's sequence without sequencing errors, for the joint graph."""
 
 import argparse
 
@@ -10,7 +10,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     _build_options.add_reads(parser)
     _options.add_out(parser)
     parser.add_argument(
-        "-k", type=int, default=DEFAULT_K, help="that of the joint graph (default: %(default)s)"
+        "-k",
+        type=int,
+        default=DEFAULT_K,
+        help="k-mer length of the joint graph (default: %(default)s)",
     )
     _build_options.add_no_trim(parser)
     _build_options.add_resources(parser)
@@ -33,6 +36,6 @@ def main(args: argparse.Namespace) -> None:
         _options.tell(args, built.trimming)
     _options.tell(
         args,
-        f"{counted(built.records, 'record')}, {counted(built.bases, 'base')}; left "
+        f"{counted(built.records, 'sequence')}, {counted(built.bases, 'base')}; kept "
         f"{counted(bases, 'base')} in {counted(segments, 'segment')}, at k-mer depth {depth:.1f}",
     )

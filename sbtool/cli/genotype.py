@@ -1,4 +1,4 @@
-"""Call every sample's genotypes from its tally, as one VCF, and count their SNP distances."""
+"""Call the genotypes of all samples from their read counts, as one VCF."""
 
 import argparse
 from typing import TYPE_CHECKING
@@ -12,23 +12,25 @@ if TYPE_CHECKING:
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("sites", metavar="SITES", help="from `sbtool sites`")
-    parser.add_argument("tallies", nargs="+", metavar="TALLY", help="from `sbtool tally`")
+    parser.add_argument(
+        "tallies", nargs="+", metavar="TALLY", help="read counts from `sbtool tally`"
+    )
     parser.add_argument(
         "--sample",
         action="append",
         metavar="NAME",
-        help="once for each tally, in their order (default: the files' names)",
+        help="name a sample; give it once for each TALLY, in order (default: the files' names)",
     )
     parser.add_argument(
         "--ploidy",
         action="append",
         type=int,
         choices=(1, 2),
-        help="once for all tallies, or once for each (default: 2)",
+        help="the samples' ploidy; give it once for all, or once for each TALLY (default: 2)",
     )
     _options.add_out(parser)
     parser.add_argument("--distances", metavar="TSV", help="also write the SNP distances")
-    parser.add_argument("--account", metavar="JSON", help="also write the account of the reads")
+    parser.add_argument("--account", metavar="JSON", help="also write the read statistics")
     _options.add_threads(parser)
 
 
@@ -64,7 +66,10 @@ def main(args: argparse.Namespace) -> None:
     for warning in account.warnings:
         warn(warning)
     if table and len(names) > 1 and not genotyped.distances.counts.any():
-        warn("unrelated samples too are 0 apart on one graph; `run --joint` tells them from equal")
+        warn(
+            "all distances are 0, but on one graph unrelated samples too are 0 SNPs apart; "
+            "`run --joint` tells unrelated from identical"
+        )
     _tell(args, names, genotyped)
 
 

@@ -1,6 +1,10 @@
-"""Write GRAPH.sbi, so that a --region is read alone, and the whole graph is not parsed again.
+"""Index a graph, so that --region reads only that part of it.
 
-It is a cache. Every command gives the same output without it.
+The index, GRAPH.sbi, also saves parsing the whole graph again. It is only a
+cache: every command gives the same output without it.
+
+example:
+  sbtool index pangenome.gfa.gz
 """
 
 import argparse

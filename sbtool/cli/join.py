@@ -15,9 +15,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         nargs="+",
         default=[],
         metavar="READS",
-        help="the files that were partitioned; needed for several k, and for --bridge",
+        help="the files that were partitioned; needed for multi-k, and for --bridge",
     )
     options.add_cram_reference(parser)
+    options.add_graph_options(parser.add_argument_group("the graph"))
     options.add_resources(parser)
 
 

@@ -1,4 +1,4 @@
-"""Sort the k-mers of reads into one file, from which `sbtool count` takes any shard."""
+"""Sort the k-mers of reads into one file, for `sbtool count` to take shards from."""
 
 import argparse
 
@@ -29,7 +29,7 @@ def main(args: argparse.Namespace) -> None:
     from sbtool.io.sink import Outputs
 
     if not isinstance(args.k, int):
-        raise UsageError("every file needs the same one k; get it from `sbtool survey` on them all")
+        raise UsageError("every file needs the same single k; choose it with `sbtool survey`")
     resources = options.planned_resources(args)
     reads = options.read_set(args)
     with (
@@ -39,5 +39,5 @@ def main(args: argparse.Namespace) -> None:
         partition_reads(inputs, outputs.open(args.out, "stage", compress=False), args.k, resources)
     tell(
         args,
-        f"partitioned {inputs.read_counts.records:,} records, {inputs.read_counts.bases:,} bases",
+        f"partitioned {inputs.read_counts.records:,} sequences, {inputs.read_counts.bases:,} bases",
     )

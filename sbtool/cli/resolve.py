@@ -1,7 +1,10 @@
-"""Map the reads back to a de Bruijn graph: resolve the repeats and close the gaps that they span.
+"""Map reads back to their de Bruijn graph, to resolve repeats and close gaps.
 
-The reads then check the contigs. Also says what the sample seems to be, and how much of the reads
-the contigs explain.
+The contigs are then checked against the reads. The summary gives the mapping
+rate, and says what kind of sample it seems to be.
+
+example:
+  sbtool resolve clean.gfa r_1.fq.gz r_2.fq.gz -o final.gfa --contigs contigs.fa
 """
 
 import argparse
@@ -9,27 +12,33 @@ import argparse
 from sbtool.cli import _build_options, _options
 
 _SIDE_FILES = {
-    "contigs": ("fasta", "the output's segments, longest first"),
-    "ledger": ("tsv", "every place in the output of each input segment"),
+    "contigs": ("fasta", "write the contigs: the output's segments, longest first"),
+    "ledger": ("tsv", "write where each copy of each input segment lies in the output"),
     "variants": (
         "vcf",
-        "the alleles that `simplify --carry-alleles` left in GRAPH, on the contigs",
+        "write the alleles that `simplify --carry-alleles` left in GRAPH, placed on the contigs",
     ),
-    "haplotigs": ("fasta", "those that are no errors; beside it, a .bed of phase blocks"),
-    "account": ("json", "the account of the reads, for `report --account`"),
-    "contig_table": ("tsv", "each contig's length, depth, copies, GC, and whether it is foreign"),
+    "haplotigs": (
+        "fasta",
+        "write those alleles that are not errors, and beside them a .bed of phase blocks",
+    ),
+    "account": ("json", "write the read statistics, for `report --account`"),
+    "contig_table": (
+        "tsv",
+        "write each contig's length, depth, copy number and GC, and whether it looks foreign",
+    ),
 }
 _STEPS = {
-    "repeats": "resolve no repeats",
-    "gaps": "close no gaps",
-    "trim": "leave adapters and poor-quality tails on the reads",
+    "repeats": "do not resolve repeats",
+    "gaps": "do not close gaps",
+    "trim": "keep adapters and poor-quality tails",
 }
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("graph", metavar="GRAPH", help="a de Bruijn graph, best a cleaned one")
+    parser.add_argument("graph", metavar="GRAPH", help="a de Bruijn graph, ideally from `simplify`")
     parser.add_argument(
-        "reads", nargs="+", metavar="READS", help="its reads, as for `build`; mates are recognised"
+        "reads", nargs="+", metavar="READS", help="its reads, as for `build`; pairs are detected"
     )
     _build_options.add_cram_reference(parser)
     _options.add_out(parser)
@@ -42,7 +51,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     files.add_argument(
         "--earlier-ledger",
         metavar="TSV",
-        help="the ledger that `simplify` wrote with GRAPH; --ledger then starts from its input",
+        help="the ledger that `simplify` wrote with GRAPH; --ledger then traces the segments "
+        "of the uncleaned graph",
     )
     files.add_argument(
         "--min-contig-length",
@@ -51,7 +61,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="N",
         help="leave shorter contigs out of --contigs and --variants (default: keep all)",
     )
-    _build_options.add_contig_options(parser)
+    _build_options.add_contig_options(files)
 
 
 def main(args: argparse.Namespace) -> None:

@@ -1,6 +1,12 @@
-"""Take samples from reads or a graph to a cleaned graph, contigs, variants and a report.
+"""Take samples from reads or a graph to contigs, variants and a report.
 
-Options after `--` go to Snakemake. Run the same command again to resume.
+Reads are trimmed and assembled; a graph is cleaned. Run the same command again
+to resume. Options after `--` go to Snakemake, which runs the steps.
+
+examples:
+  sbtool run reads_1.fq.gz reads_2.fq.gz --outdir results
+  sbtool run graph.gfa --outdir results
+  sbtool run --samples sheet.tsv --reference-genome ref.gbk --outdir results
 """
 
 import argparse
@@ -28,61 +34,78 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "inputs", nargs="*", metavar="INPUT", help="the read files of one sample, or one graph"
     )
-    parser.add_argument("--samples", metavar="TSV", help="a sheet of samples, instead of INPUT")
+    parser.add_argument(
+        "--samples",
+        metavar="TSV",
+        help="a sample sheet, instead of INPUT: a `sample` column, and `reads` or `gfa`",
+    )
     parser.add_argument("--outdir", required=True, metavar="DIR", help="where to put the results")
     parser.add_argument("--name", help="the sample's name (default: from the names of its files)")
-    parser.add_argument(
+    _add_comparing(parser.add_argument_group("comparing samples"))
+    _add_assembling(parser.add_argument_group("assembling reads"))
+    _add_cleaning(parser.add_argument_group("cleaning and contigs"))
+    paths = parser.add_argument_group("paths of a graph")
+    _options.add_path_options(paths)
+    paths.add_argument(
+        "--ignore-paths", action="store_true", help="clean a graph as if it had no paths"
+    )
+    _add_resources(parser.add_argument_group("resources"))
+
+
+def _add_comparing(group: _options.Arguments) -> None:
+    group.add_argument(
         "--joint",
         action="store_true",
         help="compare the sheet's samples: their variants, SNP distances and core alignment",
     )
-    parser.add_argument(
+    group.add_argument(
         "--reference-genome",
         metavar="FILE",
-        help="FASTA or GenBank to place the variants on; implies --joint, also for one sample",
+        help="FASTA or GenBank to call variants against; implies --joint, also for one sample",
     )
-    parser.add_argument("--annotation", metavar="GFF3", help="the genes of --reference-genome")
-    parser.add_argument(
-        "--ploidy", type=int, choices=(1, 2), help="of the samples of --joint (default: 2)"
+    group.add_argument("--annotation", metavar="GFF3", help="the genes of --reference-genome")
+    group.add_argument(
+        "--ploidy", type=int, choices=(1, 2), help="ploidy of the samples of --joint (default: 2)"
     )
-    options.add_k(parser, Recipe.k)
-    options.add_min_count(parser)
-    options.add_no_trim(parser)
-    parser.add_argument(
-        "--no-resolve", action="store_true", help="resolve no repeats and close no gaps"
-    )
-    options.add_cram_reference(parser)
-    collapse = parser.add_mutually_exclusive_group()
-    for mode in ("all", "errors-only"):
+
+
+def _add_assembling(group: _options.Arguments) -> None:
+    options.add_k(group, Recipe.k)
+    options.add_min_count(group)
+    options.add_no_trim(group)
+    options.add_no_resolve(group)
+    options.add_cram_reference(group)
+
+
+def _add_cleaning(group: _options.Arguments) -> None:
+    collapse = group.add_mutually_exclusive_group()
+    for mode, purpose in _options.COLLAPSE_MODES.items():
         collapse.add_argument(
-            f"--{mode}",
-            dest="collapse",
-            action="store_const",
-            const=mode,
-            help=f"collapse superbubbles as `sbtool simplify --{mode}` does",
+            f"--{mode}", dest="collapse", action="store_const", const=mode, help=purpose
         )
-    parser.add_argument(
+    group.add_argument(
         "--min-contig-length",
         type=_whole_number,
         metavar="N",
         help="leave shorter contigs out of contigs.fa and variants.vcf (default: keep all)",
     )
-    options.add_contig_options(parser)
-    _options.add_path_options(parser)
-    parser.add_argument(
-        "--ignore-paths", action="store_true", help="clean a graph as if it had no paths"
-    )
-    _options.add_threads(parser)
-    options.add_memory(parser, "three quarters of the machine's; applies to each build job")
-    parser.add_argument(
+    options.add_contig_options(group)
+
+
+def _add_resources(group: _options.Arguments) -> None:
+    _options.add_threads(group)
+    options.add_memory(group, "three quarters of the machine's; applies to each build job")
+    group.add_argument(
         "--shards",
         type=_options.positive_integer,
         default=1,
         metavar="N",
-        help=f"spread each sample's counting over N jobs, at most {MAX_SHARDS} (default: 1)",
+        help=f"split each sample's k-mer counting into N jobs, at most {MAX_SHARDS} (default: 1)",
     )
-    parser.add_argument(
-        "--profile", metavar="NAME|DIR", help="a Snakemake profile; sbtool ships `slurm`"
+    group.add_argument(
+        "--profile",
+        metavar="NAME|DIR",
+        help="a Snakemake profile, to run on a cluster; sbtool ships `slurm`",
     )
 
 
@@ -102,8 +125,8 @@ def main(args: argparse.Namespace) -> None:
         _tell_results(args, config, outdir)
     elif outcome is Outcome.NOT_CURRENT:
         _pass_on_warnings(config, outdir)
-        cause = "with these options for Snakemake, some results are missing or not of this command"
-        warn(f"{cause}; run it without them to make all", str(outdir))
+        cause = "with these options for Snakemake, some results are missing or out of date"
+        warn(f"{cause}; run again without them to make all results", str(outdir))
 
 
 def _tell_results(args: argparse.Namespace, config: dict[str, Any], outdir: Path) -> None:

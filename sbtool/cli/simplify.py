@@ -1,6 +1,12 @@
-"""Collapse superbubbles, clip tips, cut weak cross links and compact, until nothing changes.
+"""Clean a graph: collapse superbubbles, clip tips and cut weak cross links.
 
-Or, with --annotate, remove nothing and tag each segment with its site.
+Collapsing keeps one route through a superbubble, and drops those that are
+sequencing errors or similar to it. Unbranched segments are then merged, and all
+is repeated until nothing changes. With --annotate, nothing is removed.
+
+examples:
+  sbtool simplify graph.gfa -o clean.gfa --contigs contigs.fa --variants v.vcf
+  sbtool simplify graph.gfa --annotate -o annotated.gfa --csv bandage.csv
 """
 
 import argparse
@@ -9,32 +15,37 @@ from sbtool.cleaning.options import Options
 from sbtool.cli import _options
 
 _SIDE_FILES = {
-    "contigs": ("FASTA", "the output's segments, longest first"),
-    "ledger": ("TSV", "where each input segment lies in the output, or why it went"),
-    "variants": ("VCF", "the SNPs, indels and structural variants of the dropped routes"),
-    "haplotigs": ("FASTA", "the dropped routes but errors; beside it, a .bed of phase blocks"),
-    "csv": ("CSV", "labels and colours of the output's sites, for Bandage"),
+    "contigs": ("FASTA", "write the contigs: the output's segments, longest first"),
+    "ledger": ("TSV", "write where each input segment lies in the output, or why it was removed"),
+    "variants": ("VCF", "write the SNPs, indels and structural variants of the dropped routes"),
+    "haplotigs": (
+        "FASTA",
+        "write the dropped routes that are not errors, and beside them a .bed of phase blocks",
+    ),
+    "csv": ("CSV", "write labels and colours of the output's sites, for Bandage"),
 }
 _STEPS = {
-    "tips": "clip no tips, and drop no unlinked fragments",
-    "cross_links": "cut no cross links",
-    "loops": "unroll no loops",
-    "compact": "merge no segments",
+    "tips": "keep tips (short dead ends) and short unlinked fragments",
+    "cross_links": "keep cross links (low-coverage connections between unrelated sequence)",
+    "loops": "do not unroll loops (short repeats that the genome passes twice)",
+    "compact": "do not merge unbranched segments",
 }
 _THRESHOLDS = {
-    "max_edits": "a route fewer than N edits from the kept one goes",
-    "max_divergence": "as does one whose edits are under this share of its length",
-    "max_indel": "but none with an indel or inversion of N bases or more; "
-    "on a haplotype's path, --max-edits is that limit",
-    "max_repeat_edits": "and between the copies of a repeat, only one under N edits",
-    "min_frequency": "also drop a route that under this share of the haplotypes take",
+    "max_edits": "drop a route that is fewer than N edits from the kept one",
+    "max_divergence": "also drop a route whose edits are under this share of its length",
+    "max_indel": "despite those two, keep a route with an indel or inversion of N bases or more; "
+    "on a haplotype's path, --max-edits is this limit",
+    "max_repeat_edits": "collapse two copies of a repeat only if they are under N edits apart",
+    "min_frequency": "also drop a route taken by under this share of the haplotypes",
     "min_allele_length": "also drop a route if it and the kept one are shorter than N bases",
-    "error_ratio": "a route of few reads, under this share of the kept one's depth, is an error",
-    "error_rate": "sequencing errors per base; 1 leaves errors to the ratios alone",
-    "max_tip_length": "a tip adds at most N bases",
-    "tip_ratio": "and has under this share of its sibling's depth",
-    "max_cross_link_length": "a cross link adds at most N bases",
-    "cross_link_ratio": "and has under this share of the depth around it",
+    "error_ratio": "take a route for a sequencing error if it has few reads, and under this share "
+    "of the kept one's depth",
+    "error_rate": "sequencing errors per base, which sets how many reads are few; with 1, only the "
+    "depth ratios decide",
+    "max_tip_length": "clip only tips that add at most N bases",
+    "tip_ratio": "clip only tips with under this share of the other branch's depth",
+    "max_cross_link_length": "cut only cross links that add at most N bases",
+    "cross_link_ratio": "cut only cross links with under this share of the depth around them",
 }
 _FROM_READS = (int, "from k and the read length, at least 150; with long reads, one read")
 _FOUND_DEFAULTS = {
@@ -47,51 +58,57 @@ _FOUND_DEFAULTS = {
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     _options.add_graph(parser)
     _options.add_out(parser)
-    modes = parser.add_mutually_exclusive_group()
-    modes.add_argument(
-        "--annotate", action="store_true", help="remove nothing; add tags to S lines"
+    _options.add_threads(parser)
+    _add_steps(parser.add_argument_group("what to clean"))
+    _add_side_files(parser.add_argument_group("more outputs"))
+    paths = parser.add_argument_group("paths")
+    _options.add_path_options(paths)
+    paths.add_argument(
+        "--ignore-paths", action="store_true", help="drop all paths, then clean the graph"
     )
-    for mode, purpose in (
-        ("all", "collapse every superbubble, however different its routes"),
-        ("errors-only", "drop only weak routes, and keep well-supported variants"),
-    ):
+    _add_thresholds(parser.add_argument_group("thresholds", "A SHARE is a number from 0 to 1."))
+
+
+def _add_steps(group: _options.Arguments) -> None:
+    modes = group.add_mutually_exclusive_group()
+    modes.add_argument(
+        "--annotate", action="store_true", help="remove nothing; tag each segment with its site"
+    )
+    for mode, purpose in _options.COLLAPSE_MODES.items():
         modes.add_argument(f"--{mode}", action="store_const", dest="mode", const=mode, help=purpose)
-    parser.add_argument(
+    for step, purpose in _STEPS.items():
+        group.add_argument(_flag(f"no_{step}"), action="store_false", dest=step, help=purpose)
+    _options.add_coverage_tag(group)
+
+
+def _add_side_files(group: _options.Arguments) -> None:
+    for name, (kind, purpose) in _SIDE_FILES.items():
+        group.add_argument(_flag(name), metavar=kind, help=purpose)
+    group.add_argument(
         "--no-snarls",
         action="store_false",
         dest="snarls",
-        help="in --annotate and --csv, show superbubbles alone",
+        help="in --annotate and --csv, mark only superbubbles",
     )
-    for step, purpose in _STEPS.items():
-        parser.add_argument(_flag(f"no_{step}"), action="store_false", dest=step, help=purpose)
-    parser.add_argument(
-        "--ignore-paths",
-        action="store_true",
-        help="drop all paths, then clean the graph",
-    )
-    _options.add_path_options(parser)
-    _options.add_coverage_tag(parser)
-    _options.add_threads(parser)
-    files = parser.add_argument_group("more outputs")
-    for name, (kind, purpose) in _SIDE_FILES.items():
-        files.add_argument(_flag(name), metavar=kind, help=purpose)
-    files.add_argument(
+    group.add_argument(
         "--min-contig-length",
         type=int,
         default=0,
         metavar="N",
         help="leave shorter contigs out of --contigs and --variants (default: keep all)",
     )
-    files.add_argument(
+    group.add_argument(
         "--carry-alleles",
         action="store_true",
-        help="add the dropped alleles to the graph as comments, for a later step's --variants",
+        help="keep the dropped alleles in the graph as comments, for a later step's --variants",
     )
-    thresholds = parser.add_argument_group("thresholds")
+
+
+def _add_thresholds(group: _options.Arguments) -> None:
     for name, purpose in _THRESHOLDS.items():
         default = getattr(Options, name)
         number, described = _FOUND_DEFAULTS.get(name, (type(default), default))
-        thresholds.add_argument(
+        group.add_argument(
             _flag(name),
             type=number,
             default=default,

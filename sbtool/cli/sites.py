@@ -1,4 +1,4 @@
-"""Split the alleles of the joint graph into sites, for `tally` and `genotype`."""
+"""List the joint graph's variants, for `sbtool tally` and `sbtool genotype`."""
 
 import argparse
 

@@ -1,4 +1,11 @@
-"""Print a graph's segments, links, paths, bases, N50, components, dead ends and bubble chains."""
+"""Print the size and shape of a graph, as a table of one row.
+
+It gives segments, links, paths, bases, N50, components, dead ends and bubble
+chains.
+
+example:
+  sbtool stats graph.gfa
+"""
 
 import argparse
 

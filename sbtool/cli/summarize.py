@@ -1,4 +1,8 @@
-"""Tabulate the results of `sbtool run`, a row for each sample."""
+"""Gather the results of `sbtool run` in one table, a row for each sample.
+
+example:
+  sbtool summarize january/summary.tsv february/summary.tsv -o all.tsv
+"""
 
 import argparse
 import os
@@ -11,7 +15,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "results",
         nargs="+",
         metavar="RESULT",
-        help="a sample's folder, or a table from this command",
+        help="a sample's folder, a summary.tsv, or a table from this command",
     )
     _options.add_out(parser)
     parser.add_argument(

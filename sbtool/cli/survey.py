@@ -10,7 +10,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_out(parser)
     options.add_reads(parser)
     parser.add_argument(
-        "--several", action="store_true", help="print the list of `-k several`, as 21,41,71"
+        "--several",
+        action="store_true",
+        help="print the list that `-k several` would choose, such as 21,41,71",
     )
     options.add_trim(parser)
     options.add_resources(parser)

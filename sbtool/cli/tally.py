@@ -1,4 +1,4 @@
-"""Count one sample's reads for each allele of the joint graph's sites."""
+"""Count one sample's reads for each allele from `sbtool sites`."""
 
 import argparse
 
@@ -29,5 +29,5 @@ def main(args: argparse.Namespace) -> None:
         tally = tally_alleles(sites, libraries, thread_count(args.threads))
         tally.write(out, sites)
     kind = "an assembled genome" if tally.assembled else f"reads at depth {tally.depth:.1f}"
-    explained = f"{percent(tally.explained)} of {counted(tally.bases, 'base')}"
-    _options.tell(args, f"{kind}; the contigs explain {explained}")
+    mapped = f"{percent(tally.explained)} of {counted(tally.bases, 'base')}"
+    _options.tell(args, f"{kind}; {mapped} map to the contigs")

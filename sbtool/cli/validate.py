@@ -1,4 +1,8 @@
-"""List every problem in a GFA file, as TSV. Exits with 1 if any is an error."""
+"""List every problem in a GFA file, as TSV. Exits with 1 if any is an error.
+
+example:
+  sbtool validate graph.gfa
+"""
 
 import argparse
 
@@ -10,7 +14,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     _options.add_graph(parser)
     _options.add_out(parser)
     parser.add_argument(
-        "--strict", action="store_true", help="add gfapy's check of GFA 1.0 and GFA2, which is slow"
+        "--strict",
+        action="store_true",
+        help="also check GFA 1.0 and GFA2 with the gfapy library, which is slow",
     )
     _options.add_threads(parser)
 
