@@ -13,12 +13,15 @@ _HOMES = {
     "api.resolving": ("Resolved", "resolve"),
     "api.cleaning": ("Simplified", "simplify"),
     "api.superbubbles": ("Superbubble", "Superbubbles", "detect"),
+    "api.paths": ("GraphPath",),
+    "api.variants": ("Variant", "Variants"),
     "errors": ("InputError", "OutputError", "SbtoolError", "SbtoolWarning", "UsageError"),
     "graph.stats": ("Stats",),
 }
 __all__ = [
     "Compared",
     "Graph",
+    "GraphPath",
     "InputError",
     "OutputError",
     "Resolved",
@@ -29,6 +32,8 @@ __all__ = [
     "Superbubble",
     "Superbubbles",
     "UsageError",
+    "Variant",
+    "Variants",
     "assemble",
     "build",
     "compare",
@@ -46,8 +51,10 @@ if TYPE_CHECKING:
     from sbtool.api.cleaning import Simplified, simplify
     from sbtool.api.cohorts import Compared, compare
     from sbtool.api.graphs import Graph, build, index, read, write
+    from sbtool.api.paths import GraphPath
     from sbtool.api.resolving import Resolved, resolve
     from sbtool.api.superbubbles import Superbubble, Superbubbles, detect
+    from sbtool.api.variants import Variant, Variants
     from sbtool.errors import InputError, OutputError, SbtoolError, SbtoolWarning, UsageError
     from sbtool.graph.stats import Stats
 else:

@@ -24,7 +24,7 @@ def assemble(
 ) -> Simplified:
     """Build and clean the graph of read files as `sbtool run` does; `resolve` is its last step.
 
-    The arguments are those of `build`, but here "auto" chooses several k, as "several" does.
+    The arguments are those of `build`, but here "auto" means a multi-k assembly, as "several" does.
     The result can write its variants.
     """
     ks = ks_of(k)

@@ -1,12 +1,14 @@
 """Simplifying and annotating graphs."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from sbtool._threads import thread_count
 from sbtool.api.graphs import Graph, assembly_of
 from sbtool.api.outcome import Outcome
+from sbtool.api.tables import rows_of
 from sbtool.assembly.assembly import Assembly
 from sbtool.bubbles import annotation
 from sbtool.bubbles.sites import find_sites
@@ -22,14 +24,14 @@ from sbtool.gfa.contigs import Contigs, require_sequences
 from sbtool.graph import flat
 from sbtool.io.rows import Writable
 from sbtool.io.sink import Outputs
-from sbtool.io.source import PathLike
+from sbtool.io.streams import Destination
 
 if TYPE_CHECKING:
     from sbtool.cleaning.output.carried import Carried
 
 
 class Simplified(Outcome):
-    """What `simplify` gives: a graph, and the account of how it came from the input."""
+    """What `simplify` gives: a graph, and the ledger of how it came from the input."""
 
     def __init__(
         self,
@@ -46,6 +48,10 @@ class Simplified(Outcome):
         self._start = _start or Assembly(self._before)
         self._after = self._before if _annotated else named_graph(_history.work)
 
+    def __iter__(self) -> Iterator[dict[str, Any]]:
+        """The ledger's rows, as `pandas.DataFrame` takes them."""
+        return rows_of(self.ledger)
+
     def __str__(self) -> str:
         """The summary that the command prints."""
         if self._annotated:
@@ -54,13 +60,13 @@ class Simplified(Outcome):
 
     def write(
         self,
-        out: PathLike | None = None,
+        out: Destination | None = None,
         *,
-        contigs: PathLike | None = None,
-        ledger: PathLike | None = None,
-        variants: PathLike | None = None,
-        haplotigs: PathLike | None = None,
-        csv: PathLike | None = None,
+        contigs: Destination | None = None,
+        ledger: Destination | None = None,
+        variants: Destination | None = None,
+        haplotigs: Destination | None = None,
+        csv: Destination | None = None,
         min_contig_length: int = 0,
         carry_alleles: bool = False,
     ) -> None:

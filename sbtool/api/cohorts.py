@@ -1,7 +1,7 @@
 """Comparing many samples in one call."""
 
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -10,10 +10,11 @@ from numpy.typing import NDArray
 
 from sbtool._threads import thread_count
 from sbtool.api.graphs import as_paths
+from sbtool.api.tables import rows_of
 from sbtool.cohort import file_names as files
 from sbtool.cohort.distances import NOT_COMPARED, read_distances
 from sbtool.cohort.qc_table import SampleQuality, read_qc
-from sbtool.errors import UsageError, warn
+from sbtool.errors import UsageError, counted, warn
 from sbtool.io.source import PathLike
 from sbtool.pipeline.executors import local_options, names_executor
 from sbtool.pipeline.in_words import cohort_in_words
@@ -35,6 +36,13 @@ class Compared:
         self.distances: NDArray[np.float64] = np.where(counts == NOT_COMPARED, np.nan, counts)
         self.qc = _qc_columns(read_qc(_folder / files.QC))
         self.pairs = _pair_columns(_folder / files.PAIRS)
+
+    def __iter__(self) -> Iterator[dict[str, Any]]:
+        """The rows of `pairs`, as `pandas.DataFrame` takes them."""
+        return rows_of(self.pairs)
+
+    def __repr__(self) -> str:
+        return f"<sbtool.Compared: {counted(len(self.samples), 'sample')} in {str(self.folder)!r}>"
 
     def __str__(self) -> str:
         """The summary that the command prints."""
@@ -91,7 +99,9 @@ def compare(
         for sample, warning in warnings_of(config, Path(folder)):
             warn(warning, sample)
     if outcome is not Outcome.CURRENT:
-        raise UsageError("the profile in SNAKEMAKE_PROFILE left some results unmade; unset it")
+        raise UsageError(
+            "the profile in SNAKEMAKE_PROFILE kept some results from being made; unset it"
+        )
     return Compared(Path(folder, JOINT))
 
 

@@ -5,16 +5,17 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Literal, TypeVar
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
-from sbtool._arrays import Spans, decode, encode
+from sbtool._arrays import decode, encode
 from sbtool._kmer_options import DEFAULT_K, MinCount, ks_of
 from sbtool._threads import thread_count
+from sbtool.api.tables import read_only, rows_of
 from sbtool.assembly.assembly import Assembly
-from sbtool.errors import UsageError
+from sbtool.errors import InputError, UsageError, counted, excerpt
 from sbtool.gfa.loading import Detail, index_of, parse_graph, read_indexed, read_text
 from sbtool.gfa.path_options import PathOptions
 from sbtool.graph import flat
@@ -23,18 +24,20 @@ from sbtool.io.inputs import keeping_inputs
 from sbtool.io.progress import progress
 from sbtool.io.sink import Outputs
 from sbtool.io.source import PathLike
+from sbtool.io.streams import Destination, name_of
 
 if TYPE_CHECKING:
     import gfapy
+    import networkx
     from Bio.SeqRecord import SeqRecord
 
+    from sbtool.api.paths import GraphPath
     from sbtool.cleaning.options import Mode
     from sbtool.cleaning.output.carried import Carried
     from sbtool.deconstruct.cutting import WholeGraph
     from sbtool.deconstruct.indexed.deferred import Deferred
     from sbtool.deconstruct.region import Region
-
-Scalar = TypeVar("Scalar", bound=np.generic)
+    from sbtool.gfa._names import NameIndex
 
 
 class Graph:
@@ -98,21 +101,74 @@ class Graph:
 
         return to_gfapy(self._whole("to_gfapy"))
 
+    def to_networkx(self) -> networkx.DiGraph:
+        """With a node for each strand of each segment, and an edge for each direction of each link.
+
+        The link from `1+` to `2-` is thus also the edge from `2+` to `1-`, and walks are paths.
+        """
+        from sbtool.api.networks import strand_graph
+
+        return strand_graph(self._flat)
+
     def __len__(self) -> int:
         return self._flat.segment_count
 
+    def __iter__(self) -> Iterator[dict[str, Any]]:
+        """Each segment's name and length, as `pandas.DataFrame` takes them."""
+        return rows_of({"name": self.names, "length": self.lengths})
+
     def __repr__(self) -> str:
-        return f"<sbtool.Graph of {len(self):,} segments>"
+        if "_flat" not in vars(self):
+            return "<sbtool.Graph, not yet read from its index>"
+        graph = self._flat
+        paths = counted(len(graph.paths) + graph.paths_skipped, "path")
+        links = counted(len(graph.links), "link")
+        return f"<sbtool.Graph of {counted(len(self), 'segment')}, {links} and {paths}>"
 
     @cached_property
     def names(self) -> NDArray[np.object_]:
         """The segments' names, in the file's order."""
-        return text_column(self._flat.names)
+        return read_only(np.array([decode(name) for name in self._flat.names.tolist()], object))
 
     @property
     def lengths(self) -> NDArray[np.int64]:
         """The segments' lengths; -1 where unknown."""
         return read_only(self._flat.lengths)
+
+    @property
+    def links(self) -> dict[str, NDArray[Any]]:
+        """A row for each L line. An unknown overlap is -1; the two differ if its CIGAR has gaps."""
+        ends, overlaps = self._flat.links.ends, self._flat.links.overlaps
+        strands = np.array(["+", "-"], object)
+        columns = {
+            "source": self.names[ends[:, 0] >> 1],
+            "source_strand": strands[ends[:, 0] & 1],
+            "target": self.names[ends[:, 1] >> 1],
+            "target_strand": strands[ends[:, 1] & 1],
+            "overlap": overlaps[:, 0],
+            "target_overlap": overlaps[:, 1],
+        }
+        return {name: read_only(column) for name, column in columns.items()}
+
+    @cached_property
+    def paths(self) -> Mapping[str, GraphPath]:
+        """The P and W lines by name, in the file's order."""
+        from sbtool.api.paths import GraphPaths
+
+        return GraphPaths(self._whole("paths"))
+
+    def sequence(self, name: str | int) -> str:
+        """The bases of a segment. A step such as `12-` gives those of that strand."""
+        from sbtool.graph.walks import spell_walks
+
+        graph, vertex = self._whole("sequence"), self._vertex_named(str(name))
+        if not graph.has_sequence[vertex >> 1]:
+            cause = f"the segment {excerpt(graph.name(vertex >> 1))} has no sequence"
+            raise InputError(f"{cause}; use the graph that has them", graph.source)
+        if vertex & 1 == 0:
+            return decode(graph.bases[vertex >> 1])
+        steps, overlaps = np.array([vertex], np.int32), np.zeros(1, np.int32)
+        return decode(spell_walks(graph, np.arange(2), steps, overlaps)[0])
 
     def stats(self) -> Stats:
         """What `sbtool stats` prints."""
@@ -140,6 +196,20 @@ class Graph:
             )
             for i in range(len(self))
         )
+
+    @cached_property
+    def _name_index(self) -> NameIndex:
+        from sbtool.gfa._names import NameIndex
+
+        return NameIndex(self._flat.name_keys, *self._flat.names.arrays)
+
+    def _vertex_named(self, name: str) -> int:
+        """A segment's own name comes first, since it may end like a step."""
+        if (segment := self._name_index.find(encode(name))) >= 0:
+            return 2 * segment
+        if name.endswith(("+", "-")) and (segment := self._name_index.find(encode(name[:-1]))) >= 0:
+            return 2 * segment + name.endswith("-")
+        raise KeyError(f"no segment is named {name!r}")
 
     def _whole(self, purpose: str) -> flat.Graph:
         if self._flat.document is None:
@@ -207,7 +277,7 @@ def build(
     """The compacted de Bruijn graph of one or more read files, as `sbtool build` makes it.
 
     `k` is a number, a list, "auto" or "several". `memory` is in bytes, or a size such as "8G".
-    `mode` is that of `simplify` between several k.
+    `mode` is that of `simplify` between the k of a multi-k build.
     """
     from sbtool.assembly import building
     from sbtool.debruijn.resources import Resources
@@ -229,21 +299,21 @@ def build(
 
 def write(
     graph: Graph,
-    path: PathLike | None = None,
+    path: Destination | None = None,
     *,
     format: Literal["gfa1", "gfa2", "fasta"] | None = None,
     threads: int | None = None,
     region: PathLike | None = None,
     paths: Literal["all", "reference"] | None = None,
 ) -> None:
-    """Write a graph, by default to standard output. The extension picks format and compression.
+    """Write a graph to a file, an open stream or standard output. An extension picks the format.
 
     What the format cannot carry is named in a warning. `region`, such as "chr1:1001-2000" or a
     BED file, keeps the whole sites that touch it. `paths` writes what those spell, as FASTA.
     """
     from sbtool.gfa.conversion import WRITERS, format_to_write
 
-    form, count = format_to_write(path, format, paths), thread_count(threads)
+    form, count = format_to_write(name_of(path), format, paths), thread_count(threads)
     require_whole(graph, "write")
     with Outputs() as outputs:
         out = outputs.open(path, form, chosen=format is not None, threads=count)
@@ -301,14 +371,3 @@ def flat_of(graph: Graph, needs_whole_for: str | None = None) -> flat.Graph:
 
 def assembly_of(graph: Graph, purpose: str) -> Assembly:
     return Assembly(flat_of(graph, purpose), graph._carried)
-
-
-def read_only(values: NDArray[Scalar]) -> NDArray[Scalar]:
-    """A copy, since kernels trust their arrays and a view could be made writable again."""
-    copy = values.copy()
-    copy.flags.writeable = False
-    return copy
-
-
-def text_column(texts: Spans) -> NDArray[np.object_]:
-    return read_only(np.array([decode(text) for text in texts.tolist()], object))

@@ -6,15 +6,16 @@ from typing import TYPE_CHECKING, Any
 
 from numpy.typing import NDArray
 
-from sbtool.api.graphs import Graph, read_only
+from sbtool.api.graphs import Graph
+from sbtool.api.tables import read_only
 from sbtool.assembly.assembly import Assembly
 from sbtool.cleaning.output.ledger import Ledger, ledger_columns, write_ledger
 from sbtool.cleaning.rounds import History
-from sbtool.errors import warn
+from sbtool.errors import counted, warn
 from sbtool.gfa.contigs import Contigs, write_contigs
 from sbtool.graph import flat
 from sbtool.io.sink import Outputs, path_beside
-from sbtool.io.source import PathLike
+from sbtool.io.streams import Destination
 
 if TYPE_CHECKING:
     from sbtool.cleaning.output.on_contigs import OnContigs
@@ -44,6 +45,10 @@ class Outcome(ABC):
         columns = ledger_columns(self._ledger(), self._after)
         return {name: read_only(column) for name, column in columns.items()}
 
+    def __repr__(self) -> str:
+        before, after = self._start.graph.segment_count, self._after.segment_count
+        return f"<sbtool.{type(self).__name__}: {counted(after, 'segment')}, from {before:,}>"
+
     def _on_contigs(self, chosen: Contigs) -> "OnContigs":
         from sbtool.cleaning.output.on_contigs import OnContigs
 
@@ -53,10 +58,10 @@ class Outcome(ABC):
         self,
         outputs: Outputs,
         chosen: Contigs,
-        contigs: PathLike | None,
-        ledger: PathLike | None,
-        variants: PathLike | None,
-        haplotigs: PathLike | None,
+        contigs: Destination | None,
+        ledger: Destination | None,
+        variants: Destination | None,
+        haplotigs: Destination | None,
     ) -> None:
         threads = self._threads
         if contigs is not None:
@@ -70,8 +75,8 @@ class Outcome(ABC):
         self,
         outputs: Outputs,
         chosen: Contigs,
-        variants: PathLike | None,
-        haplotigs: PathLike | None,
+        variants: Destination | None,
+        haplotigs: Destination | None,
     ) -> None:
         from sbtool.cleaning.output.haplotigs import write_haplotigs, write_phase_blocks
         from sbtool.cleaning.output.variants import write_variants

@@ -1,7 +1,7 @@
 """Mapping the reads back to a graph."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import asdict, replace
 from typing import Any
 
@@ -9,8 +9,9 @@ from numpy.typing import NDArray
 
 from sbtool._threads import thread_count
 from sbtool.api.cleaning import Simplified
-from sbtool.api.graphs import Graph, as_paths, assembly_of, read_only
+from sbtool.api.graphs import Graph, as_paths, assembly_of
 from sbtool.api.outcome import Outcome
+from sbtool.api.tables import read_only, rows_of
 from sbtool.assembly import resolution
 from sbtool.assembly.assembly import Assembly
 from sbtool.assembly.circle_starts import read_starts
@@ -31,12 +32,13 @@ from sbtool.graph import flat
 from sbtool.io.inputs import keeping_inputs, note_input
 from sbtool.io.sink import Outputs
 from sbtool.io.source import PathLike
+from sbtool.io.streams import Destination
 from sbtool.reads.libraries import find_libraries
 from sbtool.reads.read_set import ReadSet
 
 
 class Resolved(Outcome):
-    """What `resolve` gives: a graph, how it came from the input, and the account of the reads.
+    """What `resolve` gives: a graph, how it came from the input, and the read statistics.
 
     Its ledger has a row for every copy of a segment.
     """
@@ -55,8 +57,12 @@ class Resolved(Outcome):
 
     @property
     def account(self) -> dict[str, Any]:
-        """The fields of the account file, such as `explained`, `libraries` and `warnings`."""
+        """The read statistics, such as `explained`, `libraries` and `warnings`."""
         return asdict(self._account)
+
+    def __iter__(self) -> Iterator[dict[str, Any]]:
+        """The contig table's rows, as `pandas.DataFrame` takes them."""
+        return rows_of(self.contigs)
 
     def __str__(self) -> str:
         """The summary that the command prints."""
@@ -64,14 +70,14 @@ class Resolved(Outcome):
 
     def write(
         self,
-        out: PathLike | None = None,
+        out: Destination | None = None,
         *,
-        contigs: PathLike | None = None,
-        ledger: PathLike | None = None,
-        variants: PathLike | None = None,
-        haplotigs: PathLike | None = None,
-        account: PathLike | None = None,
-        contig_table: PathLike | None = None,
+        contigs: Destination | None = None,
+        ledger: Destination | None = None,
+        variants: Destination | None = None,
+        haplotigs: Destination | None = None,
+        account: Destination | None = None,
+        contig_table: Destination | None = None,
     ) -> None:
         """Write the graph, by default to standard output, and the others named: all or none."""
         if (variants is not None or haplotigs is not None) and not self._start.variants:

@@ -2,104 +2,206 @@
 
 from __future__ import annotations
 
-import operator
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
-from functools import cached_property, partial
-from typing import TYPE_CHECKING, Any, Literal, SupportsIndex
+from typing import TYPE_CHECKING, Literal, SupportsIndex
 
 import numpy as np
-from numpy.typing import NDArray
 
-from sbtool._arrays import Floats, Int32s, Int64s, decode
 from sbtool._threads import thread_count
-from sbtool.api.graphs import Graph, cut_out, flat_of, read_only
+from sbtool.api.detection import Detection, Search
+from sbtool.api.graphs import Graph, flat_of
+from sbtool.api.tables import Row, Table
 from sbtool.bubbles import table
 from sbtool.bubbles.engines import ENGINES
 from sbtool.bubbles.measures import KINDS, UNKNOWN_LENGTH
-from sbtool.bubbles.sites import Sites, find_sites
 from sbtool.deconstruct.output import Format, Request, write_superbubbles
 from sbtool.errors import UsageError, counted, excerpt
-from sbtool.graph.coverage import read_depths
-from sbtool.io import rows
 from sbtool.io.formats import split_extension
 from sbtool.io.sink import Outputs
 from sbtool.io.source import PathLike
+from sbtool.io.streams import Destination, name_of
 
 if TYPE_CHECKING:
-    from sbtool.deconstruct.intervals import Intervals
+    from sbtool.api.variants import Variants
     from sbtool.report.scenery import Scenery
 
-_MARGIN = 10_000  # bases around a region, through which its indels may move; few repeats are longer
 
+class Superbubble(Row):
+    """One row of the detect table, with its columns as attributes. A notebook shows its drawing."""
 
-class Superbubbles:
-    """What `detect` gives: the rows of the detect table, each parent before its children."""
-
-    def __init__(
-        self,
-        _graph: Graph,
-        _sites: Sites,
-        _for_variants: Callable[[], Sites],
-        _with_margin: Callable[[], Sites] | None = None,
-        _region: Intervals | None = None,
-    ) -> None:
-        self._with_margin, self._region = _with_margin, _region  # None for a whole graph
-        self._graph, self._sites, self._for_variants = _graph, _sites, _for_variants
-
-    def __len__(self) -> int:
-        return len(self._sites)
-
-    def __iter__(self) -> Iterator[Superbubble]:
-        return (Superbubble(self, row) for row in range(len(self)))
-
-    def __getitem__(self, row: SupportsIndex) -> Superbubble:
-        if not -len(self) <= (index := operator.index(row)) < len(self):
-            raise IndexError(
-                f"there is no row {index} among {counted(len(self), self._sites.noun)}"
-            )
-        return Superbubble(self, index % len(self))
+    __slots__ = ()
+    _columns: Detection
 
     def __repr__(self) -> str:
-        return f"<sbtool.Superbubbles: {len(self):,} in {counted(len(self._graph), 'segment')}>"
+        return f"<sbtool.Superbubble {excerpt(self.id)}, {self.kind}>"
+
+    @property
+    def id(self) -> str:
+        return self._columns.sites.id_of(self._row)
+
+    @property
+    def entrance(self) -> str:
+        return self._name(self._columns.sites.entrances[self._row])
+
+    @property
+    def exit(self) -> str:
+        return self._name(self._columns.sites.exits[self._row])
+
+    @property
+    def kind(self) -> str:
+        return KINDS[int(self._columns.sites.measures.kinds[self._row])]
+
+    @property
+    def parent(self) -> Superbubble | None:
+        row = int(self._columns.sites.parents[self._row])
+        return None if row < 0 else Superbubble(self._columns, row)
+
+    @property
+    def depth(self) -> int:
+        return int(self._columns.sites.depths[self._row])
+
+    @property
+    def chain(self) -> int:
+        return int(self._columns.sites.chains[self._row])
+
+    @property
+    def segments(self) -> int:
+        return int(self._columns.sites.measures.segments[self._row])
+
+    @property
+    def paths(self) -> int | None:
+        """None only for a snarl with a cycle."""
+        return _known(self._columns.sites.measures.paths[self._row])
+
+    @property
+    def min_length(self) -> int | None:
+        return _known(self._columns.sites.measures.min_lengths[self._row])
+
+    @property
+    def max_length(self) -> int | None:
+        return _known(self._columns.sites.measures.max_lengths[self._row])
+
+    @property
+    def blame(self) -> str | None:
+        """The segment (`5`) or link (`>7>5`) that keeps a snarl from being a superbubble."""
+        return self._columns.sites.blame_of(self._row)
+
+    @property
+    def best_route_depth(self) -> float | None:
+        return self._route_depths()[0]
+
+    @property
+    def second_route_depth(self) -> float | None:
+        return self._route_depths()[1]
+
+    @property
+    def contig(self) -> str | None:
+        """With `start` and `end`, the first of `positions`. They are None off the reference."""
+        return next((contig for contig, _, _ in self.positions), None)
+
+    @property
+    def start(self) -> int | None:
+        return next((start for _, start, _ in self.positions), None)
+
+    @property
+    def end(self) -> int | None:
+        return next((end for _, _, end in self.positions), None)
+
+    @property
+    def crossings(self) -> int:
+        """How many times the reference crosses the site."""
+        return len(self.positions)
+
+    @property
+    def positions(self) -> list[tuple[str, int, int]]:
+        """Contig, start and end of each crossing by the reference, counted from 0 as in BED."""
+        return self._columns.positions.of_site(self._row)
+
+    @property
+    def interior(self) -> list[str]:
+        """The segments, with their strands, that lie in this site and in no deeper one."""
+        offsets, vertices = self._columns.sites.interiors
+        return list(map(self._name, vertices[offsets[self._row] : offsets[self._row + 1]]))
+
+    def draw(
+        self,
+        out: Destination | None = None,
+        *,
+        format: Literal["svg", "gfa"] | None = None,
+        coverage_tag: str | None = None,
+    ) -> None:
+        """Write what `sbtool draw` does: a .svg or a .gfa, by default SVG to standard output."""
+        from sbtool.report.drawing import render
+        from sbtool.report.excerpt import write_excerpt
+
+        chosen = format is not None
+        with Outputs() as outputs:
+            if drawing_format(out, format) == "gfa":
+                flat_of(self._columns.graph, "a GFA excerpt")
+                write_excerpt(outputs.open(out, "gfa1", chosen=chosen), self._scenery(coverage_tag))
+            else:
+                svg = outputs.open(out, "svg", chosen=chosen)
+                svg.write(render(self._scenery(coverage_tag), 0).encode())
+
+    def _repr_svg_(self) -> str:
+        from sbtool.report.drawing import render
+
+        return render(self._scenery(None), 0)
+
+    def _scenery(self, coverage_tag: str | None) -> Scenery:
+        from sbtool.deconstruct.routes import Support
+        from sbtool.report.scenery import Scenery
+
+        sites = self._columns.sites
+        support = Support.read(sites.graph, coverage_tag)
+        return Scenery(sites, np.array([self._row], np.int32), support)
+
+    def _route_depths(self) -> list[float | None]:
+        depths = table.route_depths(self._columns.table, slice(self._row, self._row + 1))
+        return [None if np.isnan(depth) else float(depth) for (depth,) in depths]
+
+    def _name(self, vertex: SupportsIndex) -> str:
+        return self._columns.sites.graph.vertex_name(int(vertex))
+
+
+class Superbubbles(Table[Superbubble]):
+    """What `detect` gives: the rows of the detect table, each parent before its children."""
+
+    _columns: Detection
+    _row_type = Superbubble
+
+    def __repr__(self) -> str:
+        sites = self._columns.sites
+        kinds = sites.count_kinds(rows=slice(None) if self._rows is None else self._rows)
+        told = f"{len(self):,} in {counted(sites.graph.segment_count, 'segment')}"
+        listed = ", ".join(f"{count:,} {kind}" for kind, count in kinds.items())
+        return f"<sbtool.Superbubbles: {told}{f' ({listed})' if listed else ''}>"
 
     def find(self, name: str) -> Superbubble | None:
         """The one with this id (`>12>15`) or this entrance (`12+`), on either strand."""
         from sbtool.report.lookup import find_row
 
-        row = find_row(self._sites, name)
-        return None if row is None else Superbubble(self, row)
+        row = find_row(self._columns.sites, name)
+        if row is None or (self._rows is not None and row not in self._rows):
+            return None
+        return Superbubble(self._columns, row)
 
-    @property
-    def columns(self) -> dict[str, NDArray[Any]]:
-        """The table's columns, ready for `pandas.DataFrame`. No value is None, or NaN."""
-        sites, measures, names = self._table, self._table.measures, self._sites.graph.names
+    def variants(
+        self,
+        *,
+        flat: bool = False,
+        max_alleles: int | None = None,
+        coverage_tag: str | None = None,
+        clip: bool = False,
+    ) -> Variants:
+        """The records of the nested VCF, or of the flat one, with their genotypes."""
+        from sbtool.api.variants import variants_of
 
-        def spelled(style: rows.Style, *columns: Int32s) -> NDArray[np.object_]:
-            return self._texts([rows.vertex(b"", names, column, style) for column in columns])
-
-        ids = spelled(rows.ARROWED, sites.entrances, sites.exits)
-        values = (
-            ids,
-            *(spelled(rows.SIGNED, ends) for ends in (sites.entrances, sites.exits)),
-            np.array(KINDS, object)[measures.kinds],
-            np.append(ids, np.array([None]))[sites.parents],
-            *(sites.depths, sites.chains, measures.segments),
-            _or_nan(measures.paths) if sites.snarls else measures.paths,
-            *map(_or_nan, (measures.min_lengths, measures.max_lengths)),
-        )
-        columns = dict(zip(table.COLUMNS, values, strict=True))
-        if sites.snarls:
-            blame = self._texts(table.blame_cells(b"", names, measures.blame))
-            columns["blame"] = np.where(measures.blame[:, 0] < 0, np.array(None), blame)
-        columns.update(
-            zip(table.DEPTH_COLUMNS, table.route_depths(sites, slice(None)), strict=True)
-        )
-        return {name: read_only(column) for name, column in columns.items()}
+        request = Request(None, "vcf", False, None, max_alleles, coverage_tag, flat, None, clip)
+        return variants_of(request, self._columns.scope(request, self._rows))
 
     def write(
         self,
-        out: PathLike | None = None,
+        out: Destination | None = None,
         *,
         format: Format | None = None,
         interior: bool = False,
@@ -114,138 +216,7 @@ class Superbubbles:
         request = Request(
             out, format, interior, flank, max_alleles, coverage_tag, flat, min_site_length, clip
         )
-        request.check_region(self._region is not None)
-        if request.is_table:
-            sites = self._table if coverage_tag is None else self._table_by(coverage_tag)
-        else:
-            flat_of(self._graph, f"the format {request.form}")
-            sites = self._for_variants()
-        around = self._with_margin() if flat and self._with_margin else sites
-        return write_superbubbles(request, sites, around, self._region if clip else None)
-
-    @cached_property
-    def _table(self) -> Sites:
-        """With the depths of the routes, where a tag gives them."""
-        coverage = read_depths(self._sites.graph)
-        return self._sites.with_depths(coverage) if coverage else self._sites
-
-    def _table_by(self, coverage_tag: str) -> Sites:
-        from sbtool.deconstruct.routes import Support
-
-        graph = flat_of(self._graph, "coverage_tag")
-        return replace(self._sites, supports=Support.read(graph, coverage_tag).arcs)
-
-    def _texts(self, cells: list[rows.Cell]) -> NDArray[np.object_]:
-        text = rows.render([*cells, rows.literal(b"\n")], len(self))
-        return np.array(decode(bytes(text)).split("\n")[:-1], object)
-
-
-@dataclass(frozen=True, slots=True, repr=False)
-class Superbubble:
-    """One row of the detect table, with its columns as attributes. A notebook shows its drawing."""
-
-    _found: Superbubbles
-    _row: int
-
-    def __repr__(self) -> str:
-        return f"<sbtool.Superbubble {excerpt(self.id)}, {self.kind}>"
-
-    @property
-    def id(self) -> str:
-        return self._found._sites.id_of(self._row)
-
-    @property
-    def entrance(self) -> str:
-        return self._name(self._found._sites.entrances[self._row])
-
-    @property
-    def exit(self) -> str:
-        return self._name(self._found._sites.exits[self._row])
-
-    @property
-    def kind(self) -> str:
-        return KINDS[int(self._found._sites.measures.kinds[self._row])]
-
-    @property
-    def parent(self) -> Superbubble | None:
-        row = int(self._found._sites.parents[self._row])
-        return None if row < 0 else Superbubble(self._found, row)
-
-    @property
-    def depth(self) -> int:
-        return int(self._found._sites.depths[self._row])
-
-    @property
-    def chain(self) -> int:
-        return int(self._found._sites.chains[self._row])
-
-    @property
-    def segments(self) -> int:
-        return int(self._found._sites.measures.segments[self._row])
-
-    @property
-    def paths(self) -> int | None:
-        """None only for a snarl with a cycle."""
-        return _known(self._found._sites.measures.paths[self._row])
-
-    @property
-    def min_length(self) -> int | None:
-        return _known(self._found._sites.measures.min_lengths[self._row])
-
-    @property
-    def max_length(self) -> int | None:
-        return _known(self._found._sites.measures.max_lengths[self._row])
-
-    @property
-    def blame(self) -> str | None:
-        """The segment (`5`) or link (`>7>5`) that keeps a snarl from being a superbubble."""
-        return self._found._sites.blame_of(self._row)
-
-    @property
-    def best_route_depth(self) -> float | None:
-        return self._route_depths()[0]
-
-    @property
-    def second_route_depth(self) -> float | None:
-        return self._route_depths()[1]
-
-    @property
-    def interior(self) -> list[str]:
-        """The segments, with their strands, that lie in this site and in no deeper one."""
-        offsets, vertices = self._found._sites.interiors
-        return list(map(self._name, vertices[offsets[self._row] : offsets[self._row + 1]]))
-
-    def draw(self, out: PathLike | None = None, *, coverage_tag: str | None = None) -> None:
-        """Write what `sbtool draw` does: a .svg or a .gfa, by default SVG to standard output."""
-        from sbtool.report.drawing import render
-        from sbtool.report.excerpt import write_excerpt
-
-        with Outputs() as outputs:
-            if drawing_format(out) == "gfa":
-                flat_of(self._found._graph, "a GFA excerpt")
-                write_excerpt(outputs.open(out, "gfa1"), self._scenery(coverage_tag))
-            else:
-                outputs.open(out, "svg").write(render(self._scenery(coverage_tag), 0).encode())
-
-    def _repr_svg_(self) -> str:
-        from sbtool.report.drawing import render
-
-        return render(self._scenery(None), 0)
-
-    def _scenery(self, coverage_tag: str | None) -> Scenery:
-        from sbtool.deconstruct.routes import Support
-        from sbtool.report.scenery import Scenery
-
-        sites = self._found._sites
-        support = Support.read(sites.graph, coverage_tag)
-        return Scenery(sites, np.array([self._row], np.int32), support)
-
-    def _route_depths(self) -> list[float | None]:
-        depths = table.route_depths(self._found._table, slice(self._row, self._row + 1))
-        return [None if np.isnan(depth) else float(depth) for (depth,) in depths]
-
-    def _name(self, vertex: SupportsIndex) -> str:
-        return self._found._sites.graph.vertex_name(int(vertex))
+        return write_superbubbles(request, self._columns.scope(request, self._rows))
 
 
 def detect(
@@ -267,33 +238,15 @@ def detect(
     """
     if algorithm not in ENGINES:
         raise UsageError(f"algorithm must be {' or '.join(ENGINES)}, not {algorithm!r}")
-    count = thread_count(threads)
-    find = partial(find_sites, algorithm=algorithm, trivial=trivial, weak=weak, threads=count)
-    part, with_margin, intervals = graph, None, None
-    if region is not None:
-        from sbtool.deconstruct.region import Region
-
-        asked = Region(region)
-        part, intervals = cut_out(graph, asked, count), asked.intervals
-
-        def with_margin() -> Sites:
-            wider = cut_out(graph, asked, count, margin=_MARGIN)
-            return find(flat_of(wider), snarls=snarls is None or snarls)
-
-    sites = find(flat_of(part), snarls=bool(snarls))
-    for_variants = partial(find, flat_of(part)) if snarls is None else lambda: sites
-    return Superbubbles(part, sites, for_variants, with_margin, intervals)
+    search = Search(algorithm, trivial, weak, snarls, thread_count(threads))
+    return Superbubbles(Detection(graph, search, region))
 
 
-def drawing_format(out: PathLike | None) -> str:
-    if (form := split_extension(out)[0] or "svg") not in ("svg", "gfa"):
+def drawing_format(out: Destination | None, chosen: str | None = None) -> str:
+    if (form := chosen or split_extension(name_of(out))[0] or "svg") not in ("svg", "gfa"):
         raise UsageError(f"cannot draw as {excerpt(form)}; name a .svg or a .gfa")
     return form
 
 
 def _known(number: np.int64) -> int | None:
     return None if number == UNKNOWN_LENGTH else int(number)
-
-
-def _or_nan(numbers: Int64s) -> Floats:
-    return np.where(numbers == UNKNOWN_LENGTH, np.nan, numbers)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sbtool._arrays import ranges
+from sbtool._arrays import Mask, ranges
 from sbtool._limits import LONGEST_SEGMENT
 from sbtool.bubbles.sites import Sites
 from sbtool.deconstruct.calling import Caller
@@ -29,9 +29,10 @@ def write_alleles(
     coverage_tag: str | None,
     flank: int,
     threads: int,
-    clip: Intervals | None = None,
+    clip: Intervals | None,
+    selected: Mask,
 ) -> SiteCounts:
-    """A record for each allele, in the order and on the strand of the detect table."""
+    """A record for each allele of the selected sites, in the order and strand of the table."""
     flank = min(flank, LONGEST_SEGMENT)
     graph, wanted = with_path_overlaps(sites.graph), writable_rows(sites)
     refuse_unspelled(sites, wanted, "allele FASTA")
@@ -40,7 +41,8 @@ def write_alleles(
     if graph.reference:
         book.add(*crossings_along(sites, graph.reference.paths, wanted))
     note_routes(sites, wanted, Samples.of(graph), book, threads)
-    held = wanted & rows_held(sites, clip) if clip else wanted
+    unclipped = wanted & selected
+    held = unclipped & rows_held(sites, clip) if clip else unclipped
     written, names = np.flatnonzero(held).astype(np.int32), vcf_names(graph.names)
     caller = Caller(sites, graph, book, coverage_tag, max_alleles)
     caller.prepare(written)
@@ -72,6 +74,6 @@ def write_alleles(
         counted(int(allele_counts.sum()), "allele"),
         forks=forks_outside(sites, wanted & ~single_route),
         single_route=int(np.count_nonzero(single_route)),
-        clipped=int(np.count_nonzero(wanted & ~held)),
+        clipped=int(np.count_nonzero(unclipped & ~held)),
         capped=int(np.count_nonzero(capped)),
     )

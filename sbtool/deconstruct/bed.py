@@ -30,9 +30,9 @@ _MAX_COPIES = _MAX_COPIED_SEGMENTS = 100
 
 
 def write_bed(
-    out: Writable, sites: Sites, threads: int, clip: Intervals | None = None
+    out: Writable, sites: Sites, threads: int, clip: Intervals | None, selected: Mask
 ) -> SiteCounts:
-    """A line for each time that the reference crosses a site, sorted."""
+    """A line for each time that the reference crosses a selected site, sorted."""
     wanted = writable_rows(sites)
     loci = _without_late_copies(sites, locate(sites, wanted, "BED"))
     axis, graph, crossed = loci.axis, loci.axis.graph, loci.row_mask(len(sites))
@@ -40,10 +40,10 @@ def write_bed(
         cause = "has no length, which BED needs; give it a sequence or an LN tag"
         refuse_any(graph, segments_of(sites, crossed) & unknown, cause)
     warn_of_unknown_overlaps(graph)
-    contigs, ends = Spans.of(map(encode, axis.contigs)), loci.ends
-    # Where entrance and exit overlap, the interval is the bases that they share.
-    starts, ends = np.maximum(np.minimum(loci.starts, ends), 0), np.maximum(loci.starts, ends)
+    contigs, (starts, ends) = Spans.of(map(encode, axis.contigs)), loci.intervals
     order = np.lexsort((starts, loci.contigs))
+    order = order[selected[loci.rows[order]]]
+    unclipped = len(order)
     if clip:
         order = order[loci_held(loci, clip)[order]]
 
@@ -74,10 +74,10 @@ def write_bed(
     rows.write_rows(out, len(order), cells, threads, sizes[order])
     return SiteCounts(
         counted(len(order), "record"),
-        clipped=len(loci) - len(order),
+        clipped=unclipped - len(order),
         forks=forks_outside(sites, crossed),
         reference=axis.reference,
-        off_reference=int(np.count_nonzero(wanted & ~crossed)),
+        off_reference=int(np.count_nonzero(selected & wanted & ~crossed)),
     )
 
 

@@ -39,6 +39,12 @@ class Loci:
         return ends
 
     @property
+    def intervals(self) -> tuple[Int64s, Int64s]:
+        """As BED has them. Where entrance and exit overlap, they are the bases that both share."""
+        starts, ends = self.starts, self.ends
+        return np.maximum(np.minimum(starts, ends), 0), np.maximum(starts, ends)
+
+    @property
     def lengths(self) -> Int64s:
         """The bases that the reference has between the two ends of each."""
         offsets = self.axis.step_offsets

@@ -1,10 +1,11 @@
 """Writes sites in whichever format was asked for, and says what became of them."""
 
 from dataclasses import dataclass
-from typing import Literal, get_args
+from typing import TYPE_CHECKING, Literal, NamedTuple, get_args
 
 import numpy as np
 
+from sbtool._arrays import Int64s, Mask
 from sbtool.bubbles import table
 from sbtool.bubbles.sites import Sites
 from sbtool.deconstruct.intervals import Intervals
@@ -13,7 +14,11 @@ from sbtool.gfa.reference import describe_paths
 from sbtool.graph.path_names import Role
 from sbtool.io.formats import format_named, split_extension
 from sbtool.io.sink import Outputs, Sink
-from sbtool.io.source import PathLike
+from sbtool.io.streams import Destination, name_of
+
+if TYPE_CHECKING:
+    from sbtool.deconstruct.planned_vcf import PlannedVcf
+    from sbtool.deconstruct.site_counts import SiteCounts
 
 Format = Literal["tsv", "json", "bed", "vcf", "fasta", "haplotypes"]
 
@@ -43,7 +48,7 @@ _TAKEN_BY = {
 class Request:
     """What to write and where. It is checked when made, which can be before the graph is read."""
 
-    out: PathLike | None
+    out: Destination | None
     format: Format | None
     interior: bool
     flank: int | None
@@ -54,7 +59,8 @@ class Request:
     clip: bool
 
     def __post_init__(self) -> None:
-        if self.format is None and (extension := split_extension(self.out)[0]) in _NOT_WRITTEN:
+        extension = split_extension(name_of(self.out))[0]
+        if self.format is None and extension in _NOT_WRITTEN:
             raise UsageError(f"detect writes no .{extension}; {_NOT_WRITTEN[extension]}")
         if self.form not in _FORMATS:
             raise UsageError(f"format must be one of {', '.join(_FORMATS)}, not {self.form!r}")
@@ -76,7 +82,7 @@ class Request:
 
     @property
     def form(self) -> str:
-        named = format_named(self.out)
+        named = format_named(name_of(self.out))
         return (
             self.format or (named if named in _FORMATS else None) or ("vcf" if self.flat else "tsv")
         )
@@ -95,33 +101,49 @@ class Request:
         )
 
 
-def write_superbubbles(
-    request: Request, sites: Sites, around: Sites, clip: Intervals | None
-) -> str:
-    """Returns a summary. For the flat VCF of a region, `around` has the sites beside it too."""
+class Scope(NamedTuple):
+    """The sites to write."""
+
+    sites: Sites
+    around: Sites  # for the flat VCF of a region, with the sites beside it too
+    clip: Intervals | None
+    rows: Int64s | None  # None for all. Only a table follows their order and their repeats.
+
+    @property
+    def selected(self) -> Mask:
+        selected = np.zeros(len(self.sites), bool)
+        selected[slice(None) if self.rows is None else self.rows] = True
+        return selected
+
+
+def write_superbubbles(request: Request, scope: Scope) -> str:
+    """Returns a summary."""
     with Outputs() as outputs:
         if request.is_table:
-            outcome = _write_table(request.open(outputs, sites.threads), request, sites, clip)
+            outcome = _write_table(request.open(outputs, scope.sites.threads), request, scope)
         else:
-            outcome = _write_variants(outputs, request, sites, around, clip)
-    return _summary(sites, outcome, request.is_table)
+            outcome = str(_write_variants(outputs, request, scope))
+    return summary_of(scope, outcome, request.is_table)
 
 
-def _write_table(out: Sink, request: Request, sites: Sites, clip: Intervals | None) -> str:
+def _write_table(out: Sink, request: Request, scope: Scope) -> str:
+    sites, _, clip, rows = scope
     if clip is None:
-        return table.write_table(out, sites, request.form, request.interior, sites.threads)
+        return table.write_table(out, sites, request.form, request.interior, sites.threads, rows)
     from sbtool.deconstruct.clipping import rows_held
     from sbtool.deconstruct.site_counts import CLIPPED
 
-    chosen = np.flatnonzero(rows_held(sites, clip))
-    kinds = table.write_table(out, sites, request.form, request.interior, sites.threads, chosen)
-    return ", ".join(filter(None, [kinds, f"{len(sites) - len(chosen):,} {CLIPPED}"]))
+    rows = np.arange(len(sites)) if rows is None else rows
+    held = rows[rows_held(sites, clip)[rows]]
+    kinds = table.write_table(out, sites, request.form, request.interior, sites.threads, held)
+    return ", ".join(filter(None, [kinds, f"{len(rows) - len(held):,} {CLIPPED}"]))
 
 
-def _summary(sites: Sites, outcome: str, is_table: bool) -> str:
-    graph = sites.graph
+def summary_of(scope: Scope, outcome: str, is_table: bool) -> str:
+    sites, graph = scope.sites, scope.sites.graph
     noun = sites.noun if is_table or _has_snarls(sites) else "superbubble"
-    summary = f"{counted(len(sites), noun)} in {counted(graph.segment_count, 'segment')}"
+    summary = "" if scope.rows is None else f"{np.count_nonzero(scope.selected):,} of "
+    summary += f"{counted(len(sites), noun)} in {counted(graph.segment_count, 'segment')}"
     summary += f": {outcome}" if outcome else ""
     # Samples and the reference's name show where paths were taken as haplotypes.
     if not is_table and any(name.role is not Role.HAPLOTYPE for name in graph.paths.names):
@@ -137,27 +159,33 @@ def _has_snarls(sites: Sites) -> bool:
     return bool((sites.entrances == sites.exits).any() or returns.any())
 
 
-def _write_variants(
-    outputs: Outputs, request: Request, sites: Sites, around: Sites, clip: Intervals | None
-) -> str:
+def plan_variants(request: Request, scope: Scope) -> "PlannedVcf":
+    from sbtool.deconstruct.vcf import plan_vcf
+
+    sites = scope.sites
+    options = request.max_alleles or MAX_ALLELES, request.coverage_tag, sites.threads
+    if request.flat:
+        from sbtool.deconstruct.flat_vcf.writing import plan_flat_vcf
+
+        return plan_flat_vcf(scope.around, sites, *options, scope.clip, scope.selected)
+    return plan_vcf(sites, *options, scope.clip, scope.selected)
+
+
+def _write_variants(outputs: Outputs, request: Request, scope: Scope) -> "SiteCounts":
     from sbtool.deconstruct.allele_fasta import write_alleles
     from sbtool.deconstruct.bed import write_bed
-    from sbtool.deconstruct.vcf import write_vcf
     from sbtool.variants.vcf_file import open_vcf
 
-    choice, threads = (request.max_alleles or MAX_ALLELES, request.coverage_tag), sites.threads
+    sites, threads = scope.sites, scope.sites.threads
     if request.form == "vcf":
-        with open_vcf(outputs, request.out, threads, request.format is not None) as out:
-            if request.flat:
-                from sbtool.deconstruct.flat_vcf.writing import write_flat_vcf
-
-                return str(write_flat_vcf(out, around, sites, *choice, threads, clip))
-            return str(write_vcf(out, sites, *choice, threads, clip))
-    out = request.open(outputs, threads)
+        with open_vcf(outputs, request.out, threads, request.format is not None) as vcf:
+            return plan_variants(request, scope).write(vcf)
+    out, kept = request.open(outputs, threads), (scope.clip, scope.selected)
     if request.form == "bed":
-        return str(write_bed(out, sites, threads, clip))
+        return write_bed(out, sites, threads, *kept)
     if request.form == "haplotypes":
         from sbtool.deconstruct.haplotype_table.writing import write_haplotypes
 
-        return str(write_haplotypes(out, sites, request.min_site_length or 0, threads, clip))
-    return str(write_alleles(out, sites, *choice, request.flank or 0, threads, clip))
+        return write_haplotypes(out, sites, request.min_site_length or 0, threads, *kept)
+    choice = request.max_alleles or MAX_ALLELES, request.coverage_tag
+    return write_alleles(out, sites, *choice, request.flank or 0, threads, *kept)

@@ -1,5 +1,6 @@
 """Writes what paths spell as FASTA: each path, or the reference as its VCF counts it."""
 
+import io
 from collections import Counter
 from collections.abc import Iterable
 from itertools import groupby
@@ -11,6 +12,7 @@ from sbtool.deconstruct.axis import BASES_AT_ONCE, Axis, measured_axis
 from sbtool.errors import InputError, counted, warn
 from sbtool.gfa.spacing import with_path_overlaps
 from sbtool.graph.flat import Graph
+from sbtool.graph.path_names import PathName
 from sbtool.graph.paths import Reference
 from sbtool.io.progress import progress
 from sbtool.io.rows import Writable
@@ -19,7 +21,7 @@ from sbtool.variants.vcf_file import contig_name
 
 def write_reference(out: Writable, graph: Graph) -> None:
     """Each contig from its first base, with N where the graph holds none of it."""
-    speller = _Speller(out, measured_axis(graph, "--paths reference"))
+    speller = _Speller(out, measured_axis(graph, "--paths reference"), "--paths")
     contigs = speller.axis.piece_contigs
     order = np.lexsort((speller.axis.piece_starts, contigs)).tolist()
     for contig, pieces in groupby(order, key=contigs.__getitem__):
@@ -39,27 +41,44 @@ def write_paths(out: Writable, graph: Graph) -> None:
     with progress("spelling paths", graph.paths.step_count, " steps") as advance:
         for own, _, batch in graph.paths.batches():
             axis = Axis(graph, Reference("", batch, range(own.start, own.stop)))
-            speller = _Speller(out, axis)
+            speller = _Speller(out, axis, "--paths")
             firsts = np.arange(len(batch) + 1) + np.searchsorted(batch.jumps, batch.offsets)
             for name, first, stop in zip(batch.names, firsts, firsts[1:], strict=False):
                 start, title = int(axis.piece_starts[first]), name.name
-                if not name.has_subrange and (start or repeats[title] > 1):  # as faidx names a part
-                    title += f":{start + 1}-{axis.piece_ends[stop - 1]}"
+                if not name.has_subrange and (start or repeats[title] > 1):
+                    title = name_with_range(name, start, int(axis.piece_ends[stop - 1]))
                 speller.write(encode(title), range(first, stop), start)
             filled += speller.filled
             advance(batch.step_count)
     _warn_of_filling(filled, graph)
 
 
+def name_with_range(name: PathName, start: int, end: int) -> str:
+    """As `samtools faidx` names a part."""
+    return f"{name.name}:{start + 1}-{end}"
+
+
+def spell_path(axis: Axis) -> bytes:
+    """The bases of an axis that is one path."""
+    speller = _Speller(bases := io.BytesIO(), axis, "the path's sequence")
+    speller.write_bases(range(len(axis.piece_starts)), int(axis.piece_starts[0]))
+    _warn_of_filling(speller.filled, axis.graph)
+    return bases.getvalue()
+
+
 class _Speller:
-    def __init__(self, out: Writable, axis: Axis) -> None:
+    def __init__(self, out: Writable, axis: Axis, purpose: str) -> None:
         self._out, self.axis = out, axis
         self.filled = 0
-        axis.refuse_unspelled("--paths")
+        axis.refuse_unspelled(purpose)
 
     def write(self, title: bytes, pieces: Iterable[int], at: int) -> None:
-        """One record, from the coordinate `at` on. Where pieces overlap, the earlier counts."""
         self._out.write(b">" + title + b"\n")
+        self.write_bases(pieces, at)
+        self._out.write(b"\n")
+
+    def write_bases(self, pieces: Iterable[int], at: int) -> None:
+        """From the coordinate `at` on. Where pieces overlap, the earlier counts."""
         for piece in pieces:
             start, end = int(self.axis.piece_starts[piece]), int(self.axis.piece_ends[piece])
             for first in range(at, start, BASES_AT_ONCE):
@@ -68,7 +87,6 @@ class _Speller:
             for bases in self.axis.spell(piece, max(at, start), end):
                 self._out.write(bases.data)
             at = max(at, end)
-        self._out.write(b"\n")
 
 
 def _warn_of_filling(count: int, graph: Graph) -> None:

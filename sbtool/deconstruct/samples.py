@@ -25,6 +25,11 @@ class Samples:
     names: list[str]
     sample_of: Int64s  # per haplotype; those of a sample follow one another
     paths: list[list[int]]  # per haplotype: those of the reference, then by contig and start
+    haplotypes: list[str]  # their names, such as `HG002#1`
+
+    @property
+    def ploidies(self) -> Int64s:
+        return np.bincount(self.sample_of)
 
     @classmethod
     def of(cls, graph: Graph) -> Self:
@@ -37,12 +42,18 @@ class Samples:
             paths[names[row].sample][names[row].haplotype].append(row)
         samples = sorted({names[row].sample for row in rows if row not in own})
         haplotypes = [
-            (sample, paths[name][haplotype])
+            (sample, haplotype)
             for sample, name in enumerate(samples)
             for haplotype in _in_order(set(paths[name]))
         ]
         sample_of = np.array([sample for sample, _ in haplotypes], np.int64)
-        return cls(samples, sample_of, [rows for _, rows in haplotypes])
+        named = [(samples[sample], haplotype) for sample, haplotype in haplotypes]
+        own_paths = [paths[sample][haplotype] for sample, haplotype in named]
+        return cls(samples, sample_of, own_paths, [haplotype_name(*each) for each in named])
+
+
+def haplotype_name(sample: str, haplotype: str) -> str:
+    return f"{sample}#{haplotype}" if haplotype else sample
 
 
 def _in_order(haplotypes: set[str]) -> list[str]:

@@ -37,6 +37,11 @@ class SiteCounts:
     strays: int = 0  # see `Strays`
     recurring: int = 0  # crossings of a place that their haplotype has crossed already
 
+    @property
+    def is_incomplete(self) -> bool:
+        """Whether the records lack variation, other than that of sites off the reference."""
+        return any((self.forks, self.strays, self.recurring, self.capped, self.unmatched))
+
     def __str__(self) -> str:
         parts = [self.written]
         if reference := self.reference:

@@ -4,7 +4,7 @@ from functools import partial
 
 import numpy as np
 
-from sbtool._arrays import Bytes, Int32s, Int64s, Mask, Spans, encode, in_cache
+from sbtool._arrays import Bytes, Indices, Int32s, Int64s, Mask, Spans, encode, in_cache
 from sbtool._memory import trim_heap
 from sbtool._threads import both
 from sbtool.bubbles.sites import Sites
@@ -23,27 +23,23 @@ from sbtool.deconstruct.haplotypes import (
 )
 from sbtool.deconstruct.intervals import Intervals
 from sbtool.deconstruct.loci import Loci, locate
+from sbtool.deconstruct.planned_vcf import PlannedVcf
 from sbtool.deconstruct.route_book import RouteBook
 from sbtool.deconstruct.samples import Samples
 from sbtool.deconstruct.site_counts import SiteCounts, forks_outside
 from sbtool.deconstruct.spelling import refuse_unspelled, warn_of_unknown_overlaps
 from sbtool.errors import counted
 from sbtool.io import rows
-from sbtool.io.nested_cells import joined, rendered
-from sbtool.io.rows import ARROWED, Cell, Writable
+from sbtool.io.nested_cells import rendered
+from sbtool.io.rows import ARROWED
 from sbtool.variants.genotypes import Genotypes
 from sbtool.variants.normalizing import padded
+from sbtool.variants.record_block import Header, RecordBlock
+from sbtool.variants.record_values import Flags, Lists, Numbers, SiteIds, Values
 from sbtool.variants.table import Filter, Variants, alt_rows
 from sbtool.variants.types import TYPE_NAMES
 from sbtool.variants.vcf_file import VCF_BASES, vcf_name, vcf_names
-from sbtool.variants.vcf_records import (
-    COUNT_FIELDS,
-    GT_FIELD,
-    Field,
-    number_lists,
-    record_cells,
-    write_header,
-)
+from sbtool.variants.vcf_records import COUNT_FIELDS, GT_FIELD, Field
 
 _TYPE_WORDS = Spans.of(map(encode, TYPE_NAMES))
 
@@ -62,15 +58,15 @@ def _fields(max_alleles: int) -> list[Field]:
     return [no_carrier, *COUNT_FIELDS, *(Field("INFO", *x) for x in info), GT_FIELD]
 
 
-def write_vcf(
-    out: Writable,
+def plan_vcf(
     sites: Sites,
     max_alleles: int,
     coverage_tag: str | None,
     threads: int,
-    clip: Intervals | None = None,
-) -> SiteCounts:
-    """A record for each time that the reference crosses a site, sorted."""
+    clip: Intervals | None,
+    selected: Mask,
+) -> PlannedVcf:
+    """A record for each time that the reference crosses a selected site, sorted."""
     wanted = writable_rows(sites)
     loci = locate(sites, wanted, "VCF")
     graph, crossed = loci.axis.graph, loci.row_mask(len(sites))
@@ -88,9 +84,10 @@ def write_vcf(
 
     contigs = vcf_contigs(loci.axis)
     listed = caller.listed_counts(loci.rows)
-    records = _Records(
-        sites, loci, chosen, contigs, reference_routes, listed, caller, samples, calls
-    )
+    records = _Records(sites, loci, chosen, reference_routes, listed, caller, samples, calls)
+    if not selected.all():
+        records.keep(selected[loci.rows[chosen]])
+    unclipped = len(records.chosen)
     if clip:
         records.keep(records_held(records.padded, records.sizes(), clip.on(loci.axis.contigs)))
 
@@ -99,20 +96,26 @@ def write_vcf(
 
     blocks, forks = both(survey, partial(caller.prepare, loci.rows), threads, len(sites))[0]
     sites.free_opens()
-    write_header(out, "", contigs, loci.axis.contig_ends, _fields(max_alleles), samples.names)
-    rows.write_blocks(out, blocks, records.cells, threads)
-    return SiteCounts(
-        counted(len(records.chosen), "record"),
-        clipped=len(chosen) - len(records.chosen),
-        forks=forks,
-        reference=loci.axis.reference,
-        off_reference=int(np.count_nonzero(wanted & ~crossed)),
-        single_route=int(np.count_nonzero(crossed & ~varying)),
-        capped=sum(records.capped),
-        uncarried=sum(records.uncarried),
-        unmatched=calls.unmatched,
-        strays=calls.strays,
+
+    def counts() -> SiteCounts:
+        return SiteCounts(
+            counted(len(records.chosen), "record"),
+            clipped=unclipped - len(records.chosen),
+            forks=forks,
+            reference=loci.axis.reference,
+            off_reference=int(np.count_nonzero(selected & wanted & ~crossed)),
+            single_route=int(np.count_nonzero(selected & crossed & ~varying)),
+            capped=sum(records.capped),
+            uncarried=sum(records.uncarried),
+            unmatched=calls.unmatched,
+            strays=calls.strays,
+        )
+
+    fields = _fields(max_alleles)
+    header = Header(
+        contigs, loci.axis.contig_ends, fields, samples.names, samples.ploidies, samples.haplotypes
     )
+    return PlannedVcf(header, blocks, records.make, counts, threads)
 
 
 def _varying_sites(sites: Sites, loci: Loci, book: RouteBook, caller: Caller) -> Mask:
@@ -130,21 +133,20 @@ def _varying_sites(sites: Sites, loci: Loci, book: RouteBook, caller: Caller) ->
 
 
 class _Records:
-    """Makes the cells of any block of records. Record i is for the locus `chosen[i]`."""
+    """Makes any block of records. Record i is for the locus `chosen[i]`."""
 
     def __init__(
         self,
         sites: Sites,
         loci: Loci,
         chosen: Int64s,
-        contigs: Spans,
         reference_routes: Int32s,
         listed_counts: Int32s,
         caller: Caller,
         samples: Samples,
         calls: HaplotypeRoutes,
     ) -> None:
-        self._sites, self._loci, self.chosen, self._contigs = sites, loci, chosen, contigs
+        self._sites, self._loci, self.chosen = sites, loci, chosen
         self._reference_routes, self._caller = reference_routes, caller
         self._listed_counts = listed_counts
         self._samples, self._calls = samples, calls
@@ -177,7 +179,7 @@ class _Records:
         loci = self._loci.take(self.chosen[block])
         return _padded(self._alleles(loci, self.chosen[block])[0], loci, self._shares_start[block])
 
-    def cells(self, block: slice) -> list[Cell]:
+    def make(self, block: slice) -> RecordBlock:
         sites, names, chosen = self._sites, self._names, self.chosen[block]
         loci = self._loci.take(chosen)
         alleles, calls, conflicts = self._alleles(loci, chosen)
@@ -188,26 +190,20 @@ class _Records:
             [rows.steps(b"", names, routes.offsets, routes.steps, ARROWED, b"")], count
         )
         genotypes = self._genotypes(alleles, calls)
+        alt_types, alt_lengths = self._changes(alleles, loci, variants.alt_offsets)
+        info: dict[str, Values] = {
+            "AT": Lists(routes.sites, np.arange(count), walks),
+            "LV": Numbers(loci.levels),
+            "PS": SiteIds(names, *sites.ends_of(loci.outer_rows)),
+            "TYPE": Lists(variants.alt_offsets, alt_types, _TYPE_WORDS),
+            "SVLEN": Lists(variants.alt_offsets, alt_lengths),
+            "CAPPED": Flags(alleles.capped),
+        }
+        if genotypes:
+            info["CONFLICT"] = self._conflicting_samples(alleles, conflicts, genotypes)
         filters = self._filters(genotypes) if genotypes else None
-        parents = sites.ends_of(loci.outer_rows)
-        return record_cells(
-            variants,
-            refs,
-            self._contigs,
-            ids=[rows.vertex(b"", names, end, ARROWED) for end in sites.ends_of(loci.rows)],
-            filters=filters,
-            info=[
-                joined(b"AT=", walks, routes.sites, np.arange(count)),
-                rows.integer(b";LV=", loci.levels),
-                rows.vertex(b";PS=", names, parents[0], ARROWED),
-                rows.vertex(b"", names, parents[1], ARROWED),
-                *self._change_cells(alleles, loci, variants.alt_offsets),
-                rows.choice(b"", ["", ";CAPPED"], alleles.capped),
-                *([self._conflict_cell(alleles, conflicts, genotypes)] if genotypes else ()),
-            ],
-            genotypes=genotypes,
-            frequencies=True,
-        )
+        ids = SiteIds(names, *sites.ends_of(loci.rows))
+        return RecordBlock(variants, refs, ids, info, genotypes, filters)
 
     def _alleles(self, loci: Loci, chosen: Int64s) -> tuple[SpelledRoutes, Int32s, Conflicts]:
         """With the calls and the conflicts, by record and by the routes that each lists."""
@@ -228,28 +224,27 @@ class _Records:
         self.uncarried.append(int(uncarried.sum()))
         return np.where(uncarried, Filter.NO_CARRIER, Filter.PASS)
 
-    def _change_cells(self, alleles: SpelledRoutes, loci: Loci, alt_offsets: Int64s) -> list[Cell]:
+    def _changes(
+        self, alleles: SpelledRoutes, loci: Loci, alt_offsets: Int64s
+    ) -> tuple[Indices, Indices]:
+        """Per ALT: its type, and its change of length."""
         sites, alt_counts = self._sites, np.diff(alt_offsets)
         refs = np.repeat(alleles.routes.sites[:-1], alt_counts)
         alts = alt_rows(alleles.routes.sites)
         may_recur = (sites.superbubble_rows[loci.rows] < 0) | sites.hairpins[loci.rows]
-        types, lengths = allele_types(
+        return allele_types(
             sites.graph, alleles.sequences, alleles.routes, refs, alts, may_recur.repeat(alt_counts)
         )
-        return [
-            joined(b";TYPE=", _TYPE_WORDS, alt_offsets, types),
-            number_lists(b";SVLEN=", lengths, alt_offsets),
-        ]
 
     def _genotypes(self, alleles: SpelledRoutes, calls: Int32s) -> Genotypes | None:
         if not len(self._samples.sample_of):
             return None
         by_record = _haplotypes.alleles_of(calls, alleles.first_routes, alleles.route_alleles)
-        return Genotypes(np.bincount(self._samples.sample_of), by_record, phased=True)
+        return Genotypes(self._samples.ploidies, by_record, phased=True)
 
-    def _conflict_cell(
+    def _conflicting_samples(
         self, alleles: SpelledRoutes, conflicts: Conflicts, genotypes: Genotypes
-    ) -> Cell:
+    ) -> Lists:
         """Two routes are no conflict if they spell the same."""
         records, haplotypes, routes = conflicts
         firsts, sample_count = alleles.first_routes[records], len(self._samples.names)
@@ -257,7 +252,7 @@ class _Records:
         pairs = np.sort((records * sample_count + self._samples.sample_of[haplotypes])[differs])
         torn = pairs[np.diff(pairs, prepend=-1) > 0]
         by_record = np.searchsorted(torn, np.arange(len(alleles.capped) + 1) * sample_count)
-        return joined(b";CONFLICT=", self._sample_names, by_record, torn % sample_count)
+        return Lists(by_record, torn % sample_count, self._sample_names)
 
 
 def _padded(alleles: SpelledRoutes, loci: Loci, shares_start: Mask) -> tuple[Variants, Spans]:

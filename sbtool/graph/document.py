@@ -1,5 +1,6 @@
 """The GFA text that a graph was read from: the home of its tags and other records."""
 
+from array import array
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -35,6 +36,13 @@ class Document:
         """From text that ends with a newline. Record types default to each line's first byte."""
         offsets = np.append(0, np.flatnonzero(text == ord("\n")) + 1)
         return cls(text, offsets, text[offsets[:-1]] if kinds is None else kinds, final_newline)
+
+    def __getstate__(self) -> dict[str, object]:
+        return vars(self) | {"origins": self._picklable_origins}
+
+    @property
+    def _picklable_origins(self) -> Sequence[int] | None:
+        return array("q", self.origins) if isinstance(self.origins, memoryview) else self.origins
 
     def line_number(self, kind: str, index: int) -> int:
         """Where the file has the index-th record of a type."""

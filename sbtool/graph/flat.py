@@ -1,9 +1,9 @@
 """The immutable graph: NumPy arrays, and no Python object per segment or link."""
 
 from collections.abc import Mapping, Sequence
-from copy import copy
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -43,6 +43,11 @@ class Links:
     def __len__(self) -> int:
         return len(self.ends)
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A broadcast array stays one, since that is how a graph with one overlap is told."""
+        overlaps, gapped = (x[:1] if is_uniform(x) else x for x in (self.overlaps, self.gapped))
+        return _broadcast_links, (self.ends, overlaps, gapped)
+
     def take(self, rows: Indices) -> "Links":
         ends = self.ends.take(rows, axis=0)
         return Links(ends, take(self.overlaps, rows), take(self.gapped, rows))
@@ -58,6 +63,10 @@ class Links:
     def components(self, segment_count: int) -> Int32s:
         """Per segment: the first segment of its connected component."""
         return _adjacency.components(self.ends, segment_count)
+
+
+def _broadcast_links(ends: Int32s, overlaps: Int32s, gapped: Mask) -> Links:
+    return Links(ends, np.broadcast_to(overlaps, ends.shape), np.broadcast_to(gapped, len(ends)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -153,10 +162,14 @@ class Graph:
         release_pages()
         return complete
 
+    def __getstate__(self) -> dict[str, Any]:
+        """Without `arc_overlaps`, which may be broadcast too."""
+        return {name: value for name, value in vars(self).items() if name != "arc_overlaps"}
+
     def with_paths(self, paths: PathStore, reference: Reference | None = None) -> "Graph":
         """The same graph with other paths, sharing the adjacency that was built for it."""
-        twin = copy(self)
-        vars(twin).update(paths=paths, reference=reference)
+        twin = object.__new__(Graph)
+        vars(twin).update(vars(self), paths=paths, reference=reference)
         return twin
 
     def name(self, segment: int) -> str:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -43,6 +43,10 @@ class PathStore:
 
     def __getitem__(self, path: int) -> Int32s:
         return self.read_steps(int(self.offsets[path]), int(self.offsets[path + 1]))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """With the steps themselves, wherever they are stored."""
+        return Paths, (self.names, self.offsets, self.read_steps(0, self.step_count), self.jumps)
 
     @property
     def step_count(self) -> int:

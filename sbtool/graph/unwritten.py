@@ -3,6 +3,7 @@
 import io
 from abc import ABC, abstractmethod
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -18,6 +19,11 @@ class Unwritten(Document, ABC):
 
     @abstractmethod
     def write(self, out: Writable) -> None: ...
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """As its text, since its values may be held by kernels."""
+        lines = self.text, self.line_offsets, self.kinds, self.final_newline
+        return Document, (*lines, self.original, self.untranslated, self._picklable_origins)
 
     @cached_property
     def _written(self) -> Document:

@@ -18,6 +18,11 @@ class Input:
     identity: tuple[int, ...]
     is_graph: bool
 
+    def __setstate__(self, state: dict[str, object]) -> None:
+        """An unpickled result keeps its outputs off its inputs too."""
+        vars(self).update(state)
+        _inputs.add(self)
+
 
 @contextmanager
 def keeping_inputs() -> Iterator[list[Input]]:

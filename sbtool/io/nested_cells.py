@@ -1,8 +1,9 @@
 """Cells that hold a list of texts, such as a record's alleles."""
 
 import numpy as np
+from numpy.typing import NDArray
 
-from sbtool._arrays import Indices, Spans
+from sbtool._arrays import Indices, Spans, decode
 from sbtool.io import rows
 from sbtool.io.rows import Cell
 
@@ -12,6 +13,12 @@ def rendered(cells: list[Cell], count: int, end: bytes = b"\t") -> Spans:
     data = np.frombuffer(rows.render([*cells, rows.literal(end)], count), np.uint8)
     stops = np.flatnonzero(data == end[0])
     return Spans(data, np.concatenate([[0], stops + 1])[:-1], stops)
+
+
+def row_texts(cells: list[Cell], count: int) -> NDArray[np.object_]:
+    """The text of each row as a `str`. It must not hold a newline."""
+    text = rows.render([*cells, rows.literal(b"\n")], count)
+    return np.array(decode(bytes(text)).split("\n")[:-1], object)
 
 
 def joined(

@@ -1,9 +1,7 @@
 """Output files that appear whole or not at all."""
 
-import codecs
 import os
 import stat
-import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from types import TracebackType
@@ -15,6 +13,7 @@ from sbtool.io.formats import split_extension as split_extension
 from sbtool.io.inputs import inputs_at
 from sbtool.io.progress import stop_showing
 from sbtool.io.source import PathLike
+from sbtool.io.streams import Destination, OpenStream, name_of, stream_of
 
 if TYPE_CHECKING:
     from _typeshed import ReadableBuffer
@@ -28,42 +27,19 @@ class _Layer(Protocol):
     def close(self) -> None: ...
 
 
-class _StandardOutput:
-    """Whatever `sys.stdout` is now. A notebook's, or a redirected one, takes only text."""
-
-    def __init__(self) -> None:
-        if sys.stdout is None:
-            raise OutputError("it is closed; name a file with --out", "standard output")
-        self._text, self._bytes = sys.stdout, getattr(sys.stdout, "buffer", None)
-        self._decoder = codecs.getincrementaldecoder("utf-8")("surrogateescape")
-        self._text.flush()  # what was printed before comes first
-
-    def write(self, data: "ReadableBuffer", /) -> None:
-        if self._bytes is None:
-            self._text.write(self._decoder.decode(bytes(data)))
-            return
-        rest = memoryview(data)
-        while rest.nbytes:  # under `python -u`, a pipe may take only a part
-            rest = rest.cast("B")[self._bytes.write(rest) or 0 :]
-
-    def fileno(self) -> int:
-        return self._text.fileno()
-
-    def close(self) -> None:
-        if rest := self._decoder.decode(b"", final=True):
-            self._text.write(rest)
-        self._text.flush()
-
-
 class Sink:
     """One output. A regular file is written under a temporary name until `Outputs` ends.
 
-    `temporary` is that name, or None for standard output, a pipe or a device.
+    `temporary` is that name, or None for an open stream, a pipe or a device.
     """
 
-    def __init__(self, path: PathLike | None, form: str | None) -> None:
-        self._path, self._form = "-" if path is None else os.fspath(path), form
-        self.name = "standard output" if self._path == "-" else self._path
+    def __init__(self, out: Destination | None, form: str | None) -> None:
+        self._stream, self._form = stream_of(out), form
+        self._path = os.fspath(out) if isinstance(out, str | os.PathLike) else "-"
+        if self._stream is None:
+            self.name = "standard output" if self._path == "-" else self._path
+        else:
+            self.name = name_of(out) or "the stream"
         self.target = None if _is_stream(self._path) else os.path.realpath(self._path)
         self.temporary: str | None = None
         self._layers: list[_Layer] = []
@@ -84,8 +60,8 @@ class Sink:
     def _open(self, compress: bool, threads: int) -> None:
         with self._explained():
             if self._path == "-":
-                self._layers.append(standard := _StandardOutput())
-                self._check_stream(standard)
+                self._layers.append(stream := self._open_stream())
+                self._check_stream(stream)
                 return
             self._layers.append(file := self._open_file())
             self._check_stream(file)
@@ -98,6 +74,16 @@ class Sink:
                 from xopen import xopen
 
                 self._layers.append(xopen(file, "wb", threads=0, format=compression))
+
+    def _open_stream(self) -> OpenStream:
+        if self._stream is None:
+            return OpenStream.standard_output()
+        return OpenStream.of(self._stream, self.name)
+
+    @property
+    def _place(self) -> object:
+        """The same for two outputs that would run into each other."""
+        return (self.target or self.name) if self._stream is None else id(self._stream)
 
     def _open_file(self) -> IO[bytes]:
         if self._path in _DESCRIPTORS:  # opened anew, a file would get a position of its own
@@ -116,7 +102,7 @@ class Sink:
                 os.chmod(self.temporary, stat.S_IMODE(os.stat(self.target).st_mode))
         return file
 
-    def _check_stream(self, stream: IO[bytes] | _StandardOutput) -> None:
+    def _check_stream(self, stream: IO[bytes] | OpenStream) -> None:
         """The shell may have pointed it at an input."""
         try:
             status, self._to_terminal = os.fstat(stream.fileno()), os.isatty(stream.fileno())
@@ -170,6 +156,9 @@ class Sink:
         except OSError as error:
             cause = f"cannot write: {error.strerror or error}; check the folder and its free space"
             raise OutputError(cause, self.name) from error
+        except UnicodeEncodeError as error:
+            cause = f"cannot write a name as {error.encoding}; give a path, or a binary stream"
+            raise OutputError(cause, self.name) from error
 
 
 class Outputs:
@@ -180,7 +169,7 @@ class Outputs:
 
     def open(
         self,
-        path: PathLike | None,
+        path: Destination | None,
         form: str | None = None,
         *,
         chosen: bool = False,
@@ -189,22 +178,24 @@ class Outputs:
     ) -> Sink:
         """Open a file, or standard output for None or `-`. Its extension picks compression.
 
+        A stream that is given is neither compressed nor closed.
+
         `form` is the format to be written, and `chosen` says that the user named it. Without it,
         what the file may replace is told from what was written, once the work is done.
         """
         sink = self._add(path, form, chosen)
-        if form and not compress and split_extension(path)[1]:
+        if form and not compress and split_extension(sink._path)[1]:
             raise UsageError("this output cannot be compressed; drop the extension", sink.name)
         sink._open(compress, threads)
         return sink
 
-    def _add(self, path: PathLike | None, form: str | None, chosen: bool) -> Sink:
+    def _add(self, path: Destination | None, form: str | None, chosen: bool) -> Sink:
         sink = Sink(path, form)
-        taken = {other.target or other.name for other in self._sinks} - {os.devnull}
-        if (sink.target or sink.name) in taken:
+        taken = {other._place for other in self._sinks} - {os.devnull}
+        if sink._place in taken:
             raise UsageError(f"two outputs go to {sink.name}; give each its own file")
         sink._check_replacement()
-        formats.check_extension(path or "-", form, chosen)
+        formats.check_extension(name_of(path) or "-", form, chosen)
         self._sinks.append(sink)
         return sink
 
@@ -260,9 +251,9 @@ def check_outputs(
         outputs._discard()
 
 
-def path_beside(path: PathLike | None, extension: str) -> str | None:
+def path_beside(path: Destination | None, extension: str) -> str | None:
     """For "bed", `x.fa` and `x.fa.gz` give `x.bed`. There is no place beside a pipe."""
-    if path is None or _is_stream(stem := os.fspath(path)):
+    if not isinstance(path, str | os.PathLike) or _is_stream(stem := os.fspath(path)):
         return None
     if split_extension(stem)[1]:
         stem = stem.rpartition(".")[0]

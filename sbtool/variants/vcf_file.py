@@ -13,7 +13,7 @@ from sbtool.errors import OutputError
 from sbtool.io.formats import split_extension
 from sbtool.io.rows import Writable
 from sbtool.io.sink import Outputs
-from sbtool.io.source import PathLike
+from sbtool.io.streams import Destination
 
 # For `bytes.translate`: VCF alleles know only these five letters.
 VCF_BASES = bytes(c if c in b"ACGT" else ord("N") for c in bytes(range(256)).upper())
@@ -66,12 +66,12 @@ def _percent_encoded(match: re.Match[bytes]) -> bytes:
 
 @contextmanager
 def open_vcf(
-    outputs: Outputs, path: PathLike | None, threads: int = 1, chosen: bool = False
+    outputs: Outputs, path: Destination | None, threads: int = 1, chosen: bool = False
 ) -> Iterator[Writable]:
-    """Somewhere to write a sorted VCF. A bgzipped one is indexed, unless it is a pipe."""
+    """Somewhere to write a sorted VCF. A bgzipped one is indexed, unless it is a stream."""
     sink = outputs.open(path, "vcf", chosen=chosen, threads=threads)
     yield sink
-    if path is None or split_extension(path)[1] != "gz":
+    if not isinstance(path, str | os.PathLike) or split_extension(path)[1] != "gz":
         return
     sink.close()
     if sink.temporary is None:

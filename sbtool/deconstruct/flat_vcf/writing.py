@@ -1,4 +1,4 @@
-"""Writes the flat VCF."""
+"""Makes the records of the flat VCF."""
 
 from dataclasses import replace
 
@@ -15,27 +15,22 @@ from sbtool.deconstruct.flat_vcf.records import Call, FlatRecords, called_record
 from sbtool.deconstruct.haplotypes import BYTES_PER_CALL, call_haplotypes
 from sbtool.deconstruct.intervals import Intervals
 from sbtool.deconstruct.loci import Loci, locate
+from sbtool.deconstruct.planned_vcf import PlannedVcf
 from sbtool.deconstruct.reference_text import ReferenceText
 from sbtool.deconstruct.route_book import RouteBook
 from sbtool.deconstruct.samples import Samples
 from sbtool.deconstruct.site_counts import SiteCounts, forks_outside
-from sbtool.deconstruct.spelling import refuse_unspelled, warn_of_unknown_overlaps
-from sbtool.errors import counted
+from sbtool.deconstruct.spelling import refuse_unspelled, warn_of_unknown_overlaps, within
+from sbtool.errors import UsageError, counted
 from sbtool.io import rows
-from sbtool.io.rows import ARROWED, Cell, Writable
 from sbtool.variants.genotypes import Genotypes
 from sbtool.variants.normalizing import moved, padded_on
+from sbtool.variants.record_block import Header, RecordBlock
+from sbtool.variants.record_values import Numbers, SiteIds, Values, Words
 from sbtool.variants.table import Variants
 from sbtool.variants.types import TYPE_NAMES, length_changes, types_of
 from sbtool.variants.vcf_file import vcf_names
-from sbtool.variants.vcf_records import (
-    COUNT_FIELDS,
-    GT_FIELD,
-    TYPE_FIELDS,
-    Field,
-    record_cells,
-    write_header,
-)
+from sbtool.variants.vcf_records import COUNT_FIELDS, GT_FIELD, TYPE_FIELDS, Field
 
 _FIELDS = (
     *COUNT_FIELDS,
@@ -45,16 +40,16 @@ _FIELDS = (
 )
 
 
-def write_flat_vcf(
-    out: Writable,
+def plan_flat_vcf(
     sites: Sites,
     asked: Sites,
     max_alleles: int,
     coverage_tag: str | None,
     threads: int,
-    clip: Intervals | None = None,
-) -> SiteCounts:
-    """The records of the sites `asked`, which are `sites` or those of a part of their graph."""
+    clip: Intervals | None,
+    selected: Mask,
+) -> PlannedVcf:
+    """The records in the `selected` of the sites `asked`: `sites`, or those of a part of theirs."""
     samples = Samples.of(sites.graph)
     # Haplotypes are aligned in their outermost sites only, so any depth of nesting will do.
     wanted = np.ones(len(sites), bool) if samples.names else writable_rows(sites)
@@ -63,16 +58,19 @@ def write_flat_vcf(
     refuse_unspelled(sites, crossed, "VCF")
     warn_of_unknown_overlaps(graph)
     text, book = ReferenceText(loci.axis, "--flat"), RouteBook(len(sites))
-    is_asked = np.ones(len(loci), bool)
+    own, is_all = loci, bool(selected.all())
     if asked is not sites:
         wanted = np.ones(len(asked), bool) if samples.names else shallow_rows(asked)
         own = locate(asked, wanted, "VCF")
-        is_asked, crossed = _among(loci, own), own.row_mask(len(asked))
+        crossed = own.row_mask(len(asked))
+    is_asked = np.ones(len(own), bool) if is_all else _loci_within(own, within(asked, selected))
+    if asked is not sites:
+        is_asked = _among(loci, own.take(np.flatnonzero(is_asked)))
     counts = SiteCounts(
         "",
         forks=forks_outside(asked, crossed),
         reference=loci.axis.reference,
-        off_reference=int(np.count_nonzero(wanted & ~crossed)),
+        off_reference=int(np.count_nonzero(selected & wanted & ~crossed)),
     )
     if samples.names:
         routes = call_haplotypes(sites, loci, samples, book, threads, nested=False)
@@ -92,20 +90,33 @@ def write_flat_vcf(
         differences = of_best_routes(loci, leading, caller, text, threads)
         records, counts = uncalled_records(differences), replace(counts, capped=differences.capped)
 
-    writer = _Writer(sites, loci, text, differences.variants, records, samples)
-    if asked is not sites:
-        of_asked = is_asked[writer.loci]
-        # An indel of a site beside the region may have moved into it.
-        kept = (
-            records_held(writer.padded, writer.sizes(), clip.on(loci.axis.contigs))
-            if clip
-            else of_asked
-        )
+    maker = _Maker(sites, loci, text, differences.variants, records, samples)
+    if asked is not sites or not is_all:
+        kept = of_asked = is_asked[maker.loci]
+        if clip:
+            held = records_held(maker.padded, maker.sizes(), clip.on(loci.axis.contigs))
+            # An indel of a site beside the region may have moved into it.
+            kept = held if is_all else held & of_asked
         counts = replace(counts, clipped=int(np.count_nonzero(of_asked & ~kept)))
-        writer.keep(kept)
-    write_header(out, "", writer.contigs, loci.axis.contig_ends, _FIELDS, samples.names)
-    rows.write_rows(out, len(writer), writer.cells, threads, writer.sizes())
-    return replace(counts, written=counted(len(writer), "record"))
+        maker.keep(kept)
+    counts = replace(counts, written=counted(len(maker), "record"))
+    contigs = vcf_contigs(loci.axis)
+    header = Header(
+        contigs, loci.axis.contig_ends, _FIELDS, samples.names, samples.ploidies, samples.haplotypes
+    )
+    blocks = rows.blocks_of(len(maker), maker.sizes())
+    return PlannedVcf(header, blocks, maker.make, lambda: counts, threads)
+
+
+def _loci_within(loci: Loci, selected: Mask) -> Mask:
+    """Haplotypes are aligned across outermost sites, so a nested one has no records of its own."""
+    is_selected: Mask = selected[loci.rows]
+    if (is_selected & (loci.outer_rows >= 0) & ~selected[loci.outer_rows]).any():
+        raise UsageError(
+            "flat variants belong to outermost sites, but a nested site is selected without its "
+            "parent; select sites of depth 0 with snarls=True, or from found.variants(flat=True)"
+        )
+    return is_selected
 
 
 def _among(loci: Loci, others: Loci) -> Mask:
@@ -124,8 +135,8 @@ def _uniform_loci(loci: Loci, is_asked: Mask, entry_offsets: Int64s) -> int:
     return int(np.count_nonzero(np.diff(entry_offsets[outermost])[is_asked[outermost[:-1]]] == 0))
 
 
-class _Writer:
-    """Makes the cells of any block of the records that are written."""
+class _Maker:
+    """Makes any block of the records that are written."""
 
     def __init__(
         self,
@@ -137,12 +148,12 @@ class _Writer:
         samples: Samples,
     ) -> None:
         self._sites, self._text, self._variants, self._records = sites, text, variants, records
-        self._ploidies = np.bincount(samples.sample_of)
+        self._ploidies = samples.ploidies
         self._chosen = np.flatnonzero(records.written)
         self.loci = variants.info["locus"][records.variants[self._chosen]]
         self._rows = loci.rows[self.loci]
         self._numbers = _numbers_within(self._rows)
-        self._names, self.contigs = vcf_names(sites.graph.names), vcf_contigs(loci.axis)
+        self._names = vcf_names(sites.graph.names)
 
     def __len__(self) -> int:
         return len(self._chosen)
@@ -172,7 +183,7 @@ class _Writer:
         variants = _counted_from(variants, runs, self._text.coordinates)
         return replace(variants, contigs=self._text.contigs[runs]), refs
 
-    def cells(self, block: slice) -> list[Cell]:
+    def make(self, block: slice) -> RecordBlock:
         chosen, (variants, runs) = self._chosen[block], self._on_runs(block)
         types = types_of(variants, self._text.runs)
         lengths = length_changes(variants, types)
@@ -182,26 +193,14 @@ class _Writer:
             calls = self._records.calls.columns(chosen)
             variants = _with_stars(variants, calls.max(axis=0) == Call.OVERLAPPED)
             genotypes = Genotypes(self._ploidies, np.subtract(calls.T, 1, order="C"), phased=True)
-        entrances, exits = self._sites.ends_of(self._rows[block])
-        exit_cell = rows.vertex(b"", self._names, exits, ARROWED)
-        return record_cells(
-            variants,
-            refs,
-            self.contigs,
-            ids=[
-                rows.vertex(b"", self._names, entrances, ARROWED),
-                exit_cell,
-                rows.count(b"_", self._numbers[block]),
-            ],
-            info=[
-                rows.choice(b"TYPE=", TYPE_NAMES, types),
-                rows.integer(b";SVLEN=", lengths),
-                rows.vertex(b";SITE=", self._names, entrances, ARROWED),
-                exit_cell,
-            ],
-            genotypes=genotypes,
-            frequencies=True,
-        )
+        site_ids = SiteIds(self._names, *self._sites.ends_of(self._rows[block]))
+        info: dict[str, Values] = {
+            "TYPE": Words(TYPE_NAMES, types),
+            "SVLEN": Numbers(lengths),
+            "SITE": site_ids,
+        }
+        ids = replace(site_ids, numbers=self._numbers[block])
+        return RecordBlock(variants, refs, ids, info, genotypes)
 
 
 def _counted_from(variants: Variants, runs: Int64s, origins: Int64s) -> Variants:

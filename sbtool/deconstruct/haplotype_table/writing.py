@@ -16,11 +16,10 @@ from sbtool.deconstruct.haplotypes import batches_of, note_routes
 from sbtool.deconstruct.intervals import Intervals
 from sbtool.deconstruct.loci import Loci, locate
 from sbtool.deconstruct.route_book import RouteBook
-from sbtool.deconstruct.samples import Samples
+from sbtool.deconstruct.samples import Samples, haplotype_name
 from sbtool.deconstruct.site_counts import SiteCounts, Strays, forks_outside
 from sbtool.deconstruct.spelling import refuse_unspelled, warn_of_unknown_overlaps
 from sbtool.errors import counted
-from sbtool.graph.path_names import PathName
 from sbtool.graph.paths import Reference
 from sbtool.io import rows
 from sbtool.io.rows import ARROWED, Cell, Writable
@@ -34,7 +33,12 @@ COLUMNS = (
 
 
 def write_haplotypes(
-    out: Writable, sites: Sites, min_length: int, threads: int, clip: Intervals | None = None
+    out: Writable,
+    sites: Sites,
+    min_length: int,
+    threads: int,
+    clip: Intervals | None,
+    selected: Mask,
 ) -> SiteCounts:
     """A row for each crossing: the reference's first, and each path's in order along it."""
     wanted = writable_rows(sites)
@@ -45,7 +49,7 @@ def write_haplotypes(
     book.add(*crossings_along(sites, loci.axis.paths, wanted))
     note_routes(sites, wanted, samples, book, threads)
     alleles = site_alleles(sites, loci.axis.graph, book, min_length, threads)
-    kept = alleles.longest >= min_length
+    kept = selected & (alleles.longest >= min_length)
 
     def batches(chosen: Mask) -> Iterator[Batch]:
         for axis in _axes_of(loci.axis, samples):
@@ -65,8 +69,8 @@ def write_haplotypes(
         forks=forks_outside(sites, wanted),
         reference=loci.axis.reference,
         off_reference=int(np.count_nonzero(kept & ~loci.row_mask(len(sites)))),
-        uncrossed=int(np.count_nonzero(wanted & (alleles.longest < 0))),
-        short=int(np.count_nonzero(~kept & (alleles.longest >= 0))),
+        uncrossed=int(np.count_nonzero(selected & wanted & (alleles.longest < 0))),
+        short=int(np.count_nonzero(selected & ~kept & (alleles.longest >= 0))),
         clipped=writer.clipped,
         unmatched=writer.unmatched,
         uncounted=writer.uncounted,
@@ -107,7 +111,7 @@ class _Writer:
         in_repeat = self._units.sizes[batch.rows[chosen]] > 0
         copies = np.full(len(chosen), -1)
         copies[in_repeat] = batch.copies(chosen[in_repeat], self._units)
-        haplotypes = Spans.of(map(_haplotype_name, axis.paths.names))
+        haplotypes = Spans.of(encode(haplotype_name(*name.assembly)) for name in axis.paths.names)
         paths = Spans.of(map(encode, axis.contigs))
 
         def cells(block: slice) -> list[Cell]:
@@ -146,7 +150,3 @@ def _first_loci(genomes: list[Genome], batch: Batch) -> Int32s:
         found = genome.match(batch.axis.paths, batch.rows, batch.crossings).loci
         loci = np.where((loci >= 0) | (found == NO_LOCUS), loci, found)
     return loci
-
-
-def _haplotype_name(name: PathName) -> bytes:
-    return encode(f"{name.sample}#{name.haplotype}" if name.haplotype else name.sample)
