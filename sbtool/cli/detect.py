@@ -33,7 +33,8 @@ def _add_output(group: _options.Arguments) -> None:
         "--format",
         choices=("tsv", "json", "bed", "vcf", "fasta", "haplotypes"),
         help="what to write; fasta has the alleles, and haplotypes is a table of each "
-        "haplotype's allele and copy number at each site (default: from the extension of --out, else tsv)",
+        "haplotype's allele and copy number at each site "
+        "(default: from the extension of --out, else tsv)",
     )
     for flag, purpose in (
         (
