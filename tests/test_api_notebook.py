@@ -172,6 +172,19 @@ def test_pandas_takes_each_result(stages):
     assert repr(simplified) == "<sbtool.Simplified: 1 segment, from 4>"
 
 
+@pytest.mark.usefixtures("run")
+def test_a_comparison_pickles_and_gives_its_pairs(tmp_path):
+    genome = bases(random.Random(0), 3000)
+    changed = genome[:1500] + "CA"[genome[1500] == "C"] + genome[1501:]
+    for name, text in (("a", genome), ("b", changed)):
+        (tmp_path / f"{name}.fa").write_text(f">{name}\n{text}\n")
+    pickled = pickle.dumps(api.compare({"a": "a.fa", "b": "b.fa"}, "out", ploidy=1))
+    shutil.rmtree("out")
+    cohort = pickle.loads(pickled)
+    assert pd.DataFrame(cohort).iloc[:, :3].to_numpy().tolist() == [["a", "b", 1]]
+    assert repr(cohort) == "<sbtool.Compared: 2 samples in 'out/joint'>"
+
+
 def outputs_of(graph, found, site, variants):
     return [
         text_of(api.write, graph),

@@ -2,6 +2,7 @@
 
 import io
 import json
+import pickle
 import random
 from collections import defaultdict
 
@@ -68,6 +69,7 @@ def test_positions_are_the_lines_of_the_bed(graph):
 @pytest.mark.parametrize(
     ("lines", "topology_only", "why"),
     [
+        ((f"{SNP[0]} SN:Z:c SO:i:9 SR:i:0", *SNP[1:]), True, "without topology_only"),
         (SNP, False, "need a reference"),
         ((*SNP, "S u *", "L u + s + 0M", "P ref u+,s+,a+,t+ *"), False, "no length"),
         ((*SNP, "S u GG", "P ref u+;s+,a+,t+ 9J,0M,0M"), True, "without topology_only"),
@@ -140,6 +142,15 @@ def test_variation_in_no_record_is_warned_of(tmp_path):
     found = api.detect(api.read(tmp_path / "x.gfa"))
     with pytest.warns(api.SbtoolWarning, match="left out, in no record"):
         assert len(found.variants()) == 0
+
+
+def test_pandas_gets_the_columns_of_no_rows():
+    found = api.detect(api.read(HAPLOTYPES))
+    for whole in (found, found.variants()):
+        empty = pickle.loads(pickle.dumps(whole[:0][[]]))
+        assert isinstance(empty, type(whole)) and not empty and list(empty) == []
+        assert list(pd.DataFrame(empty)) == list(pd.DataFrame(whole))
+    assert pd.DataFrame(api.detect(api.Graph.from_edges([]))).shape == (0, 13)
 
 
 def test_ways_to_select():

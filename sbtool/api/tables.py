@@ -3,7 +3,7 @@
 import operator
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any, Generic, Self, SupportsIndex, TypeVar, overload
 
 import numpy as np
@@ -86,6 +86,13 @@ class Table(Generic[RowType]):
 
     _row_type: type[RowType]
 
+    @classmethod
+    def _of(cls, columns: Columns, rows: Int64s | None = None) -> Self:
+        is_empty = not len(columns if rows is None else rows)
+        kind: Any = cls
+        table: Self = (_without_rows(kind) if is_empty else kind)(columns, rows)
+        return table
+
     def __init__(self, _columns: Columns, _rows: Int64s | None = None) -> None:
         self._columns, self._rows = _columns, _rows
 
@@ -111,7 +118,7 @@ class Table(Generic[RowType]):
         if not isinstance(key, slice) and np.ndim(key) == 0:
             return self._row_type(self._columns, self._row_at(operator.index(key)))
         rows = np.arange(len(self)) if self._rows is None else self._rows
-        return type(self)(self._columns, rows[key if isinstance(key, slice) else _as_index(key)])
+        return self._of(self._columns, rows[key if isinstance(key, slice) else _as_index(key)])
 
     @property
     def columns(self) -> dict[str, NDArray[Any]]:
@@ -125,6 +132,21 @@ class Table(Generic[RowType]):
         if not -len(self) <= index < len(self):
             raise IndexError(f"there is no row {index} among {counted(len(self), 'row')}")
         return index % len(self) if self._rows is None else int(self._rows[index])
+
+
+@cache
+def _without_rows(kind: Any) -> Any:
+    """pandas takes the names of columns from the rows or from a dict, so an empty table is one."""
+    if issubclass(kind, dict):
+        return kind
+    members = {
+        "keys": lambda self: self._columns.names,
+        "__reduce__": lambda self: (kind._of, (self._columns, self._rows)),
+        "__eq__": object.__eq__,
+        "__ne__": object.__ne__,
+        "__hash__": object.__hash__,
+    }
+    return type(kind.__name__, (kind, dict), members)
 
 
 def _as_index(key: ArrayLike) -> NDArray[Any]:

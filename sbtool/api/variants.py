@@ -111,4 +111,4 @@ def variants_of(request: Request, scope: Scope) -> Variants:
     summary = summary_of(scope, str(counts), is_table=False)
     if counts.is_incomplete:
         warn(f"the records do not hold all variation: {counts}", scope.sites.graph.source)
-    return Variants(RecordColumns(planned.header, blocks, summary))
+    return Variants._of(RecordColumns(planned.header, blocks, summary))

@@ -59,8 +59,8 @@ class Caller:
         """Per locus, of which `rows` has all: how many of its site's first routes to consider."""
         counts = self._book.route_counts(rows)
         if (crowded := find_crowded(rows, counts, self._most)).any():
-            cause = f"at {counted(int(crowded.sum()), 'place')} in repeats of very many copies, "
-            cause += f"only the alleles called there and {self._most} more are taken"
+            cause = f"at {counted(int(crowded.sum()), 'position')} in repeats of very many copies, "
+            cause += f"the VCF lists only the alleles in its genotypes and {self._most} more"
             warn(f"{cause}; --max-alleles gives more", self._graph.source)
         counts[crowded] = self._most
         return counts

@@ -25,8 +25,8 @@ def writable_rows(tree: Tree) -> Mask:
     wanted = shallow_rows(tree)
     if count := len(wanted) - np.count_nonzero(wanted):
         warn(
-            f"sites that hold {MAX_LEVELS} or more levels of others are left out, as each "
-            f"repeats all that is inside it: {count:,} here; the table lists them",
+            f"sites with {MAX_LEVELS} or more levels of nested sites are left out, as their "
+            f"alleles repeat all that is inside: {count:,} here; the table lists them",
             tree.graph.source,
         )
     return wanted

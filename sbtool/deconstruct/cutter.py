@@ -75,7 +75,7 @@ def graph_of_part(part: Part, threads: int, keeps_samples: bool) -> Graph:
     """
     if part.other_lines:
         others = counted(part.other_lines, "line")
-        warn(f"the region is cut without the {others} of other types", part.source)
+        warn(f"the region leaves out {others} of types that cannot be cut", part.source)
     lines = _PathLines(part)
     for piece in part.pieces:
         lines.add(piece)

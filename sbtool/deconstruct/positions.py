@@ -40,8 +40,8 @@ class Positions:
 
 def positions_of(sites: Tree) -> Positions:
     graph = sites.graph
-    if graph.document is None and _needs_path_lines(graph):
-        raise UsageError("positions need this graph's path lines; read it without topology_only")
+    if graph.document is None and _needs_text(graph):
+        raise UsageError("positions need the whole of this graph; read it without topology_only")
     if reference_of(graph) is None:
         cause = "positions need a reference, and this graph has no paths, walks or rGFA tags"
         raise InputError(cause, graph.source)
@@ -55,10 +55,11 @@ def positions_of(sites: Tree) -> Positions:
     return Positions(loci.axis.contigs, offsets, intervals)
 
 
-def _needs_path_lines(graph: Graph) -> bool:
-    """P lines hold an assembler's contigs, the distances of jumps, and overlaps of their own."""
+def _needs_text(graph: Graph) -> bool:
+    """Tags place rGFA's segments. P lines hold contigs, jumps' distances and overlaps."""
     reference = graph.reference
     if reference is None:
         return graph.paths_skipped > 0
-    has_p_lines = bool(reference.rows) and not all(name.is_walk for name in reference.paths.names)
-    return len(reference.paths.jumps) > 0 or (has_p_lines and bool(graph.links.overlaps.any()))
+    is_rgfa, has_jumps = not reference.rows, len(reference.paths.jumps) > 0
+    has_p_lines = not all(name.is_walk for name in reference.paths.names)
+    return is_rgfa or has_jumps or (has_p_lines and bool(graph.links.overlaps.any()))

@@ -95,7 +95,8 @@ def refuse_any(graph: Graph, segments: Mask, cause: str) -> None:
 def warn_of_unknown_overlaps(graph: Graph) -> None:
     unknown = graph.links.overlaps[:, 0] < 0
     if unknown.any() and not is_blunt(graph):
-        cause = "links whose overlap is * are taken not to overlap; if they do, alleles are wrong"
+        cause = "links whose overlap is * are taken not to overlap; "
+        cause += "if they do, sequences and positions are wrong"
         warn(cause, graph.source, _line(graph, "L", int(unknown.argmax())))
 
 

@@ -109,7 +109,9 @@ class Sink:
         except (OSError, ValueError, AttributeError):  # it is no file
             return
         if inputs_at(status):
-            raise UsageError("it leads into an input; write to another file", self.name)
+            raise UsageError(
+                "it is an input file, and would be damaged; write to another file", self.name
+            )
 
     def _check_replacement(self) -> None:
         """Only a graph replaces an input, which is one too. Like replaces reads or a graph."""
