@@ -99,7 +99,7 @@ def test_the_report_shows_the_account_as_text(sbtool, tmp_path):
     assert "mapped:    100.0%" in told and "warning" in told and "too few" in told
     page = sbtool("report", graph, "--account", tmp_path / "reads.json").out
     assert "100.0%" in page and "too few" in page and "&lt;b&gt;&amp;.fq" in page
-    assert "Fragment sizes" in sbtool("report", graph, "--account", STORED).out
+    assert "Insert sizes" in sbtool("report", graph, "--account", STORED).out
 
 
 def test_an_account_can_be_written_again_but_a_report_never_replaces_it(sbtool, tmp_path):

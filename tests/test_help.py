@@ -7,8 +7,6 @@ import pytest
 
 from sbtool.cli import _COMMANDS, _EVERYDAY, _parser
 
-WITH_EXAMPLES = [name for name in _EVERYDAY if name not in ("draw", "report")]
-
 
 def test_the_stage_commands_are_listed_apart(sbtool):
     everyday, stages = (
@@ -18,7 +16,7 @@ def test_the_stage_commands_are_listed_apart(sbtool):
     assert (*everyday, *stages) == _COMMANDS
 
 
-@pytest.mark.parametrize("command", WITH_EXAMPLES)
+@pytest.mark.parametrize("command", _EVERYDAY)
 def test_an_everyday_command_has_examples_that_parse(sbtool, command):
     examples = re.findall(rf"(?m)^  sbtool ({command} .*)", sbtool(command, "--help").out)
     assert examples

@@ -19,6 +19,7 @@ from sbtool.io.formats import split_extension
 from sbtool.io.sink import Outputs
 from sbtool.io.source import PathLike
 from sbtool.io.streams import Destination, name_of
+from sbtool.variants.types import MIN_STRUCTURAL
 
 if TYPE_CHECKING:
     from sbtool.api.variants import Variants
@@ -128,32 +129,41 @@ class Superbubble(Row):
         *,
         format: Literal["svg", "gfa"] | None = None,
         coverage_tag: str | None = None,
+        annotation: PathLike | None = None,
+        min_variant_length: int = MIN_STRUCTURAL,
     ) -> None:
         """Write what `sbtool draw` does: a .svg or a .gfa, by default SVG to standard output."""
         from sbtool.report.drawing import render
         from sbtool.report.excerpt import write_excerpt
 
+        if min_variant_length < 0:
+            raise UsageError(f"min_variant_length must be 0 or more, not {min_variant_length}")
         chosen = format is not None
         with Outputs() as outputs:
-            if drawing_format(out, format) == "gfa":
+            if drawing_format(out, format, annotation) == "gfa":
                 flat_of(self._columns.graph, "a GFA excerpt")
                 write_excerpt(outputs.open(out, "gfa1", chosen=chosen), self._scenery(coverage_tag))
             else:
                 svg = outputs.open(out, "svg", chosen=chosen)
-                svg.write(render(self._scenery(coverage_tag), 0).encode())
+                scenery = self._scenery(coverage_tag, annotation, min_variant_length)
+                svg.write(render(scenery).encode())
 
     def _repr_svg_(self) -> str:
         from sbtool.report.drawing import render
 
-        return render(self._scenery(None), 0)
+        return render(self._scenery())
 
-    def _scenery(self, coverage_tag: str | None) -> Scenery:
-        from sbtool.deconstruct.routes import Support
+    def _scenery(
+        self,
+        coverage_tag: str | None = None,
+        annotation: PathLike | None = None,
+        min_variant_length: int = MIN_STRUCTURAL,
+    ) -> Scenery:
         from sbtool.report.scenery import Scenery
+        from sbtool.report.site_facts import SiteFacts
 
-        sites = self._columns.sites
-        support = Support.read(sites.graph, coverage_tag)
-        return Scenery(sites, np.array([self._row], np.int32), support)
+        facts = SiteFacts.of(self._columns.sites, coverage_tag, annotation)
+        return Scenery(facts, np.array([self._row], np.int32), min_variant_length)
 
     def _route_depths(self) -> list[float | None]:
         depths = table.route_depths(self._columns.table, slice(self._row, self._row + 1))
@@ -239,12 +249,16 @@ def detect(
     if algorithm not in ENGINES:
         raise UsageError(f"algorithm must be {' or '.join(ENGINES)}, not {algorithm!r}")
     search = Search(algorithm, trivial, weak, snarls, thread_count(threads))
-    return Superbubbles(Detection(graph, search, region))
+    return Superbubbles._of(Detection(graph, search, region))
 
 
-def drawing_format(out: Destination | None, chosen: str | None = None) -> str:
+def drawing_format(
+    out: Destination | None, chosen: str | None = None, annotation: PathLike | None = None
+) -> str:
     if (form := chosen or split_extension(name_of(out))[0] or "svg") not in ("svg", "gfa"):
         raise UsageError(f"cannot draw as {excerpt(form)}; name a .svg or a .gfa")
+    if form == "gfa" and annotation is not None:
+        raise UsageError("a GFA cannot show genes; name a .svg, or drop the annotation")
     return form
 
 

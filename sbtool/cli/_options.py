@@ -19,7 +19,7 @@ _INPUT_ARGUMENTS = (
     *("earlier_ledger", "sites", "tallies", "alleles", "circle_start"),
     *("genome", "backbone", "consensus", "files", "annotation"),
 )
-_INPUTS_OF_REPORT = ("account", "distances", "qc")  # other commands write these
+_INPUTS_OF_REPORT = ("account", "contig_table", "distances", "qc")  # other commands write these
 COLLAPSE_MODES = {
     "all": "collapse every superbubble, however different its routes",
     "errors-only": "remove only sequencing errors, and keep well-supported variants",
@@ -110,10 +110,14 @@ def add_coverage_tag(parser: Arguments) -> None:
     )
 
 
-def positive_integer(text: str) -> int:
-    if not text.isdecimal() or int(text) < 1:
-        raise argparse.ArgumentTypeError(f"needs a whole number of 1 or more, not {text!r}")
+def whole_number(text: str, least: int = 0) -> int:
+    if not text.isdecimal() or int(text) < least:
+        raise argparse.ArgumentTypeError(f"needs a whole number of {least} or more, not {text!r}")
     return int(text)
+
+
+def positive_integer(text: str) -> int:
+    return whole_number(text, 1)
 
 
 def input_path(path: str) -> str:

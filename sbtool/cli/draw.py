@@ -1,4 +1,11 @@
-"""Draw one site, or those of a region, as SVG, or cut them out as GFA for Bandage."""
+"""Draw a site, or those of a region, as SVG, or cut them out for Bandage.
+
+A drawing shows the site's structure, and the haplotypes that have each form.
+
+examples:
+  sbtool draw graph.gfa --bubble '>12>15' -o site.svg
+  sbtool draw pan.gfa --region chr6:31900000-32100000 --annotation genes.gff3
+"""
 
 import argparse
 from typing import TYPE_CHECKING
@@ -10,6 +17,7 @@ if TYPE_CHECKING:
     from sbtool import Graph
 
 _MAX_SITES = 100  # in one picture
+_MIN_VARIANT_LENGTH = 50  # `variants.types.MIN_STRUCTURAL`, which would load NumPy
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -25,10 +33,24 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="FILE",
         help="a .svg or a .gfa (default: SVG on standard output)",
     )
+    parser.add_argument(
+        "--min-variant-length",
+        type=_options.whole_number,
+        default=_MIN_VARIANT_LENGTH,
+        metavar="N",
+        help="fold away variants of fewer bases; 0 shows all (default: %(default)s)",
+    )
+    add_annotation(parser)
     _options.add_coverage_tag(parser)
     _options.add_path_options(parser)
     _options.add_region(parser)
     _options.add_threads(parser)
+
+
+def add_annotation(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--annotation", metavar="FILE", help="genes to show on the reference, as GFF3 or BED"
+    )
 
 
 def main(args: argparse.Namespace) -> None:
@@ -40,7 +62,8 @@ def main(args: argparse.Namespace) -> None:
 
     if args.bubble is None and args.region is None:
         raise UsageError("say what to draw, with --bubble or --region")
-    path, is_excerpt = _options.input_path(args.graph), drawing_format(args.out) == "gfa"
+    path = _options.input_path(args.graph)
+    is_excerpt = drawing_format(args.out, annotation=args.annotation) == "gfa"
     check_outputs((args.out, "gfa1" if is_excerpt else "svg"))
     threads = thread_count(args.threads)
     graph = read(path, threads=threads, **_options.path_options(args))
@@ -59,7 +82,12 @@ def _draw_site(graph: "Graph", args: argparse.Namespace, threads: int) -> None:
     for lenient in (False, True):  # the id may come from a table made with either flag
         found = detect(graph, trivial=lenient, weak=lenient, snarls=True, threads=threads)
         if site := found.find(args.bubble):
-            site.draw(args.out, coverage_tag=args.coverage_tag)
+            site.draw(
+                args.out,
+                coverage_tag=args.coverage_tag,
+                annotation=args.annotation,
+                min_variant_length=args.min_variant_length,
+            )
             return
     raise InputError(
         f"no superbubble is {excerpt(args.bubble)}, nor any other site; give an id or an entrance "
@@ -73,11 +101,11 @@ def _draw_outermost(graph: "Graph", args: argparse.Namespace, threads: int) -> N
 
     from sbtool.api.graphs import flat_of
     from sbtool.bubbles.sites import find_sites
-    from sbtool.deconstruct.routes import Support
     from sbtool.io.sink import Outputs
     from sbtool.io.source import display_name
-    from sbtool.report.drawing import render_all
+    from sbtool.report.drawing import render
     from sbtool.report.scenery import Scenery
+    from sbtool.report.site_facts import SiteFacts
 
     sites = find_sites(flat_of(graph), threads=threads)
     rows = np.flatnonzero(sites.depths == 0).astype(np.int32)
@@ -85,6 +113,7 @@ def _draw_outermost(graph: "Graph", args: argparse.Namespace, threads: int) -> N
         cause = f"{excerpt(args.region)} holds {len(rows):,} outermost sites, and a picture 1 to "
         cause += f"{_MAX_SITES}; give a {'shorter' if len(rows) else 'longer'} region, or -o x.gfa"
         raise InputError(cause, display_name(args.graph))
-    scenery = Scenery(sites, rows, Support.read(sites.graph, args.coverage_tag))
     with Outputs() as outputs:
-        outputs.open(args.out, "svg").write(render_all(scenery).encode())
+        facts = SiteFacts.of(sites, args.coverage_tag, args.annotation)
+        scenery = Scenery(facts, rows, args.min_variant_length)
+        outputs.open(args.out, "svg").write(render(scenery).encode())

@@ -1,13 +1,12 @@
 """The table that says how far each sample of a cohort can be trusted."""
 
-import re
 from collections import Counter
 from collections.abc import Iterable
 from enum import Enum
 from typing import TYPE_CHECKING, NamedTuple
 
-from sbtool.errors import InputError, excerpt
-from sbtool.io.source import PathLike, open_source
+from sbtool.io.small_table import COUNT, read_rows
+from sbtool.io.source import PathLike
 
 if TYPE_CHECKING:
     from sbtool.io.rows import Writable
@@ -32,15 +31,13 @@ class SampleQuality(NamedTuple):
     reason: str
 
 
-_COUNT = r"[0-9]{1,18}", "a whole number"
 _VERDICTS = [verdict.value for verdict in Verdict]
-# What a column's cells match, and the same in words.
 _FORMS = {
     "depth": (r"[0-9]{1,18}(\.[0-9]+)?|\.", "a number or `.`"),
-    "callable_bases": _COUNT,
-    "mixed_sites": _COUNT,
+    "callable_bases": COUNT,
+    "mixed_sites": COUNT,
     "verdict": ("|".join(_VERDICTS), f"one of {', '.join(_VERDICTS)}"),
-    "genome_size": _COUNT,
+    "genome_size": COUNT,
 }
 
 
@@ -56,19 +53,10 @@ def write_qc(out: "Writable", rows: Iterable[SampleQuality]) -> None:
 
 
 def read_qc(path: PathLike) -> list[SampleQuality]:
-    """Columns that later versions add at the end are passed over."""
-    with open_source(path) as source:
-        file, lines = source.name, source.read_all().splitlines()
-    header, *rows = map(_split, lines or [b""])
-    columns = SampleQuality._fields
-    if tuple(header[: len(columns)]) != columns:
-        cause = f"its first columns are not {', '.join(columns)}"
-        raise InputError(f"{cause}; give the table of the samples that `run --joint` wrote", file)
-    return [_parsed(row, file, line) for line, row in enumerate(rows, 2) if any(row)]
-
-
-def _split(line: bytes) -> list[str]:
-    return [cell.strip() for cell in line.decode(errors="surrogateescape").split("\t")]
+    rows = read_rows(
+        path, SampleQuality._fields, _FORMS, "the table of the samples that `run --joint` wrote"
+    )
+    return list(map(_parsed, rows))
 
 
 def _cells(row: SampleQuality) -> tuple[str, ...]:
@@ -83,15 +71,7 @@ def _cells(row: SampleQuality) -> tuple[str, ...]:
     )
 
 
-def _parsed(row: list[str], file: str, line: int) -> SampleQuality:
-    columns = SampleQuality._fields
-    if len(row) < len(columns):
-        cause = f"this row lacks `{columns[len(row)]}`; check that tabs separate its columns"
-        raise InputError(cause, file, line)
-    cells = dict(zip(columns, row, strict=False))
-    for column, (pattern, wanted) in _FORMS.items():
-        if not re.fullmatch(pattern, cells[column]):
-            raise InputError(f"`{column}` is {excerpt(cells[column])}, not {wanted}", file, line)
+def _parsed(cells: dict[str, str]) -> SampleQuality:
     return SampleQuality(
         sample=cells["sample"],
         depth=None if cells["depth"] == _ABSENT else float(cells["depth"]),

@@ -15,7 +15,7 @@ from sbtool.gfa.reference import MAX_NAMES_SHOWN
 from sbtool.graph.path_names import PathName
 from sbtool.io.formats import split_extension
 from sbtool.io.inputs import Input, keeping_inputs
-from sbtool.io.source import PathLike, open_source
+from sbtool.io.source import PathLike, Source, open_source
 from sbtool.variants.vcf_file import contig_name
 
 _NUMBER = r"\d[\d,]{0,17}"
@@ -147,17 +147,22 @@ class Region:
 
     def _read_file(self) -> None:
         with keeping_inputs() as self.inputs, open_source(self._text) as source:
-            lines = decode(source.read_all()).split("\n")
-        self._listed = [
-            _bed_interval(line.strip(), self._text, number)
-            for number, line in enumerate(lines, 1)
-            if not re.match(_NO_INTERVAL, line.strip())
-        ]
+            self._listed = [interval for interval, _ in bed_lines(source)]
         if not self._listed:
             raise InputError(f"it has no intervals; each line needs {_BED_COLUMNS}", self._text)
 
 
-def _bed_interval(line: str, file: str, number: int) -> _Interval:
+def bed_lines(source: Source) -> list[tuple[_Interval, list[str]]]:
+    """Each interval, and the columns after it."""
+    lines = map(str.strip, decode(source.read_all()).split("\n"))
+    return [
+        _bed_line(line, source.name, number)
+        for number, line in enumerate(lines, 1)
+        if not re.match(_NO_INTERVAL, line)
+    ]
+
+
+def _bed_line(line: str, file: str, number: int) -> tuple[_Interval, list[str]]:
     """An empty interval, as of an insertion, stands for the base before it."""
     fields = [field.strip() for field in line.split("\t" if "\t" in line else None)]
     if len(fields) < 3 or not all(re.fullmatch(r"\d{1,18}", x, re.ASCII) for x in fields[1:3]):
@@ -166,4 +171,4 @@ def _bed_interval(line: str, file: str, number: int) -> _Interval:
     if end < start:
         raise InputError("the interval ends before it starts", file, number)
     end = max(end, 1)
-    return _Interval(fields[0], min(start, end - 1), end, number)
+    return _Interval(fields[0], min(start, end - 1), end, number), fields[3:]

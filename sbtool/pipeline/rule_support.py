@@ -85,8 +85,8 @@ def cram_flags(wildcards: object, input: Any) -> list[str]:
 
 
 def report_flags(wildcards: object, input: Any) -> list[str]:
-    names = "account", "distances", "qc"
-    return [f"--{name}={path}" for name in names for path in input.get(name, [])]
+    names = "account", "contig_table", "distances", "qc"
+    return [f"--{name.replace('_', '-')}={path}" for name in names for path in input.get(name, [])]
 
 
 def annotation_flags(wildcards: object, input: Any) -> list[str]:

@@ -1,19 +1,14 @@
 """The report's plots. Each function gives inline SVG."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
-from sbtool._arrays import Bytes, Floats, Int64s, offsets_of
+from sbtool._arrays import Bytes, Floats, Int64s
 from sbtool.bubbles.measures import KINDS
-from sbtool.deconstruct.loci import Loci
 from sbtool.graph.kmer_statistics import KmerStatistics
-from sbtool.report.bars import COLOURS, MUTED
-from sbtool.report.plot import Plot, Scale, round_step
-from sbtool.report.text import printable
+from sbtool.report.plot import Plot, Scale
+from sbtool.report.svg import COLOURS
 
 _MAIN, _SECOND = COLOURS["route"], COLOURS["other"]
-_MAX_WINDOWS = 300
 
 
 def nx_values(lengths: Int64s) -> Int64s:
@@ -76,7 +71,7 @@ def lengths(sizes: Int64s, noun: str) -> str:
     counts = np.bincount(np.log2(np.maximum(sizes, 1)).astype(int), minlength=6).tolist()
     powers = range(0, len(counts) + 1, 1 + len(counts) // 4)
     ticks = [(power, f"{2**power:,}" if power else "≤1") for power in powers]
-    across = Scale("bases on the longest route", 0, len(counts), ticks)
+    across = Scale("bases", 0, len(counts), ticks)
     plot = Plot(across, Scale.decades(noun, 1, max(counts)))
     for power, count in enumerate(counts):
         plot.box(power + 0.04, power + 0.96, 0, count, _MAIN)
@@ -90,42 +85,3 @@ def balance(shares: Floats, noun: str) -> str:
     for index, count in enumerate(counts):
         plot.box(2 * index + 0.1, 2 * index + 1.9, 0, count, _MAIN)
     return plot.svg()
-
-
-def density(loci: Loci) -> str:
-    """Contigs stand side by side, each from the first base that the graph has to the last."""
-    axis = loci.axis
-    origins = axis.contig_starts
-    bounds = offsets_of(axis.contig_ends - origins)
-    total, is_single = max(int(bounds[-1]), 1), len(axis.contigs) == 1
-    start, window = int(origins[0]) if is_single else 0, round_step(total, _MAX_WINDOWS)
-    places = loci.starts - origins[loci.contigs] + bounds[loci.contigs]
-    counts = np.bincount(places // window, minlength=-(-total // window)).tolist()
-    if is_single:
-        across = Scale.whole(
-            printable(axis.contigs[0], 80), start, start + total, 10, "{:,}".format
-        )
-        borders: list[int] = []
-    else:
-        ticks, borders = _contig_ticks(axis.contigs, bounds)
-        across = Scale(f"{len(axis.contigs):,} contigs, {total:,} bp", 0, total, ticks)
-    plot = Plot(across, Scale.whole(f"per {window:,} bp", 0, max(counts)), wide=True)
-    edges = [start + min(window * index, total) for index in range(len(counts) + 1)]
-    plot.steps(edges, counts, _MAIN)
-    for border in borders:
-        plot.upright(border, MUTED)
-    return plot.svg()
-
-
-def _contig_ticks(
-    names: Sequence[str], bounds: Int64s
-) -> tuple[list[tuple[float, str]], list[int]]:
-    """The middle and name of each contig that is wide enough, and where each of those ends."""
-    letters = (150 * np.diff(bounds) / max(bounds[-1], 1)).astype(int)  # that fit under each
-    wide, ticks = np.flatnonzero(letters >= 2), []
-    for contig in wide.tolist():
-        fitting = (
-            n for n in (names[contig], names[contig].split("#")[-1]) if len(n) <= letters[contig]
-        )
-        ticks.append((float(bounds[contig : contig + 2].mean()), printable(next(fitting, ""))))
-    return ticks, bounds[wide + 1].tolist()

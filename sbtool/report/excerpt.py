@@ -6,13 +6,13 @@ from sbtool.graph.coverage import FROM_PATHS
 from sbtool.graph.document import tag_values
 from sbtool.io import rows
 from sbtool.io.rows import Cell, Writable
-from sbtool.report.bars import COLOURS
 from sbtool.report.scenery import Scenery
+from sbtool.report.svg import COLOURS
 
 
 def write_excerpt(out: Writable, scenery: Scenery) -> None:
     """The S and L lines as they stand, with a colour, and a depth if that comes from paths."""
-    sites, support, (row,) = scenery.sites, scenery.support, scenery.rows
+    sites, support, (row,) = scenery.sites, scenery.facts.support, scenery.rows
     graph, document = sites.graph, sites.graph.gfa
     ends = np.array([sites.entrances[row], sites.exits[row]])
     after = row + 1 + np.append(sites.depths[row + 1 :] <= sites.depths[row], True).argmax()

@@ -8,17 +8,20 @@ import numpy as np
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from sbtool import __version__
-from sbtool._arrays import unique
 from sbtool.bubbles.measures import UNKNOWN_LENGTH
 from sbtool.bubbles.sites import Sites
 from sbtool.graph.coverage import FROM_PATHS, NO_COVERAGE
 from sbtool.graph.stats import graph_stats
 from sbtool.io.rows import Writable
 from sbtool.report import charts
-from sbtool.report.listing import MAX_NODES, list_sites
+from sbtool.report.components import Components
+from sbtool.report.components_section import components_section
+from sbtool.report.listing import MAX_NODES, choose_rows, list_sites
+from sbtool.report.reference_section import leading_rows, reference_section
+from sbtool.report.scenery import Scenery
 from sbtool.report.section import Section
 from sbtool.report.site_facts import SiteFacts
-from sbtool.report.text import printable
+from sbtool.report.text import bases_text, printable
 
 _FIGURES = ("Segments", "Links", "Paths", "Bases", "N50", "Components", "Dead ends")
 
@@ -27,20 +30,22 @@ class _Chart(NamedTuple):
     title: str
     caption: str
     svg: str
-    wide: bool = False
 
 
 def write_report(
     out: Writable,
-    sites: Sites,
+    facts: SiteFacts,
     cleaned: Sites | None = None,
     *,
     title: str | None = None,
-    coverage_tag: str | None = None,
     sections: Sequence[Section] = (),
 ) -> int:
-    """Returns how many sites the table lists. `cleaned` needs only its graph's shape."""
-    graph, facts = sites.graph, SiteFacts.of(sites, coverage_tag)
+    """Returns how many sites the table lists. `cleaned` needs only its graph's shape.
+
+    `sections` on reads or samples lead the page. Without them, an overview of the graph does.
+    """
+    sites, graph = facts.sites, facts.sites.graph
+    scenery, overview = _scenery_and_overview(facts, has_overview=not sections)
     stages = {"before": sites, "after": cleaned} if cleaned is not None else {"graph": sites}
     labels = (*_FIGURES, "Superbubbles", *["Other sites"] * sites.snarls)
     figures = [_figures(stage) for stage in stages.values()]
@@ -52,7 +57,7 @@ def write_report(
     plots, absent = _graph_charts(stages)
     if len(sites):
         _add_site_charts(plots, absent, facts, stages, noun)
-    listing = list_sites(facts)
+    listing = list_sites(scenery)
     coverage = {FROM_PATHS: "the number of paths", NO_COVERAGE: None}
     page = (
         _environment()
@@ -62,8 +67,11 @@ def write_report(
             title=title and printable(title),
             files=[printable(os.path.basename(s.graph.source or "graph")) for s in stages.values()],
             reference=graph.reference and printable(graph.reference.name),
+            is_guess=graph.reference and graph.reference.is_guess,
             coverage=coverage.get(facts.support.tag, f"the {printable(facts.support.tag)} tag"),
-            sections=sections,
+            finding=next((x.finding for x in (*sections, *overview) if x.finding), None),
+            sections=[*sections, *overview],
+            sites_lead=not sections,
             figures=list(zip(labels, *figures, strict=False)),
             charts=plots,
             absent=absent,
@@ -79,6 +87,23 @@ def write_report(
     return len(listing.rows)
 
 
+def _scenery_and_overview(facts: SiteFacts, has_overview: bool) -> tuple[Scenery, list[Section]]:
+    """The sites that stand out in the overview come first in the scenery."""
+
+    def led_by(rows: list[int]) -> Scenery:
+        return Scenery(facts, choose_rows(facts, rows), max_nodes=MAX_NODES)
+
+    if not has_overview or not facts.sites.graph.segment_count:
+        return led_by([]), []
+    if facts.loci is not None:
+        scenery = led_by(leading := leading_rows(facts))
+        return scenery, [reference_section(scenery, leading)]
+    components = Components(facts)
+    shown = components.closed_rows
+    largest = shown[np.argsort(-facts.bases[shown])[:1]].tolist()
+    return led_by(largest), [components_section(facts, components)]
+
+
 def _environment() -> Environment:
     environment = Environment(
         loader=PackageLoader("sbtool.report"),
@@ -87,7 +112,7 @@ def _environment() -> Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters["commas"] = "{:,}".format
+    environment.filters |= {"commas": "{:,}".format, "bases": bases_text}
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     return environment
 
@@ -124,11 +149,15 @@ def _add_site_charts(
     series = {label: stage.measures.kinds for label, stage in stages.items()}
     caption = "A bubble has unbranched arms; a hairpin turns back."
     made.append(_Chart(f"{heading} by kind", caption, charts.kinds(series)))
-    longest = facts.sites.measures.max_lengths
+    longest = facts.allele_lengths.longest
     if len(longest := longest[longest != UNKNOWN_LENGTH]):
-        caption = "Between entrance and exit, overlaps taken off."
+        caption = "The longest allele between entrance and exit."
         made.append(_Chart(f"{heading} by length", caption, charts.lengths(longest, noun)))
-    note_gap(len(longest), "Length", "have a cycle, no route, or an unknown length or overlap")
+    note_gap(
+        len(longest),
+        "Length",
+        "have a cycle that no path takes, no route, or an unknown length or overlap",
+    )
     if len(shares := facts.balances[facts.balances > 0]):
         caption = (
             "Among the paths that enter each site."
@@ -139,13 +168,5 @@ def _add_site_charts(
     note_gap(
         len(shares), "Allele balance", "are hairpins or snarls, or lack coverage on two alleles"
     )
-    if facts.loci:
-        caption = f"{heading} that the reference crosses, nested ones included."
-        made.append(
-            _Chart("Density along the reference", caption, charts.density(facts.loci), True)
-        )
-    if facts.loci is not None:
-        note_gap(len(unique(facts.loci.rows)), "Density", "lie off the reference")
-    else:
-        cause = "a segment of the reference has no length" if graph.reference else "no reference"
-        absent.append(f"Density along a reference: {cause}.")
+    if facts.loci is None and graph.reference:
+        absent.append("Positions: a segment of the reference has no length.")

@@ -9,9 +9,9 @@ from itertools import count
 from math import ceil, floor, log10
 from typing import NamedTuple, Self
 
-from sbtool.report.bars import MUTED
+from sbtool.report.svg import MUTED, group, text_width
 
-_WIDTH, _WIDE_WIDTH, _HEIGHT, _WIDE_HEIGHT = 236, 1200, 192, 160
+_SIZE = 236, 192  # pixels
 _RULE = 'stroke="#cbd5e1" fill="none"'
 
 
@@ -51,11 +51,11 @@ class Scale(NamedTuple):
 
 
 class Plot:
-    def __init__(self, across: Scale, up: Scale, wide: bool = False) -> None:
+    def __init__(self, across: Scale, up: Scale, size: tuple[int, int] = _SIZE) -> None:
         self._across, self._up = across, up
-        self._width, self._height = (_WIDE_WIDTH, _WIDE_HEIGHT) if wide else (_WIDTH, _HEIGHT)
-        self._left = 12 + 16 * bool(up.label) + 6 * max((len(t) for _, t in up.ticks), default=0)
-        self._right, self._top = self._width - (40 if wide else 14), 8
+        self._width, self._height = size
+        self._left = 12 + 16 * bool(up.label) + max((text_width(t) for _, t in up.ticks), default=0)
+        self._right, self._top = self._width - 16, 8
         self._bottom = self._height - (38 if across.label else 6)
         self._shapes: list[str] = []
         self._keys = 0
@@ -81,6 +81,11 @@ class Plot:
     def box(self, left: float, right: float, low: float, high: float, colour: str) -> None:
         corners = f"M{self.x(left)} {self.y(low)}V{self.y(high)}H{self.x(right)}V{self.y(low)}z"
         self._shapes.append(f'<path d="{corners}" fill="{colour}"/>')
+
+    def dot(self, across: float, up: float, radius: float, colour: str, tooltip: str) -> None:
+        centre = f'cx="{self.x(across)}" cy="{self.y(up)}" r="{radius:.1f}"'
+        paint = f'fill="{colour}" fill-opacity=".55" stroke="{colour}"'
+        self._shapes.append(group(f"<circle {centre} {paint}/>", tooltip))
 
     def upright(self, at: float, colour: str) -> None:
         line = f"M{self.x(at)} {self._top}V{self._bottom}"

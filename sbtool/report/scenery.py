@@ -5,74 +5,119 @@ from functools import cached_property
 import numpy as np
 
 from sbtool._arrays import Int32s
-from sbtool.bubbles.sites import Sites
 from sbtool.cleaning.collapse.detours import find_routes
-from sbtool.deconstruct.routes import Routes, Support, best_routes
+from sbtool.deconstruct.routes import Routes, best_routes
 from sbtool.graph.paths import Paths
 from sbtool.graph.walks import traverse
-from sbtool.report.haplotypes import Traffic, find_traffic, haplotype_name, routes_of
+from sbtool.report.haplotypes import Course, Traffic, follow_paths, haplotype_name
 from sbtool.report.scene import FOLD, Scene, Surroundings
-from sbtool.report.snarl_scene import snarl_scene
-from sbtool.report.superbubble_scene import superbubble_scene
+from sbtool.report.site_facts import SiteFacts
+from sbtool.report.skeleton import Skeleton, skeleton_of
+from sbtool.report.staging import stage
+from sbtool.variants.types import MIN_STRUCTURAL
+
+MAX_NODES = 200
+
+# Of a site that is this many times too large to draw, only the blocks near its ends are read.
+_MAX_FOLDING = 100
 
 
 class Scenery:
-    """A `site` is an index into `rows`."""
+    """A `site` is an index into `rows`. One that is itself a small variant is shown in full."""
 
-    def __init__(self, sites: Sites, rows: Int32s, support: Support) -> None:
-        self.sites, self.support, self.rows = sites, support, rows
-        graph = sites.graph
-        self.around = Surroundings(graph.adjacency, support)
-        self._reference = graph.reference.paths if graph.reference else Paths.none()
-        first_crossings = reversed(routes_of(sites, self._reference, rows))
-        self._on_reference = {site: steps for site, _, steps in first_crossings}
-        self._routes = self._on_reference | self._kept_routes()
+    def __init__(
+        self,
+        facts: SiteFacts,
+        rows: Int32s,
+        min_variant_length: int = MIN_STRUCTURAL,
+        max_nodes: int = MAX_NODES,
+    ) -> None:
+        self.facts, self.sites, self.rows = facts, facts.sites, rows
+        self.min_variant_length, self._max_nodes = min_variant_length, max_nodes
+        self.around = Surroundings(facts.sites.graph.adjacency, facts.support)
+        self._is_large = facts.is_large(min_variant_length or MIN_STRUCTURAL)
 
     @cached_property
     def traffic(self) -> list[Traffic]:
-        return find_traffic(self.sites, self.rows)
+        graph = self.sites.graph
+        traffic = [
+            Traffic(graph, skeleton.folding, is_read, self.folded_below(site))
+            for site, (skeleton, is_read) in enumerate(self._skeletons)
+        ]
+        is_counted = self.facts.is_large(MIN_STRUCTURAL) | ~self.sites.measures.acyclic
+        follow_paths(self.sites, self.rows, traffic, is_counted)
+        return traffic
 
     @cached_property
     def haplotype_names(self) -> list[str]:
         """Per path."""
         return list(map(haplotype_name, self.sites.graph.paths.names))
 
-    def is_on_reference(self, site: int) -> bool:
-        return site in self._on_reference
+    def folded_below(self, site: int) -> int:
+        """The bases of the least variant that this site's drawing shows; 0 for all."""
+        return self.min_variant_length if self._is_large[self.rows[site]] else 0
 
-    def route(self, site: int, max_nodes: int = 200) -> Int32s:
+    def hides_variants(self, site: int) -> bool:
+        """Whether its drawing leaves out small variants."""
+        if not self.folded_below(site):
+            return False
+        row = self.rows.item(site)
+        nested = self._is_large[row + 1 : row + 1 + self.facts.nested_counts.item(row)]
+        return not nested.all() or self._skeletons[site][0].leaves_out_any
+
+    def reference_course(self, site: int) -> Course | None:
+        route = self.facts.reference_route(self.rows.item(site))
+        return None if route is None else self.traffic[site].course_of(route)
+
+    def route(self, site: int) -> Int32s:
         """The reference's; else the best supported, which simplification keeps of a superbubble."""
-        if site in self._routes:
-            return self._routes[site]
-        scene = self.scene(site, max_nodes)
+        if (route := self._marked_route(site)) is not None:
+            return route
+        scene = self.scene(site)
         vertices = np.array([scene.nodes[node].vertex for node in scene.route], np.int32)
         return np.compress(vertices != FOLD, vertices)
 
-    def scene(self, site: int, max_nodes: int) -> Scene:
-        sites, row = self.sites, int(self.rows[site])
-        if (own := int(sites.superbubble_rows[row])) >= 0:
-            route = self._routes[site]
-            return superbubble_scene(sites.superbubbles, own, route, self.around, max_nodes)
-        taken = [route.steps for route in self.traffic[site].routes.values()]
-        return snarl_scene(sites, row, self._routes.get(site), taken, self.around, max_nodes)
+    def scene(self, site: int) -> Scene:
+        (skeleton, is_read), route = self._skeletons[site], self._marked_route(site)
+        marked = None if route is None else skeleton.folding.visits(route)[1]
+        taken = [group.course.blocks for group in self.traffic[site].groups]
+        row = self.rows.item(site)
+        return stage(self.facts, row, skeleton, is_read, marked, taken, self._max_nodes)
 
+    def _marked_route(self, site: int) -> Int32s | None:
+        route = self.facts.reference_route(self.rows.item(site))
+        return self._kept_routes.get(site) if route is None else route
+
+    @cached_property
+    def _skeletons(self) -> list[tuple[Skeleton, bool]]:
+        """Each with whether it was read whole."""
+        skeletons = [
+            skeleton_of(self.facts, row, self._is_large, self.folded_below(site), self._max_nodes)
+            for site, row in enumerate(self.rows.tolist())
+        ]
+        return [(each, each.fits(_MAX_FOLDING * self._max_nodes)) for each in skeletons]
+
+    @cached_property
     def _kept_routes(self) -> dict[int, Int32s]:
         """Of the superbubbles that the reference does not cross."""
         nesting, own = self.sites.superbubbles, self.sites.superbubble_rows[self.rows]
         lacking = own >= 0
-        lacking[list(self._on_reference)] = False
+        lacking &= self.facts.locus_counts[self.rows] == 0
         is_hairpin = self.sites.hairpins[self.rows]
         found: dict[int, Int32s] = {}
         if len(chosen := np.flatnonzero(lacking & ~is_hairpin)):
-            favoured = traverse(nesting.graph, self._reference).counts > 0
+            reference = nesting.graph.reference.paths if nesting.graph.reference else Paths.none()
+            favoured = traverse(nesting.graph, reference).counts > 0
             ends = np.empty(len(chosen), [("fork", np.int32), ("join", np.int32)])
             ends["fork"], ends["join"] = nesting.ends_of(own[chosen])
-            offsets, steps = find_routes(nesting, self.support.arcs, favoured).rival_walks(ends)
+            offsets, steps = find_routes(nesting, self.facts.support.arcs, favoured).rival_walks(
+                ends
+            )
             found.update(zip(chosen.tolist(), np.split(steps, offsets[1:-1]), strict=True))
         # Simplification chooses no route through a hairpin; the search then does.
         if len(chosen := np.flatnonzero(lacking & is_hairpin)):
             none = Routes.none(len(chosen))
-            best = best_routes(self.sites, self.rows[chosen], self.support, none, most=1)[0]
+            best = best_routes(self.sites, self.rows[chosen], self.facts.support, none, most=1)[0]
             found.update(
                 zip(chosen.tolist(), np.split(best.steps, best.offsets[1:-1]), strict=True)
             )

@@ -1,9 +1,10 @@
-"""Users' names, as a page or a picture can show them."""
+"""Users' names and lengths, as a page or a picture shows them."""
 
 import re
 
 # XML cannot hold control characters, nor UTF-8 the bytes that did not decode.
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
+_UNITS = ((10**9, "Gb"), (10**6, "Mb"), (10**3, "kb"))
 
 
 def printable(text: str, most: int = 400) -> str:
@@ -11,3 +12,23 @@ def printable(text: str, most: int = 400) -> str:
     if len(text) > most:
         text = text[: (most - 1) // 2] + "…" + text[-(most // 2) :]
     return _UNPRINTABLE.sub("\ufffd", text)
+
+
+def bases_text(bases: int) -> str:
+    """Exact below 10 kb, and then to three digits."""
+    if bases < 10_000:
+        return f"{bases:,} bp"
+    rounded = float(f"{bases:.3g}")
+    unit, name = next(pair for pair in _UNITS if rounded >= pair[0])
+    return f"{rounded / unit:g} {name}"
+
+
+def bases_range(shortest: int, longest: int) -> str:
+    low, high = bases_text(shortest), bases_text(longest)
+    if low == high:
+        return low
+    return f"{low[:-3] if low[-2:] == high[-2:] else low}\u2013{high}"
+
+
+def count_range(least: int, most: int) -> str:
+    return f"{least:,}" if least == most else f"{least:,}\u2013{most:,}"

@@ -59,6 +59,12 @@ def account_if_any(wildcards):
     return [result(ACCOUNT)] if SAMPLES[wildcards.sample].reads else []
 
 
+def contig_table_if_any(wildcards):
+    """A workflow that gives `resolve` outputs of its own may not make the table."""
+    is_made = any("contig_table" in rule.output.keys() for rule in workflow.rules)
+    return [result(CONTIG_TABLE)] if is_made and SAMPLES[wildcards.sample].reads else []
+
+
 def contig_tables():
     names = [name for name, sample in SAMPLES.items() if sample.reads and not JOINT_RUN]
     return expand(result(CONTIG_TABLE), sample=names)

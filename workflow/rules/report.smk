@@ -3,6 +3,7 @@ rule report:
         graph=result("graph.gfa"),
         clean=result("clean.gfa"),
         account=account_if_any,
+        contig_table=[] if JOINT_RUN else contig_table_if_any,
         distances=[result(DISTANCES)] if JOINT_RUN else [],
         qc=[result(QC)] if JOINT_RUN else [],
     output:

@@ -19,7 +19,7 @@ from sbtool.cohort.genes.model import (
 )
 from sbtool.cohort.reference_genome import ANNOTATED_FORMATS, ReferenceGenome
 from sbtool.errors import InputError, counted, excerpt, warn
-from sbtool.io.source import PathLike, open_source
+from sbtool.io.source import PathLike, Source, open_source
 from sbtool.reads.sniffing import reads_format
 from sbtool.sequence.bases import reverse_complement
 
@@ -37,12 +37,7 @@ def read_genes(path: PathLike, reference: ReferenceGenome) -> Genes:
     contigs = dict(zip(reference.names.tolist(), reference.sequences.tolist(), strict=True))
     with open_source(path) as source:
         kind, file = reads_format(source.head), source.name
-        if kind in ANNOTATED_FORMATS:
-            features = list(genbank_features(kind, source))
-        elif kind and source.head.strip():
-            raise InputError(f"it is {kind.upper()}; give the annotation as GFF3", file)
-        else:
-            features = list(gff3_features(source, {x: len(y) for x, y in contigs.items()}))
+        features = features_of(source, {name: len(bases) for name, bases in contigs.items()})
     if not features:
         if kind not in ANNOTATED_FORMATS:
             raise InputError("it has no gene, CDS or RNA; give an annotation that has", file)
@@ -52,10 +47,19 @@ def read_genes(path: PathLike, reference: ReferenceGenome) -> Genes:
     table, rows = _usual_table(features), {name: row for row, name in enumerate(contigs)}
     genes = [
         _gene(group, rows[group[0].contig], contigs[group[0].contig], table, file)
-        for group in _by_gene(features)
+        for group in by_gene(features)
     ]
     _check_translations(genes, file)
     return sorted(genes, key=lambda gene: (gene.contig, gene.extents, gene.locus_tag, gene.name))
+
+
+def features_of(source: Source, lengths: dict[bytes, int]) -> list[Feature]:
+    """`lengths` are those of the contigs, where they are known."""
+    if (kind := reads_format(source.head)) in ANNOTATED_FORMATS:
+        return list(genbank_features(kind, source))
+    if kind and source.head.strip():
+        raise InputError(f"it is {kind.upper()}; give the annotation as GFF3", source.name)
+    return list(gff3_features(source, lengths))
 
 
 def _on_known_contigs(
@@ -119,7 +123,7 @@ def _usual_table(features: list[Feature]) -> int:
     return STANDARD_CODE if spliced > MIN_SPLICED_SHARE * len(coding) else BACTERIAL_CODE
 
 
-def _by_gene(features: list[Feature]) -> Iterator[list[Feature]]:
+def by_gene(features: list[Feature]) -> Iterator[list[Feature]]:
     """Those of one locus that overlap: copies of a gene may share a name."""
     loci: defaultdict[tuple[bytes, object], list[Feature]] = defaultdict(list)
     for feature in features:

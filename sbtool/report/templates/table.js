@@ -13,10 +13,12 @@ const entries = listing.rows
   .map((fields, index) => ({
     fields: [...fields, listing.sizes[index]],
     index,
+    nested: listing.nested[index],
     text: fields.slice(1, 5).join(" ").toLowerCase(),
   }))
   .sort((a, b) => a.fields[0] - b.fields[0]);
 let page = 0;
+let current = null; // the entry that the viewer shows
 
 function formatted(value, field) {
   if (value === null) return "–";
@@ -25,40 +27,26 @@ function formatted(value, field) {
   return value.toLocaleString("en");
 }
 
-async function drawingOf({ index }) {
-  const pack = atob(listing.packs[Math.floor(index / listing.per_pack)]);
-  const bytes = new Blob([Uint8Array.from(pack, (letter) => letter.charCodeAt(0))]);
-  const stream = bytes.stream().pipeThrough(new DecompressionStream("gzip"));
-  const svg = (await new Response(stream).text()).split("\n")[index % listing.per_pack];
-  const drawing = new DOMParser().parseFromString(svg, "image/svg+xml").documentElement;
-  // A wide drawing shrinks only as far as it stays legible, and then scrolls.
-  drawing.style.minWidth = `${0.75 * drawing.getAttribute("width")}px`;
-  return drawing;
-}
-
-async function toggle(row, entry) {
-  const wasOpen = row.getAttribute("aria-expanded") === "true";
-  row.setAttribute("aria-expanded", !wasOpen);
-  if (wasOpen) return row.nextElementSibling.remove();
-  const below = row.parentElement.insertRow(row.sectionRowIndex + 1);
-  below.className = "drawing";
-  const cell = below.insertCell();
-  cell.colSpan = headings.length;
-  cell.appendChild(document.createElement("div")).append(await drawingOf(entry));
-}
-
 function rowOf(entry) {
   const row = document.createElement("tr");
   row.tabIndex = 0;
+  row.dataset.row = entry.fields[0];
   for (const heading of headings) {
     const field = Number(heading.dataset.field);
     const cell = row.insertCell();
     cell.className = heading.className;
     cell.textContent = formatted(entry.fields[field], field);
   }
-  row.onclick = () => toggle(row, entry);
-  row.onkeydown = (event) => event.key === "Enter" && toggle(row, entry);
+  row.onclick = () => openSite(entry);
+  row.onkeydown = (event) => event.key === "Enter" && openSite(entry);
   return row;
+}
+
+function markOpenSite() {
+  for (const element of document.querySelectorAll("tr[tabindex], #overview [data-site]")) {
+    const row = Number(element.dataset.row ?? element.dataset.site);
+    element.classList.toggle("open", row === current?.fields[0]);
+  }
 }
 
 function show(wantedPage) {
@@ -72,6 +60,7 @@ function show(wantedPage) {
   const start = page * PAGE_SIZE;
   const shown = found.slice(start, start + PAGE_SIZE);
   document.querySelector("#sites tbody").replaceChildren(...shown.map(rowOf));
+  markOpenSite();
   byId("count").textContent = found.length
     ? `${formatted(start + 1)}–${formatted(start + shown.length)} of ${formatted(found.length)}`
     : "no match";
@@ -96,4 +85,4 @@ byId("kind").onchange = () => show(0);
 byId("previous").onclick = () => show(page - 1);
 byId("next").onclick = () => show(page + 1);
 sortBy(headings.find((heading) => Number(heading.dataset.field) === SIZE), -1);
-document.querySelector("tr[tabindex]").click();
+

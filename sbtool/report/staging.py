@@ -1,77 +1,86 @@
-"""The scene of a snarl, which must first be given strands and an order.
+"""Makes the scene of a site, whose blocks must first be given strands and an order.
 
-A segment that routes take on both strands is shown twice, so an inversion looks like a bubble.
+A block that routes take on both strands is shown twice, so an inversion looks like a bubble.
 """
 
 import heapq
 from collections.abc import Iterable, Sequence
-from itertools import accumulate, islice, pairwise
+from itertools import accumulate, chain, groupby, islice, pairwise, zip_longest
 from math import inf
 
-from sbtool._arrays import Int32s, unique
-from sbtool.bubbles.sites import Sites
-from sbtool.report.scene import FOLD, LEFT, RIGHT, Hook, Node, Scene, Surroundings
+from sbtool.graph.flat import UNKNOWN
+from sbtool.report.scene import FOLD, LEFT, LEFT_OUT, RIGHT, Hook, Node, Scene
+from sbtool.report.site_facts import SiteFacts
+from sbtool.report.skeleton import Skeleton
 
-# Of a snarl that is this many times too large to draw, only the vertices near its ends are read.
-_MAX_FOLDING = 30
 _NEAR_EACH_END = 5
 _MAX_TIPS_KEPT = 2
 
 
-def snarl_scene(
-    sites: Sites,
+def stage(
+    facts: SiteFacts,
     row: int,
-    reference: Int32s | None,
-    taken: Sequence[Int32s],
-    around: Surroundings,
+    skeleton: Skeleton,
+    is_read: bool,
+    marked: Sequence[int] | None,
+    taken: Sequence[Sequence[int]],
     max_nodes: int,
 ) -> Scene:
-    """`reference` and `taken` are the routes of the reference and of the haplotypes."""
-    snarl = _Snarl(int(sites.entrances[row]), int(sites.exits[row]), around)
-    size, routes = int(sites.measures.segments[row]), [*taken]
-    routes += [] if reference is None else [reference]
-    if size > max(_MAX_FOLDING * max_nodes, 2 * _NEAR_EACH_END):
-        shown = snarl.near_ends()
+    """`marked` and `taken` are routes, as blocks. Unless `is_read`, it shows only the ends."""
+    sites, site = facts.sites, _Site(skeleton)
+    marked = None if marked is None else skeleton.shown(marked)
+    routes = [*map(skeleton.shown, taken), *([] if marked is None else [marked])]
+    if not is_read:
+        shown = site.near_ends()
+    elif sites.superbubble_rows[row] >= 0 or (sites.measures.acyclic[row] and not routes):
+        shown = site.completed(site.on_routes())
     elif routes:
-        shown = snarl.completed(unique(*routes).tolist())
-    elif sites.measures.acyclic[row]:
-        shown = snarl.completed(snarl.on_routes())
+        shown = site.completed(sorted(set(chain(*routes))))
     else:  # two places to turn round would put all between them on both strands
-        shown = snarl.completed(_best_route(snarl.all_links(), snarl.entrance, snarl.exit))
-    links, turns = snarl.links_among(shown)
-    if reference is None:
-        route = _best_route(links, snarl.entrance, snarl.exit)
+        shown = site.completed(_best_route(site.all_links(), site.entrance, site.exit))
+    links, turns = site.links_among(shown)
+    if marked is None or not is_read:
+        route = _best_route(links, site.entrance, site.exit)
     else:
-        route = _without_loops(v if v in links else FOLD for v in reference.tolist())
+        route = _without_loops(marked)
     order = _in_order(links, route)
-    index_of = {vertex: index for index, vertex in enumerate(order)}
-    fold = index_of.get(FOLD, 0)  # without one, all steps are on vertices that are shown
-    unread = size + 2 - len({vertex >> 1 for vertex in shown})
+    index_of = {block: index for index, block in enumerate(order)}
+    fold = index_of.get(FOLD, LEFT_OUT)
     arcs = {(index_of[a], index_of[b]): links[a][b] for a in order for b in links[a]}
     hooks = [Hook(index_of[a], side, index_of[b], side) for a, b, side in turns]
     hooks += [Hook(a, RIGHT, b, LEFT) for a, b in arcs if b <= a]
+    doubled = [] if sites.hairpins[row] else [b for b in shown if b ^ 1 in links]
+    on_route = set(marked or route)
     scene = Scene(
-        [Node(FOLD, unread) if vertex == FOLD else Node(vertex) for vertex in order],
+        [_unread(facts, row, skeleton, shown) if b == FOLD else skeleton.node(b) for b in order],
         {(a, b): depth for (a, b), depth in arcs.items() if a < b},
         hooks,
-        [index_of[vertex] for vertex in route],
-        lambda steps: [index_of.get(vertex, fold) for vertex in steps.tolist()],
+        [index_of[block] for block in route],
+        lambda blocks: [index_of.get(block, fold) for block in blocks],
+        {index_of[b] for b in doubled if b not in on_route and (b ^ 1 in on_route or b & 1)},
     )
-    return scene if len(order) <= max_nodes else _folded(scene, _landmarks(scene, max_nodes // 4))
+    return scene if len(order) <= max_nodes else _folded(scene, _landmarks(scene, max_nodes // 2))
+
+
+def _unread(facts: SiteFacts, row: int, skeleton: Skeleton, shown: list[int]) -> Node:
+    inside = [skeleton.node(x) for x in shown if x not in (skeleton.entrance, skeleton.exit)]
+    size = facts.sites.measures.segments.item(row) - sum(node.size for node in inside)
+    bases = facts.bases.item(row) - sum(node.bases for node in inside)
+    return Node(FOLD, FOLD, size, max(bases, 0) if facts.is_measured[row] else UNKNOWN)
 
 
 _Links = dict[int, dict[int, float]]  # by vertex and child: the support
 
 
-class _Snarl:
-    def __init__(self, entrance: int, exit_: int, around: Surroundings) -> None:
-        self.entrance, self.exit, self._around = entrance, exit_, around
-        self._read: _Links = {exit_: {}, entrance ^ 1: {}}  # these two lead out of it
+class _Site:
+    """Its vertices are blocks."""
 
-    def children(self, vertex: int) -> dict[int, float]:
-        if vertex not in self._read:
-            self._read[vertex] = dict(self._around.children(vertex))
-        return self._read[vertex]
+    def __init__(self, skeleton: Skeleton) -> None:
+        self.entrance, self.exit, self.children = (
+            skeleton.entrance,
+            skeleton.exit,
+            skeleton.children,
+        )
 
     def reached(self, start: int) -> Iterable[int]:
         """The nearest first."""
@@ -191,10 +200,8 @@ def _side_by_side(order: list[int], onward: dict[int, list[int]], route: list[in
 
 
 def _landmarks(scene: Scene, most: int) -> set[int]:
-    """The nodes that stay when a scene is folded: the ends of its hooks and longest links."""
-    count = len(scene.nodes)
-    vertices = {node.vertex for node in scene.nodes}
-    is_doubled = [node.vertex ^ 1 in vertices for node in scene.nodes]
+    """The nodes that stay in a folded scene: by turns the longest, and the ends of long links."""
+    count, inverted = len(scene.nodes), scene.inverted
 
     def widest_first(pairs: Iterable[tuple[int, int]]) -> list[tuple[int, int]]:
         return sorted(pairs, key=lambda pair: -abs(pair[0] - pair[1]))
@@ -202,18 +209,18 @@ def _landmarks(scene: Scene, most: int) -> set[int]:
     passed = {a for a, _ in scene.links} & {b for _, b in scene.links}
     hooked = {node for hook in scene.hooks for node in (hook.origin, hook.target)}
     tips = [node for node in range(1, count - 1) if node not in passed and node not in hooked]
-    ranked = [
-        (0, count - 1),
+    by_shape = [
         *widest_first((hook.origin, hook.target) for hook in scene.hooks),
-        *((a, b) for a, b in scene.links if is_doubled[a] != is_doubled[b]),  # breakpoints
-        *((tip, tip) for tip in tips[:_MAX_TIPS_KEPT]),
+        *((a, b) for a, b in scene.links if (a in inverted) != (b in inverted)),  # breakpoints
+        *((tip,) for tip in tips[:_MAX_TIPS_KEPT]),
         *widest_first((a, b) for a, b in scene.links if b - a > count // 8),
     ]
-    kept: set[int] = set()
-    for pair in ranked:
-        if len(kept) + 2 > max(most, 2):
+    longest = [(node,) for node in sorted(range(count), key=lambda x: -scene.nodes[x].bases)]
+    kept = {0, count - 1}
+    for nodes in chain.from_iterable(zip_longest(by_shape, longest, fillvalue=())):
+        if len(kept.union(nodes)) > most:
             break
-        kept.update(pair)
+        kept.update(nodes)
     return kept
 
 
@@ -221,10 +228,10 @@ def _folded(scene: Scene, kept: set[int]) -> Scene:
     """Each run of nodes between two that are kept becomes one."""
     starts = (index in kept or index - 1 in kept for index in range(len(scene.nodes)))
     new = [count - 1 for count in accumulate(starts)]
-    nodes: list[Node] = []
-    for index, node in enumerate(scene.nodes):
-        is_first = new[index] == len(nodes)
-        nodes.append(node if is_first else Node(FOLD, nodes.pop().size + node.size))
+    runs = [list(run) for _, run in groupby(range(len(new)), new.__getitem__)]
+    nodes = [
+        Node.fold([scene.nodes[x] for x in run]) if run[1:] else scene.nodes[run[0]] for run in runs
+    ]
     links: dict[tuple[int, int], float] = {}
     for (a, b), depth in scene.links.items():
         if new[a] != new[b]:
@@ -239,5 +246,6 @@ def _folded(scene: Scene, kept: set[int]) -> Scene:
         links,
         hooks,
         sorted({new[node] for node in scene.route}),
-        lambda steps: [new[node] for node in scene.nodes_along(steps)],
+        lambda blocks: [x if x == LEFT_OUT else new[x] for x in scene.nodes_along(blocks)],
+        {index for index, run in enumerate(runs) if scene.inverted.issuperset(run)},
     )
