@@ -140,7 +140,7 @@ def test_genotypes_rebuild_the_haplotypes(tmp_path, flat):
 def test_variation_in_no_record_is_warned_of(tmp_path):
     (tmp_path / "x.gfa").write_text(gfa(*SNP, "S u G", "L u + t + 0M", "P ref a+,t+ *"))
     found = api.detect(api.read(tmp_path / "x.gfa"))
-    with pytest.warns(api.SbtoolWarning, match="left out, in no record"):
+    with pytest.warns(api.SbtoolWarning, match="variation left out"):
         assert len(found.variants()) == 0
 
 

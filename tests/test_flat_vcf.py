@@ -120,7 +120,8 @@ def test_an_inversion_has_its_length(sbtool, flag):
 def test_a_nested_record_without_a_carrier_is_filtered(sbtool):
     outcome = sbtool("detect", FAULTS / "no-carrier.gfa", "--format", "vcf")
     assert [r["FILTER"] for r in vcf_records(outcome.out)] == ["PASS", "NoCarrier", "NoCarrier"]
-    assert "2 records without a carrier" in outcome.err and "<ID=NoCarrier," in outcome.out
+    assert "2 records where no sample has an ALT" in outcome.err
+    assert "<ID=NoCarrier," in outcome.out
 
 
 def test_without_paths_every_level_gives_its_variants(sbtool):

@@ -128,7 +128,7 @@ def test_a_crossing_that_fits_two_copies_is_not_called(sbtool):
         (".", "1", "."),
         (".", ".", "1"),
     ]
-    assert top["fewer"] == "1" and "1 crossing matched to no copy" in outcome.err
+    assert top["fewer"] == "1" and "1 allele not assigned to a copy" in outcome.err
 
 
 def test_flanks_single_out_a_copy_where_counts_differ(sbtool):

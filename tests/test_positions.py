@@ -122,19 +122,20 @@ def test_without_its_path_the_search_finds_the_allele(sbtool, middle):
 
 
 @pytest.mark.parametrize(
-    ("walk", "flags", "left_out"),
+    ("walk", "flags", "forks"),
     [
         ("1+ 2- 3+ 4+", (), None),
-        ("1+ 2- 3+ 4+", ("--no-snarls",), "4 forks of the graph and 1 stretch of haplotypes"),
-        ("5+ 2+ 3+ 6+", (), "2 forks of the graph and 1 stretch of haplotypes"),
-        ("1+ 2+ 5+ 2- 1-", (), "1 fork of the graph and 1 stretch of haplotypes"),
+        ("1+ 2- 3+ 4+", ("--no-snarls",), "4 branch points"),
+        ("5+ 2+ 3+ 6+", (), "2 branch points"),
+        ("1+ 2+ 5+ 2- 1-", (), "1 branch point"),
     ],
 )
-def test_the_summary_counts_what_is_in_no_record(sbtool, walk, flags, left_out):
+def test_the_summary_counts_what_is_in_no_record(sbtool, walk, flags, forks):
     made = with_middle("")
     made.walks["x"] = walk.split()
     summary = sbtool("detect", "--format", "vcf", *flags, stdin=made.text()).err.strip()
-    assert (summary.partition("in no record: ")[2] or None) == left_out
+    rest = "outside the written sites, 1 place where a haplotype differs but spans no site"
+    assert summary.partition("variation left out: ")[2] == (f"{forks} {rest}" if forks else "")
 
 
 def test_bed_rows_of_an_inversion_and_a_duplication(sbtool):

@@ -246,7 +246,8 @@ def test_cyclic_sites_stay_whole_and_are_counted(sbtool):
     segments = {"s": LEFT, "i": ARM, "m": RIGHT, "d": OTHER, "t": LEFT[::-1]}
     text = graph(segments, "simddt", link("s+", "i-"), link("i-", "m+"))
     outcome = sbtool("simplify", "--all", stdin=text)
-    assert outcome.out == text and "other sites left:  1 cycle, 1 inversion" in outcome.err
+    assert outcome.out == text
+    assert "other sites left:  1 with a cycle, 1 with an inversion" in outcome.err
     assert "bi:Z:>s>m" in sbtool("simplify", "--annotate", stdin=text).out
     assert sbtool("simplify", "--annotate", "--no-snarls", stdin=text).out == text
 

@@ -292,7 +292,8 @@ def test_the_table_and_json(sbtool):
         [">7>10", "cycle", ">6>11", "2", "1", "1", table.rows[3]["interior"], ">10>7"],
         [">11>14", "tip", ".", "2", "0", "6", "12+,13+", "13"],
     ]
-    assert "5 sites in 14 segments: 1 bubble, 2 cycle, 1 inversion, 1 tip" in table.err
+    kinds = "1 simple bubble, 2 with a cycle, 1 with an inversion, 1 with a tip"
+    assert f"5 sites in 14 segments: {kinds}" in table.err
     listed = json.loads(sbtool("detect", REARRANGED, "--snarls", "--format", "json").out)
     for row, entry in zip(table.rows, listed["superbubbles"], strict=True):
         assert {key: "." if x is None else str(x) for key, x in entry.items()}.items() < row.items()

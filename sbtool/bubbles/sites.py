@@ -13,8 +13,16 @@ from sbtool.bubbles.measures import KINDS, SUPERBUBBLE_KINDS, Measures, measure
 from sbtool.bubbles.nesting import Nesting, find_superbubbles
 from sbtool.bubbles.snarls import Placed, add_snarls
 from sbtool.bubbles.tree import Tree
+from sbtool.errors import counted
 from sbtool.graph.coverage import Coverage, arc_support
 from sbtool.graph.flat import Graph
+
+_KIND_NOUNS = {
+    "bubble": "simple bubble",
+    "complex": "complex bubble",
+    "hairpin": "hairpin",
+    "trivial": "single link",
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,6 +107,18 @@ class Sites(Tree):
         counts = np.bincount(self.measures.kinds[rows], minlength=len(KINDS)).tolist()
         pairs = list(zip(KINDS, counts, strict=True))[len(SUPERBUBBLE_KINDS) * snarls_only :]
         return {kind: count for kind, count in pairs if count}
+
+
+def describe_kinds(counts: dict[str, int]) -> str:
+    """What `count_kinds` gives, as "3 simple bubbles, 1 with a cycle and a tip"."""
+    return ", ".join(_describe_kind(kind, count) for kind, count in counts.items())
+
+
+def _describe_kind(kind: str, count: int) -> str:
+    if kind in _KIND_NOUNS:
+        return counted(count, _KIND_NOUNS[kind])
+    causes = (f"{'an' if cause == 'inversion' else 'a'} {cause}" for cause in kind.split("+"))
+    return f"{count:,} with {' and '.join(causes)}"
 
 
 def find_sites(

@@ -5,7 +5,7 @@ import numpy as np
 from sbtool._arrays import Floats, Indices, Int32s, Int64s, Spans, offsets_of, ranges
 from sbtool._threads import both
 from sbtool.bubbles.measures import KINDS
-from sbtool.bubbles.sites import Sites
+from sbtool.bubbles.sites import Sites, describe_kinds
 from sbtool.io import rows
 from sbtool.io.rows import ARROWED, SIGNED, Cell, Writable
 
@@ -28,8 +28,7 @@ def write_table(
     """Of all rows, or the `chosen`. Returns how many there are of each kind."""
     both(lambda: sites.measures, lambda: sites.chains, threads, len(sites))
     (_write_json if form == "json" else _write_tsv)(out, sites, interior, threads, chosen)
-    counts = sites.count_kinds(rows=slice(None) if chosen is None else chosen)
-    return ", ".join(f"{count:,} {kind}" for kind, count in counts.items())
+    return describe_kinds(sites.count_kinds(rows=slice(None) if chosen is None else chosen))
 
 
 def blame_cells(prefix: bytes, names: Spans, blame: Int32s, missing: bytes = b"") -> list[Cell]:

@@ -49,14 +49,14 @@ class SiteCounts:
             parts[0] += f" on {excerpt(reference.name) if is_haplotype else reference.name}"
             parts.append(f"{self.off_reference:,} off the reference")
         told = (
-            (self.single_route, "", "without a second route"),
-            (self.uncrossed, "", "that no path crosses"),
+            (self.single_route, "site", "with no alternative route"),
+            (self.uncrossed, "site", "that no path crosses"),
             (self.short, "", "under --min-site-length"),
             (self.clipped, "", CLIPPED),
-            (self.uniform, "", "where no haplotype differs"),
-            (self.uncarried, "record", "without a carrier"),
-            (self.capped, "", "cut short by --max-alleles"),
-            (self.unmatched, "crossing", "matched to no copy of a repeat"),
+            (self.uniform, "site", "where no haplotype differs from the reference"),
+            (self.uncarried, "record", "where no sample has an ALT (FILTER NoCarrier)"),
+            (self.capped, "", "with alleles left out by --max-alleles"),
+            (self.unmatched, "allele", "not assigned to a copy of a repeat"),
             (self.uncounted, "tandem array", "too long to count"),
         )
         parts += [
@@ -64,13 +64,13 @@ class SiteCounts:
             for count, noun, what in told
             if count
         ]
-        missing = [counted(self.forks, "fork") + " of the graph"] * (self.forks > 0)
-        if self.strays:
-            missing.append(f"{self.strays:,} stretch{'es' * (self.strays > 1)} of haplotypes")
-        if self.recurring:
-            missing.append(f"{counted(self.recurring, 'further crossing')} by the same haplotype")
-        left_out = f"; left out, in no record: {' and '.join(missing)}" if missing else ""
-        return ", ".join(parts) + left_out
+        unwritten = (
+            (self.forks, "branch point", "outside the written sites"),
+            (self.strays, "place", "where a haplotype differs but spans no site"),
+            (self.recurring, "extra allele", "where one haplotype covers a site twice"),
+        )
+        missing = [f"{counted(count, noun)} {what}" for count, noun, what in unwritten if count]
+        return ", ".join(parts) + (f"; variation left out: {', '.join(missing)}" if missing else "")
 
 
 def forks_outside(sites: Sites, written: Mask) -> int:

@@ -6,7 +6,7 @@ from typing import TypeVar
 import numpy as np
 
 from sbtool.bubbles.annotation import Annotation
-from sbtool.bubbles.sites import find_sites
+from sbtool.bubbles.sites import describe_kinds, find_sites
 from sbtool.cleaning.collapse.judging import Stay
 from sbtool.cleaning.collapse.losses import Loss, Losses
 from sbtool.cleaning.obstacles import Obstacle, find_obstacles
@@ -103,7 +103,7 @@ def _other_sites(work: Work) -> str:
     """Those that a cycle, an inversion or a tip keeps from being superbubbles."""
     graph = work.graph.with_paths(Paths.none(), Reference("", work.reference, ()))
     kinds = find_sites(graph).count_kinds(snarls_only=True) if len(graph.links) else {}
-    return ", ".join(f"{count:,} {kind}" for kind, count in kinds.items()) or "none"
+    return describe_kinds(kinds) or "none"
 
 
 def _unmerged(work: Work) -> str:
