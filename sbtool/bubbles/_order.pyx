@@ -75,7 +75,14 @@ cdef class Search:
         """One in the strongly connected component that `start` cannot leave.
 
         It is the last vertex between where back arcs land and where they leave that no arc from
-        within that stretch jumps over. docs/algorithm.md says why.
+        within that stretch jumps over, or the last landing if the stretch is empty. That vertex is
+        interior to no superbubble:
+
+        - A superbubble that does not hold `start` is an interval without back arcs. If one of its
+          interior vertices qualified, its exit would too, and the exit comes later.
+        - One that holds `start` is cut in two. The same argument covers the part at the front of
+          the order. In the part at the back, a vertex that qualified would lie on every route from
+          the entrance, and so would do as the exit, which the definition forbids.
         """
         cdef int32_t stop = self.front
         self.descend(start, False)
