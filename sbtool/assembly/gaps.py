@@ -27,7 +27,7 @@ class Closure(NamedTuple):
 def close_gaps(
     graph: Graph, passages: Passages, loose_reads: dict[int, list[bytes]]
 ) -> list[Closure]:
-    """Those that are spelled alike from both sides."""
+    """Those that are spelled alike from both sides, at a length that fits the fragments."""
     overlap = passages.forks.overlap
     if overlap < min(_WORDS) - 1:
         return []

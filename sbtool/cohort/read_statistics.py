@@ -14,7 +14,7 @@ _MAX_MISSING = 0.2  # of the sites: distances are then a fifth too small
 
 
 def joint_account(samples: Sequence[TalliedSample], genotyped: Genotyped) -> ReadStatistics:
-    """Of all samples together, with a warning for each one that fares badly."""
+    """Of all samples together, at the median one's depth, with a warning for each poor one."""
     return pooled_account([sample.tally for sample in samples], _faults(samples, genotyped))
 
 

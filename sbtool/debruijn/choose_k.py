@@ -37,6 +37,7 @@ def choose_k(read_counts: ReadCounts, spectrum: Spectrum) -> tuple[int, str]:
         gaps = turnover * depth_at_k * poisson(_valley(depth_at_k, errors, k) - 1, depth_at_k)
         return gaps + float((DEFAULT_K / k) ** _REPEAT_POWER) / _REPEAT_SPACING
 
+    # Up to five sixths of a read, so that each read still has several k-mers.
     k = min(range(PROBE_K, min(MAX_K, 5 * length // 6) + 1, 2), key=breaks_per_base)
     return k, f"reads of {length} bases, {PROBE_K}-mer depth {depth:.0f}, {errors:.2%} errors"
 
