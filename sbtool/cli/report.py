@@ -60,7 +60,8 @@ def main(args: argparse.Namespace) -> None:
         raise UsageError("only one graph can come from standard input; name a file for the other")
     with Outputs() as outputs:
         out = outputs.open(args.out, "html")
-        sections = [*_cohort_sections(args), *_sample_sections(args)]
+        sections = _sample_sections(args)
+        sections[:0] = _cohort_sections(args, [x for each in sections for x in each.warnings])
         cleaned = None
         if args.cleaned is not None:
             after = read_graph(_options.input_path(args.cleaned), Detail.SHAPE, threads=threads)
@@ -72,7 +73,7 @@ def main(args: argparse.Namespace) -> None:
     _options.tell(args, f"{counted(len(sites), sites.noun)}, {listed:,} in the table")
 
 
-def _cohort_sections(args: argparse.Namespace) -> list["Section"]:
+def _cohort_sections(args: argparse.Namespace, told: list[str]) -> list["Section"]:
     if args.qc is None and args.distances is None:
         return []
     from sbtool.cohort.distances import read_distances
@@ -80,9 +81,8 @@ def _cohort_sections(args: argparse.Namespace) -> list["Section"]:
     from sbtool.report.cohort_sections import cohort_sections
 
     samples = None if args.qc is None else read_qc(args.qc)
-    return cohort_sections(
-        samples, None if args.distances is None else read_distances(args.distances)
-    )
+    distances = None if args.distances is None else read_distances(args.distances)
+    return cohort_sections(samples, distances, told)
 
 
 def _sample_sections(args: argparse.Namespace) -> list["Section"]:

@@ -1,5 +1,7 @@
 """The report's plots. Each function gives inline SVG."""
 
+from collections.abc import Collection
+
 import numpy as np
 
 from sbtool._arrays import Bytes, Floats, Int64s
@@ -21,11 +23,10 @@ def nx_values(lengths: Int64s) -> Int64s:
 def nx(curves: dict[str, Int64s]) -> str:
     values = {label: nx_values(lengths).tolist() for label, lengths in curves.items()}
     extent = min(map(min, values.values())), max(map(max, values.values()))
-    plot = Plot(Scale.whole("x (% of bases)", 0, 100), Scale.decades("segment length", *extent))
-    for (label, curve), colour in zip(values.items(), (_MAIN, _SECOND), strict=False):
+    scales = Scale.whole("x (% of bases)", 0, 100), Scale.decades("segment length", *extent)
+    plot = Plot(*scales, keys=_keys(curves))
+    for curve, colour in zip(values.values(), (_MAIN, _SECOND), strict=False):
         plot.steps([at / 2 for at in range(len(curve) + 1)], curve, colour, filled=False)
-        if len(curves) > 1:
-            plot.key(label, colour, at_top=False)
     return plot.svg()
 
 
@@ -35,11 +36,11 @@ def spectrum(kmers: KmerStatistics) -> str:
     solid = np.cumsum(counts * (np.arange(len(counts)) + 1 >= (kmers.min_count or 2)))
     counts = counts[: max(20, int(1.3 * np.searchsorted(solid, 0.995 * solid[-1])))]
     across = Scale.whole("times seen", 0, len(counts) + 1)
-    plot = Plot(across, Scale.decades("k-mers", 1, int(counts.max())))
+    keys = {f"kept from {kmers.min_count}": _SECOND} if kmers.min_count else None
+    plot = Plot(across, Scale.decades("k-mers", 1, int(counts.max())), keys=keys)
     plot.steps([at + 0.5 for at in range(len(counts) + 1)], counts.tolist(), _MAIN)
     if kmers.min_count:
         plot.upright(kmers.min_count - 0.5, _SECOND)
-        plot.key(f"kept from {kmers.min_count}", _SECOND)
     return plot.svg()
 
 
@@ -53,14 +54,12 @@ def kinds(series: dict[str, Bytes]) -> str:
     ]
     notes = {kind: " \u2192 ".join(f"{each[kind]:,}" for each in counts.values()) for kind in shown}
     with_labels = int(totals.max()) / max(0.9 - 0.055 * len(notes[int(totals.argmax())]), 0.1)
-    plot = Plot(Scale("", 0, with_labels, []), Scale("", len(shown), 0, labels))
+    plot = Plot(Scale("", 0, with_labels, []), Scale("", len(shown), 0, labels), keys=_keys(series))
     height = 0.8 / len(series)
     for index, (label, colour) in enumerate(zip(series, (_MAIN, _SECOND), strict=False)):
         for place, count in enumerate(counts[label][shown].tolist()):
             top = place + 0.1 + index * height
             plot.box(0, count, top, top + height, colour)
-        if len(series) > 1:
-            plot.key(label, colour, at_top=False)
     for place, kind in enumerate(shown):
         plot.note(int(totals[kind]), place + 0.5, notes[kind])
     return plot.svg()
@@ -85,3 +84,7 @@ def balance(shares: Floats, noun: str) -> str:
     for index, count in enumerate(counts):
         plot.box(2 * index + 0.1, 2 * index + 1.9, 0, count, _MAIN)
     return plot.svg()
+
+
+def _keys(stages: Collection[str]) -> dict[str, str] | None:
+    return dict(zip(stages, (_MAIN, _SECOND), strict=True)) if len(stages) > 1 else None

@@ -15,13 +15,13 @@ from sbtool.report.text import printable
 
 
 def cohort_sections(
-    samples: Sequence[SampleQuality] | None, distances: Distances | None
+    samples: Sequence[SampleQuality] | None, distances: Distances | None, told: Sequence[str]
 ) -> list[Section]:
-    """Of one of the two, or both."""
+    """Of one of the two, or both. `told` are the warnings that the page has already."""
     sections = [] if distances is None else [distances_section(distances)]
     headline, details = ("", []) if distances is None else _closest(distances)
     if samples is not None:
-        sections.append(qc_section(samples))
+        sections.append(qc_section(samples, told))
         verdicts = f"{counted(len(samples), 'sample')}: {count_verdicts(samples)}".rstrip(": ")
         headline, details = (headline, [*details, f"{verdicts}."]) if headline else (verdicts, [])
     is_doubtful = any(row.verdict is not Verdict.OK for row in samples or ())

@@ -1,8 +1,8 @@
 """An assembly graph as components, each of *chains* that meet in *tangles*.
 
-A chain is a run of segments and closed sites. A snarl that is most of its component, or is mostly
-other sites, is opened, so that the chains in it show. A tangle is a connected rest: the forks, and
-the chains that are too short to draw.
+A chain is a run of segments and closed sites. A snarl is opened, so that the chains in it show,
+if it is most of its component, is mostly other sites, or has a tip and room for a chain. A tangle
+is a connected rest: the forks, and the chains that are too short to draw.
 """
 
 from typing import NamedTuple
@@ -59,7 +59,8 @@ class Components:
     def _closed_sites(self) -> Mask:
         sites, bases = self._facts.sites, self._facts.bases
         in_children = _sums(sites.parents + 1, bases, len(sites) + 1)[1:]
-        is_wide = 2 * bases > self.bases[self.of_segment[sites.entrances >> 1]]
+        shares = bases / self.bases[self.of_segment[sites.entrances >> 1]]
+        is_wide = shares > np.where(self._facts.has_tip, 1 / MAX_CHAINS, 1 / 2)
         is_open = (sites.superbubble_rows < 0) & (is_wide | (2 * in_children > bases))
         is_closed: Mask = ~is_open & ~sites.hairpins
         return is_closed

@@ -65,9 +65,13 @@ def _finding(facts: SiteFacts, components: Components, count: int, chains: list[
         for n, noun in ((bubbles, "bubble"), (tangles, "tangle"))
     )
     headline = f"{counted(count, 'component')}, with {' and '.join(held)}"
-    if not chains:
-        return Finding(headline, "")
-    longest = max(chains, key=lambda chain: chain.bases)
+    details = [_describe(facts, max(chains, key=lambda chain: chain.bases))] if chains else []
+    if nested := int(np.count_nonzero(facts.sites.superbubble_rows >= 0)) - bubbles:
+        details.append(f"Nested in these, and not drawn: {counted(nested, 'superbubble')}.")
+    return Finding(headline, " ".join(details))
+
+
+def _describe(facts: SiteFacts, longest: Chain) -> str:
     crossed = [step for step in longest.steps if step.row >= 0]
     own = [step.bases for step in crossed if facts.sites.superbubble_rows[step.row] >= 0]
     detail = (
@@ -76,7 +80,7 @@ def _finding(facts: SiteFacts, components: Components, count: int, chains: list[
     if own:
         share = sum(max(bases, 0) for bases in own) / longest.bases
         detail += f", {share:.0%} of it in {counted(len(own), 'bubble')}"
-    return Finding(headline, f"{detail}.")
+    return f"{detail}."
 
 
 def _trails(components: Components, leader: int) -> Iterator[_Trail]:

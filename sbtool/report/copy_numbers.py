@@ -28,6 +28,7 @@ class CopyCounter:
             self._book.add(*crossings_along(sites, paths, wanted))
         self._alleles = site_alleles(sites, self._graph, self._book, 0, sites.threads)
         self._is_repeat = tandem_repeats(sites, self._alleles, self._candidate_batches())
+        self.unit_lengths = self._alleles.units.sizes  # per site
 
     def count(self, rows: list[int], paths: Paths) -> dict[tuple[int, int], int]:
         """For one of `genome_batches`: by the site's row and the place of its crossing."""

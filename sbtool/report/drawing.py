@@ -9,7 +9,7 @@ from sbtool.report.graph_panel import graph_panel, legend_panel
 from sbtool.report.scenery import Scenery
 from sbtool.report.site_facts import SiteFacts
 from sbtool.report.svg import MARGIN, MUTED, Panel, text_width
-from sbtool.report.text import bases_range, count_range, printable
+from sbtool.report.text import bases_range, bases_text, count_range, printable
 from sbtool.report.tracks import copies_tally, tracks_panel
 
 _MAX_GENES_NAMED = 3
@@ -39,19 +39,20 @@ def render(scenery: Scenery) -> str:
 
 
 def alleles_text(scenery: Scenery, site: int, tallied: bool = False) -> str:
-    """As "1-3 copies, 32.7-98.1 kb": of the haplotypes, else of the routes. May be empty."""
+    """As "1-3 copies of 33 kb; 33-98 kb": of the haplotypes, else of the routes. May be empty."""
     traffic, row, parts = scenery.traffic[site], scenery.rows.item(site), []
     groups = (*traffic.groups, *traffic.further.values())
     if copies := [group.copies for group in groups if group.copies is not None]:
-        parts.append(
-            tallied * copies_tally(scenery, site)
-            or f"{count_range(min(copies), max(copies))} copies"
-        )
+        span, unit = count_range(min(copies), max(copies)), bases_text(traffic.unit_length)
+        tally = copies_tally(scenery, site) if tallied else ""
+        parts.append(tally or f"{span} {'copy' if span == '1' else 'copies'} of {unit}")
     *extremes, shift = (column.item(row) for column in scenery.facts.allele_lengths)
     taken = [length + shift for group in groups for length in group.lengths]
     lengths = taken if len(groups) > 1 and taken else extremes
     if UNKNOWN_LENGTH not in lengths:
         parts.append(bases_range(min(lengths), max(lengths)))
+    if scenery.facts.exceeds_alleles[row] and scenery.facts.is_measured[row]:
+        parts.append(f"its segments have {bases_text(scenery.facts.bases.item(row))}")
     return "; ".join(parts)
 
 

@@ -49,6 +49,7 @@ class Traffic:
     def __init__(self, graph: Graph, folding: Folding, is_read: bool, min_length: int) -> None:
         self.further: dict[int | None, Group] = {}  # of too many structures: by their copies
         self.partial: set[int] = set()  # the paths that start or end inside
+        self.unit_length = 0  # of the repeat whose copies the groups have
         self._graph, self._folding, self._is_read = graph, folding, is_read
         self._min_length = min_length
         self._structures: dict[Group, _Structure] = {}
@@ -127,6 +128,8 @@ def follow_paths(sites: Sites, rows: Int32s, traffic: Sequence[Traffic], counted
     by_row = dict(zip(rows.tolist(), traffic, strict=True))
     can_count = len(graph.paths) and (counted & wanted).any() and graph.has_sequence.all()
     counter = CopyCounter(sites, counted & wanted) if can_count else None
+    for row, own in by_row.items():
+        own.unit_length = counter.unit_lengths.item(row) if counter else 0
     is_door = np.append(wanted, False)[sites.opens >> 1] if len(graph.paths) else wanted[:0]
     for path_rows, paths in genome_batches(graph):
         crossed, crossings = crossings_along(sites, paths, wanted)

@@ -70,6 +70,7 @@ def write_report(
             is_guess=graph.reference and graph.reference.is_guess,
             coverage=coverage.get(facts.support.tag, f"the {printable(facts.support.tag)} tag"),
             finding=next((x.finding for x in (*sections, *overview) if x.finding), None),
+            warnings=[warning for section in sections for warning in section.warnings],
             sections=[*sections, *overview],
             sites_lead=not sections,
             figures=list(zip(labels, *figures, strict=False)),

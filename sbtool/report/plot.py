@@ -9,7 +9,7 @@ from itertools import count
 from math import ceil, floor, log10
 from typing import NamedTuple, Self
 
-from sbtool.report.svg import MUTED, group, text_width
+from sbtool.report.svg import MUTED, group, legend, text_width
 
 _SIZE = 236, 192  # pixels
 _RULE = 'stroke="#cbd5e1" fill="none"'
@@ -51,14 +51,21 @@ class Scale(NamedTuple):
 
 
 class Plot:
-    def __init__(self, across: Scale, up: Scale, size: tuple[int, int] = _SIZE) -> None:
+    """`keys` are labels and their colours, in a line above it."""
+
+    def __init__(
+        self,
+        across: Scale,
+        up: Scale,
+        size: tuple[int, int] = _SIZE,
+        keys: dict[str, str] | None = None,
+    ) -> None:
         self._across, self._up = across, up
         self._width, self._height = size
         self._left = 12 + 16 * bool(up.label) + max((text_width(t) for _, t in up.ticks), default=0)
-        self._right, self._top = self._width - 16, 8
+        self._right, self._top = self._width - 16, 24 if keys else 8
         self._bottom = self._height - (38 if across.label else 6)
-        self._shapes: list[str] = []
-        self._keys = 0
+        self._shapes = [legend(keys, 12)[0]] if keys else []
 
     def x(self, value: float) -> float:
         return round(self._left + (self._right - self._left) * self._across.share(value), 1)
@@ -94,12 +101,6 @@ class Plot:
     def note(self, across: float, up: float, text: str) -> None:
         """To the right of a point."""
         self._shapes.append(_text(self.x(across) + 4, self.y(up) + 4, text, "start"))
-
-    def key(self, text: str, colour: str, at_top: bool = True) -> None:
-        y = (self._top + 8 if at_top else self._bottom - 18) + 14 * self._keys
-        self._shapes.append(f'<path d="M{self._right} {y}h-10v-8h10z" fill="{colour}"/>')
-        self._shapes.append(_text(self._right - 14, y, text, "end"))
-        self._keys += 1
 
     def svg(self) -> str:
         left, bottom = self._left, self._bottom

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from sbtool.cohort.qc_table import SampleQuality, Verdict
-from sbtool.errors import counted
+from sbtool.errors import counted, excerpt
 from sbtool.report.section import Section
 from sbtool.report.text import printable
 
@@ -11,16 +11,18 @@ _MAX_NAMED = 5  # of one verdict; more would push the page out of sight
 _LONGEST_NAME = 80
 
 
-def qc_section(samples: Sequence[SampleQuality]) -> Section:
+def qc_section(samples: Sequence[SampleQuality], told: Sequence[str]) -> Section:
+    """It warns of each doubtful sample, unless one of the warnings in `told` does."""
     shown = [
         row._replace(sample=printable(row.sample, _LONGEST_NAME), reason=printable(row.reason))
         for row in samples
     ]
     flagged = [row for row in shown if row.verdict is not Verdict.OK]
     passed = [row for row in shown if row.verdict is Verdict.OK]
-    warnings = []
+    warnings, named = [], "\n".join(told)
+    untold = [x for x in flagged if f"{excerpt(x.sample)} is {x.verdict.value}" not in named]
     for verdict in Verdict:
-        warnings += _warnings([row for row in flagged if row.verdict is verdict])
+        warnings += _warnings([row for row in untold if row.verdict is verdict])
     return Section("qc.html", {"flagged": flagged, "passed": passed}, warnings)
 
 

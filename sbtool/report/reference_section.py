@@ -73,7 +73,8 @@ def _finding(scenery: Scenery, leading: list[int], bases: int) -> Finding:
     facts, names = scenery.facts, scenery.sites.graph.paths.names
     haplotypes = {haplotype_name(name) for name in names if name.role is Role.HAPLOTYPE}
     large = int(np.count_nonzero(facts.is_large(MIN_STRUCTURAL)))
-    headline = f"{counted(large, 'large site')} and {len(facts.sites) - large:,} small"
+    headline, small = counted(large, "large site"), len(facts.sites) - large
+    headline += f" and {small:,} small" * bool(small)
     headline += f" among {counted(len(haplotypes), 'haplotype')}," * (len(haplotypes) > 1)
     headline += f" on {bases_text(bases)} of reference"
     if not leading:

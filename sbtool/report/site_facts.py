@@ -96,10 +96,19 @@ class SiteFacts:
 
     def is_large(self, min_length: int) -> Mask:
         """Whether an allele may have so many bases. A tip is no allele, yet counts as one here."""
-        longest = self.allele_lengths.longest
-        has_no_bound = (longest == UNKNOWN_LENGTH) | _HAS_TIP[self.sites.measures.kinds]
-        large: Mask = np.maximum(longest, self.bases * has_no_bound) >= min_length
+        longest = np.maximum(self.allele_lengths.longest, self.bases * self.exceeds_alleles)
+        large: Mask = longest >= min_length
         return large | ~self.is_measured
+
+    @cached_property
+    def exceeds_alleles(self) -> Mask:
+        """Whether its alleles' lengths are unknown, or leave out a tip."""
+        exceeds: Mask = (self.allele_lengths.longest == UNKNOWN_LENGTH) | self.has_tip
+        return exceeds
+
+    @cached_property
+    def has_tip(self) -> Mask:
+        return np.array(["tip" in kind for kind in KINDS])[self.sites.measures.kinds]
 
     @cached_property
     def spans(self) -> Int64s:
@@ -142,9 +151,6 @@ class SiteFacts:
     def _with_nested(self, per_segment: Int64s | Mask) -> Int64s:
         own = np.bincount(self.sites.owners + 1, per_segment, len(self.sites) + 1)[1:]
         return self.sites.with_nested(own.astype(np.int64))
-
-
-_HAS_TIP = np.array(["tip" in kind for kind in KINDS])
 
 
 def route_at(steps: Int32s, place: int, span: int) -> Int32s:

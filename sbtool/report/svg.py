@@ -82,7 +82,7 @@ def group(shapes: str, tooltip: str, site: int = -1, role: str = "") -> str:
 
 def legend(keys: dict[str, str], y: int, note: str = "") -> tuple[str, int]:
     """Of labels and their colours, in a line. Also returns its right edge."""
-    shapes, x = [], MARGIN
+    shapes, x = list[str](), MARGIN
     for label, colour in keys.items():
         shapes += box(x, y - 8, 12, 8, colour), text(x + 16, y, label)
         x += 28 + text_width(label)

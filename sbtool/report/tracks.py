@@ -13,7 +13,7 @@ from sbtool.report.ruler import Ruler
 from sbtool.report.scene import FOLD, LEFT_OUT, Scene
 from sbtool.report.scenery import Scenery
 from sbtool.report.svg import COLOURS, MARGIN, MUTED, Panel, text_width
-from sbtool.report.text import bases_range, printable
+from sbtool.report.text import bases_range, bases_text, printable
 from sbtool.variants.types import MIN_STRUCTURAL
 
 _MAX_TRACKS, _MAX_TALLIED = 24, 5
@@ -63,7 +63,7 @@ def tracks_panel(scenery: Scenery, site: int, scene: Scene, bars: list[Bar]) -> 
 
 
 def copies_tally(scenery: Scenery, site: int) -> str:
-    """As "1 copy in 13 haplotypes, 2 in 72". Empty unless there are a few copy numbers."""
+    """As "1 copy of 33 kb in 13 haplotypes, 2 in 72". Empty unless the copy numbers are few."""
     traffic, carriers = scenery.traffic[site], defaultdict[int, set[str]](set)
     for group in (*traffic.groups, *traffic.further.values()):
         if group.copies is not None:
@@ -71,7 +71,8 @@ def copies_tally(scenery: Scenery, site: int) -> str:
     if not 1 < len(carriers) <= _MAX_TALLIED:
         return ""
     (least, first), *others = sorted((copies, len(names)) for copies, names in carriers.items())
-    lead = f"{least:,} {'copy' if least == 1 else 'copies'} in {counted(first, 'haplotype')}"
+    lead = f"{least:,} {'copy' if least == 1 else 'copies'} of {bases_text(traffic.unit_length)}"
+    lead += f" in {counted(first, 'haplotype')}"
     return ", ".join([lead, *(f"{copies:,} in {count:,}" for copies, count in others)])
 
 
