@@ -168,7 +168,7 @@ def test_ways_to_select():
     some = found[::-1][:2]
     assert some[0] == found[3] and some[:1][0].parent == found[2] and next(reversed(some)) in some
     assert some.find(">1>4") is None and some.find("7+") == found[3]
-    assert repr(found[:1]) == "<sbtool.Superbubbles: 1 in 11 segments (1 bubble)>"
+    assert repr(found[:1]) == "<sbtool.Superbubbles: 1 in 11 segments (1 simple bubble)>"
     for key, error in (
         ([True], IndexError),
         ([4], IndexError),

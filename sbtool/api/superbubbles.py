@@ -13,6 +13,7 @@ from sbtool.api.tables import Row, Table
 from sbtool.bubbles import table
 from sbtool.bubbles.engines import ENGINES
 from sbtool.bubbles.measures import KINDS, UNKNOWN_LENGTH
+from sbtool.bubbles.sites import describe_kinds
 from sbtool.deconstruct.output import Format, Request, write_superbubbles
 from sbtool.errors import UsageError, counted, excerpt
 from sbtool.io.formats import split_extension
@@ -183,7 +184,7 @@ class Superbubbles(Table[Superbubble]):
         sites = self._columns.sites
         kinds = sites.count_kinds(rows=slice(None) if self._rows is None else self._rows)
         told = f"{len(self):,} in {counted(sites.graph.segment_count, 'segment')}"
-        listed = ", ".join(f"{count:,} {kind}" for kind, count in kinds.items())
+        listed = describe_kinds(kinds)
         return f"<sbtool.Superbubbles: {told}{f' ({listed})' if listed else ''}>"
 
     def find(self, name: str) -> Superbubble | None:

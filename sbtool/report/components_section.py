@@ -67,16 +67,15 @@ def _finding(facts: SiteFacts, components: Components, count: int, chains: list[
     headline = f"{counted(count, 'component')}, with {' and '.join(held)}"
     details = [_describe(facts, max(chains, key=lambda chain: chain.bases))] if chains else []
     if nested := int(np.count_nonzero(facts.sites.superbubble_rows >= 0)) - bubbles:
-        details.append(f"Nested in these, and not drawn: {counted(nested, 'superbubble')}.")
+        details.append(f"Nested in those: {counted(nested, 'further superbubble')}.")
     return Finding(headline, " ".join(details))
 
 
 def _describe(facts: SiteFacts, longest: Chain) -> str:
     crossed = [step for step in longest.steps if step.row >= 0]
     own = [step.bases for step in crossed if facts.sites.superbubble_rows[step.row] >= 0]
-    detail = (
-        f"The longest {'circle' if longest.is_circle else 'chain'} has {bases_text(longest.bases)}"
-    )
+    shape = "circle" if longest.is_circle else "chain"
+    detail = f"The longest {shape} drawn has {bases_text(longest.bases)}"
     if own:
         share = sum(max(bases, 0) for bases in own) / longest.bases
         detail += f", {share:.0%} of it in {counted(len(own), 'bubble')}"

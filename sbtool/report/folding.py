@@ -23,7 +23,7 @@ class Folding:
         self, facts: SiteFacts, row: int, is_large: Mask, opened: Container[int] | None
     ) -> None:
         sites = facts.sites
-        self._facts, self._row, self._is_large, self._opened = facts, row, is_large, opened
+        self._facts, self.row, self._is_large, self._opened = facts, row, is_large, opened
         self._around = Surroundings(sites.graph.adjacency, facts.support)
         self.entrance, self._last = sites.entrances.item(row), sites.exits.item(row)
         # A circle ends where it starts, so its exit needs a number of its own.
@@ -68,7 +68,7 @@ class Folding:
     def _block_from(self, first: int) -> Node:
         facts, opened = self._facts, self._opened
         lengths, owner = facts.sites.graph.lengths, facts.sites.owners.item(first >> 1)
-        site = owner if owner != self._row else -1
+        site = owner if owner != self.row else -1
         node = Node(first, first, 1, lengths.item(first >> 1), site)
         if opened is None:
             return node

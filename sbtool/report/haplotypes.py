@@ -1,5 +1,6 @@
 """Groups the paths that cross a site by their structure: the long blocks that they pass."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
@@ -47,6 +48,7 @@ class Traffic:
     """Of one site. Routes that differ by no `min_length` bases in one place are one group."""
 
     def __init__(self, graph: Graph, folding: Folding, is_read: bool, min_length: int) -> None:
+        self.row = folding.row
         self.further: dict[int | None, Group] = {}  # of too many structures: by their copies
         self.partial: set[int] = set()  # the paths that start or end inside
         self.unit_length = 0  # of the repeat whose copies the groups have
@@ -121,15 +123,16 @@ def haplotype_name(path: PathName) -> str:
     return "#".join(filter(None, path.assembly))
 
 
-def follow_paths(sites: Sites, rows: Int32s, traffic: Sequence[Traffic], counted: Mask) -> None:
-    """Fills in the traffic of each row, in one pass. Of the `counted` sites, with copies."""
-    graph, wanted = sites.graph, np.zeros(len(sites), bool)
-    wanted[rows] = True
-    by_row = dict(zip(rows.tolist(), traffic, strict=True))
+def follow_paths(sites: Sites, traffic: Sequence[Traffic], counted: Mask) -> None:
+    """Fills in all the traffic, in one pass. Of the `counted` sites, with copies."""
+    graph, wanted, by_row = sites.graph, np.zeros(len(sites), bool), defaultdict(list)
+    for own in traffic:
+        by_row[own.row].append(own)
+    wanted[list(by_row)] = True
     can_count = len(graph.paths) and (counted & wanted).any() and graph.has_sequence.all()
     counter = CopyCounter(sites, counted & wanted) if can_count else None
-    for row, own in by_row.items():
-        own.unit_length = counter.unit_lengths.item(row) if counter else 0
+    for own in traffic:
+        own.unit_length = counter.unit_lengths.item(own.row) if counter else 0
     is_door = np.append(wanted, False)[sites.opens >> 1] if len(graph.paths) else wanted[:0]
     for path_rows, paths in genome_batches(graph):
         crossed, crossings = crossings_along(sites, paths, wanted)
@@ -140,10 +143,12 @@ def follow_paths(sites: Sites, rows: Int32s, traffic: Sequence[Traffic], counted
         )
         for row, owner, place, span in zip(*columns, strict=True):
             route = route_at(paths.steps, place, span)
-            by_row[row].add(path_rows[owner], route, copies.get((row, place)))
+            for own in by_row[row]:
+                own.add(path_rows[owner], route, copies.get((row, place)))
         entered = _entries(sites, paths, is_door)
         for key in np.setdiff1d(entered, _keys(crossed, owners), assume_unique=True).tolist():
-            by_row[key >> 32].partial.add(path_rows[key & 0xFFFFFFFF])
+            for own in by_row[key >> 32]:
+                own.partial.add(path_rows[key & 0xFFFFFFFF])
 
 
 def _entries(sites: Sites, paths: Paths, is_door: Mask) -> Int64s:

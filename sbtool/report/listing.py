@@ -18,7 +18,7 @@ from sbtool.report.text import printable
 
 MAX_ROWS = 5_000
 MAX_BYTES = 7_500_000
-MAX_NODES, MAX_NODES_IN_FULL = 24, 60  # with small variants folded, and without
+MAX_NODES, _MAX_NODES_IN_FULL = 24, 60  # with small variants folded, and without
 
 _ROWS_PER_PACK = 50
 
@@ -40,7 +40,13 @@ class Listing:
     most_routes: int = MAX_PATHS  # at which the count saturates
 
 
-def choose_rows(facts: SiteFacts, first: Sequence[int]) -> Int32s:
+def listed_scenery(facts: SiteFacts, first: Sequence[int]) -> Scenery:
+    """Of the sites that the table lists if there is room, led by these rows."""
+    rows = _choose_rows(facts, first)
+    return Scenery(facts, rows, max_nodes=MAX_NODES, max_nodes_in_full=_MAX_NODES_IN_FULL)
+
+
+def _choose_rows(facts: SiteFacts, first: Sequence[int]) -> Int32s:
     """These; the largest few of each kind; then by turns the largest and an even sample.
 
     So any first part of them is fair too.
@@ -64,10 +70,8 @@ def choose_rows(facts: SiteFacts, first: Sequence[int]) -> Int32s:
 
 
 def list_sites(scenery: Scenery) -> Listing:
-    facts, chosen = scenery.facts, scenery.rows
-    folded = [row for site, row in enumerate(chosen.tolist()) if scenery.hides_variants(site)]
-    in_full = Scenery(facts, np.array(folded, np.int32), 0, MAX_NODES_IN_FULL)
-    full_sites = {row: site for site, row in enumerate(folded)}
+    facts, chosen, in_full = scenery.facts, scenery.rows, scenery.in_full
+    full_sites = {row: site for site, row in enumerate(in_full.rows.tolist())}
 
     def views(site: int) -> str:
         drawings = [draw(scenery, site)]

@@ -16,7 +16,7 @@ from sbtool.io.rows import Writable
 from sbtool.report import charts
 from sbtool.report.components import Components
 from sbtool.report.components_section import components_section
-from sbtool.report.listing import MAX_NODES, choose_rows, list_sites
+from sbtool.report.listing import MAX_NODES, list_sites, listed_scenery
 from sbtool.report.reference_section import leading_rows, reference_section
 from sbtool.report.scenery import Scenery
 from sbtool.report.section import Section
@@ -90,19 +90,15 @@ def write_report(
 
 def _scenery_and_overview(facts: SiteFacts, has_overview: bool) -> tuple[Scenery, list[Section]]:
     """The sites that stand out in the overview come first in the scenery."""
-
-    def led_by(rows: list[int]) -> Scenery:
-        return Scenery(facts, choose_rows(facts, rows), max_nodes=MAX_NODES)
-
     if not has_overview or not facts.sites.graph.segment_count:
-        return led_by([]), []
+        return listed_scenery(facts, []), []
     if facts.loci is not None:
-        scenery = led_by(leading := leading_rows(facts))
+        scenery = listed_scenery(facts, leading := leading_rows(facts))
         return scenery, [reference_section(scenery, leading)]
     components = Components(facts)
     shown = components.closed_rows
     largest = shown[np.argsort(-facts.bases[shown])[:1]].tolist()
-    return led_by(largest), [components_section(facts, components)]
+    return listed_scenery(facts, largest), [components_section(facts, components)]
 
 
 def _environment() -> Environment:

@@ -57,7 +57,9 @@ class Ruler(NamedTuple):
             name = svg.fitted(gene.name, _WIDEST_GENE_NAME)
             if name and (x := lines[lane].place((first + last) / 2, name)) is not None:
                 shape += svg.text(x, y + 14, name, "middle", GENE_COLOUR)
-            tooltip = f"{printable(gene.name)} {gene.start + 1:,}\u2013{gene.end:,} {gene.strand}"
+            tooltip = (
+                f"{printable(gene.name, 40)} {gene.start + 1:,}\u2013{gene.end:,} {gene.strand}"
+            )
             shapes.append(svg.group(shape, tooltip.strip(), role="gene"))
         return "".join(shapes), _GENE_LANE_HEIGHT * used
 

@@ -19,7 +19,7 @@ from sbtool.variants.types import MIN_STRUCTURAL
 MAX_NODES = 200
 
 # Of a site that is this many times too large to draw, only the blocks near its ends are read.
-_MAX_FOLDING = 100
+_MAX_FOLDING, _MAX_FOLDING_IN_FULL = 100, 30
 
 
 class Scenery:
@@ -31,21 +31,27 @@ class Scenery:
         rows: Int32s,
         min_variant_length: int = MIN_STRUCTURAL,
         max_nodes: int = MAX_NODES,
+        max_nodes_in_full: int = 0,
     ) -> None:
         self.facts, self.sites, self.rows = facts, facts.sites, rows
         self.min_variant_length, self._max_nodes = min_variant_length, max_nodes
+        self._max_nodes_in_full = max_nodes_in_full
         self.around = Surroundings(facts.sites.graph.adjacency, facts.support)
         self._is_large = facts.is_large(min_variant_length or MIN_STRUCTURAL)
 
     @cached_property
+    def in_full(self) -> "Scenery":
+        """With `max_nodes_in_full`: the sites that hide small variants here, with them shown."""
+        sites = range(len(self.rows)) if self._max_nodes_in_full else ()
+        rows = self.rows[[site for site in sites if self.hides_variants(site)]]
+        return Scenery(self.facts, rows, 0, self._max_nodes_in_full)
+
+    @cached_property
     def traffic(self) -> list[Traffic]:
-        graph = self.sites.graph
-        traffic = [
-            Traffic(graph, skeleton.folding, is_read, self.folded_below(site))
-            for site, (skeleton, is_read) in enumerate(self._skeletons)
-        ]
+        """The same pass over the paths serves `in_full`."""
+        traffic, self.in_full.traffic = self._no_traffic(), self.in_full._no_traffic()
         is_counted = self.facts.is_large(MIN_STRUCTURAL) | ~self.sites.measures.acyclic
-        follow_paths(self.sites, self.rows, traffic, is_counted)
+        follow_paths(self.sites, [*traffic, *self.in_full.traffic], is_counted)
         return traffic
 
     @cached_property
@@ -84,6 +90,12 @@ class Scenery:
         row = self.rows.item(site)
         return stage(self.facts, row, skeleton, is_read, marked, taken, self._max_nodes)
 
+    def _no_traffic(self) -> list[Traffic]:
+        return [
+            Traffic(self.sites.graph, skeleton.folding, is_read, self.folded_below(site))
+            for site, (skeleton, is_read) in enumerate(self._skeletons)
+        ]
+
     def _marked_route(self, site: int) -> Int32s | None:
         route = self.facts.reference_route(self.rows.item(site))
         return self._kept_routes.get(site) if route is None else route
@@ -95,7 +107,8 @@ class Scenery:
             skeleton_of(self.facts, row, self._is_large, self.folded_below(site), self._max_nodes)
             for site, row in enumerate(self.rows.tolist())
         ]
-        return [(each, each.fits(_MAX_FOLDING * self._max_nodes)) for each in skeletons]
+        folding = _MAX_FOLDING if self.min_variant_length else _MAX_FOLDING_IN_FULL
+        return [(each, each.fits(folding * self._max_nodes)) for each in skeletons]
 
     @cached_property
     def _kept_routes(self) -> dict[int, Int32s]:

@@ -1,6 +1,7 @@
 """The colours, text and frames that all pictures share."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 from html import escape
 from typing import NamedTuple
 
@@ -50,11 +51,13 @@ def stacked(panels: Sequence[Panel]) -> Panel:
     return Panel("".join(shapes), max(panel.width for panel in panels), bottom)
 
 
+@lru_cache(4096)
 def text_width(words: str, size: int = 11) -> int:
     """In pixels, at most."""
     return int(sum([_WIDTHS.get(letter, _WIDEST) for letter in words]) * size / 11) + 1
 
 
+@lru_cache(4096)
 def fitted(name: str, room: float) -> str:
     """Cut in the middle, so that it takes no more than so many pixels."""
     shown, letters = printable(name), min(len(name), int(room / 4))

@@ -1,12 +1,14 @@
 """Users' names and lengths, as a page or a picture shows them."""
 
 import re
+from functools import lru_cache
 
 # XML cannot hold control characters, nor UTF-8 the bytes that did not decode.
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 _UNITS = ((10**9, "Gb"), (10**6, "Mb"), (10**3, "kb"))
 
 
+@lru_cache(4096)
 def printable(text: str, most: int = 400) -> str:
     """Cut in the middle if too long, since names often differ only at one end. Not escaped."""
     if len(text) > most:

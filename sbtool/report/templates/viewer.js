@@ -52,7 +52,8 @@ async function openSite(entry, scrolls = true) {
   linkTo(byId("outer"), "It lies in", outer.sort((a, b) => b.fields[0] - a.fields[0]));
   const words = `It holds ${formatted(entry.nested)} site${entry.nested === 1 ? "" : "s"}`;
   inner.sort((a, b) => b.fields[SIZE] - a.fields[SIZE]);
-  linkTo(byId("inner"), `${words}${entry.nested > MAX_LINKED ? "; the largest" : ""}:`, inner);
+  const areAll = entry.nested === Math.min(inner.length, MAX_LINKED);
+  linkTo(byId("inner"), `${words}${areAll ? "" : "; the largest listed"}:`, inner);
   markOpenSite();
   if (scrolls) byId("viewer").scrollIntoView({ block: "nearest" });
 }
