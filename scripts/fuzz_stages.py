@@ -21,13 +21,15 @@ _ADAPTER = "AGATCGGAAGAGCACACGTCTGAACTCCAGTCAC"
 _RESOLVE = "resolve clean.gfa r_1.fq r_2.fq -o out.gfa --contigs out.fa --variants out.vcf"
 _GENOTYPE = "genotype sites a.tally a.tally --sample a --sample b"
 _COMPARE = "compare backbone consensus calls consensus calls --sample a --sample b"
+_SHOW = "report paths.gfa -o out.html --annotation"
 _MAKING = (
     "partition r_1.fq r_2.fq -k 21 -o partition",
     "count partition -o counts",
     "build r_1.fq r_2.fq -k 21,33 -o graph.gfa",
     "simplify graph.gfa -o clean.gfa --carry-alleles --ledger ledger.tsv --contigs contigs.fa "
     "--variants alleles.vcf",
-    "resolve clean.gfa r_1.fq r_2.fq -o resolved.gfa --account reads.json",
+    "resolve clean.gfa r_1.fq r_2.fq -o resolved.gfa --account reads.json "
+    "--contig-table contigs.tsv",
     "sites contigs.fa alleles.vcf -o sites",
     "tally sites r_1.fq r_2.fq -o a.tally",
     f"{_GENOTYPE} -o joint.vcf --distances distances.tsv",
@@ -47,6 +49,7 @@ READERS = {
     "clean.gfa": [_RESOLVE],
     "ledger.tsv": [f"{_RESOLVE} --earlier-ledger ledger.tsv --ledger out.tsv"],
     "reads.json": ["report clean.gfa --account reads.json -o out.html"],
+    "contigs.tsv": ["report clean.gfa --contig-table contigs.tsv -o out.html"],
     "distances.tsv": ["report clean.gfa --distances distances.tsv -o out.html"],
     "contigs.fa": ["sites contigs.fa alleles.vcf -o out", f"{_RESOLVE} --circle-start contigs.fa"],
     "alleles.vcf": ["sites contigs.fa alleles.vcf -o out"],
@@ -57,7 +60,9 @@ READERS = {
         "backbone reference.gbk -o out",
         f"{_COMPARE} --annotation reference.gbk --outdir compared",
     ],
-    "genes.gff3": [f"{_COMPARE} --annotation genes.gff3 --outdir compared"],
+    "genes.gff3": [f"{_COMPARE} --annotation genes.gff3 --outdir compared", f"{_SHOW} genes.gff3"],
+    "genes.bed": [f"{_SHOW} genes.bed"],
+    "paths.gfa": [f"{_SHOW} genes.bed"],
     "consensus": ["align backbone consensus -o out", "backbone consensus -o out"],
     "backbone": ["align backbone consensus -o out"],
     "calls": [f"{_COMPARE} --outdir compared"],
@@ -97,6 +102,11 @@ def _write_genomes(genome: str) -> None:
         "CDS\t100\t420\t.\t+\t0\tID=c;Parent=g;product=p%2C",
     )
     Path("genes.gff3").write_text("##gff-version 3\n" + "".join(f"c\t.\t{row}\n" for row in rows))
+    Path("genes.bed").write_text("track name=genes\nc\t99\t420\tg\t0\t-\nc\t450\t500\n")
+    parts = genome[:200], genome[200:300], genome[300:]
+    lines = [f"S {number} {part}" for number, part in enumerate(parts)]
+    lines += ["L 0 + 1 + 0M", "L 1 + 1 + 0M", "L 1 + 2 + 0M", "P c 0+,1+,2+ *", "P d 0+,1+,1+,2+ *"]
+    Path("paths.gfa").write_text("".join(line.replace(" ", "\t") + "\n" for line in lines))
 
 
 def _write_reads(rng: Random) -> None:

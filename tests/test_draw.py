@@ -1,36 +1,29 @@
 """Drawings and GFA excerpts."""
 
 import random
+import re
 from itertools import pairwise
-from xml.etree import ElementTree
 
 import numpy as np
 import pytest
 from support import plain
 from support.makers import CASES, gfa, link, random_gfa
+from support.pages import bars
 from support.plain import Gfa
 from support.plain_alleles import crossings, random_pangenome
 
 from sbtool.bubbles.nesting import find_superbubbles
 from sbtool.bubbles.sites import Sites
-from sbtool.deconstruct.routes import Support
 from sbtool.gfa.loading import read_text
-from sbtool.report.drawing import MAX_NODES, render
+from sbtool.report.drawing import render
 from sbtool.report.layout import lay_out
-from sbtool.report.scenery import Scenery
+from sbtool.report.scene import FOLD
+from sbtool.report.scenery import MAX_NODES, Scenery
+from sbtool.report.site_facts import SiteFacts
 
 HAPLOTYPES = CASES.parent / "haplotypes.gfa"
 SEGMENTS = ("S in A DP:f:9", "S s A DP:f:9", "S a C DP:f:2", "S b G DP:f:7", "S t T DP:f:9")
 LINKS = [link(f"{a}+", f"{b}+") for a, b in (("in", "s"), *("sa", "sb", "at", "bt"))]
-
-
-def bars(svg):
-    """{name: (role, left edge, thickness)}"""
-    found = {}
-    for group in ElementTree.fromstring(svg).iterfind(".//{*}g[@class]"):
-        box = group.find("{*}rect").attrib
-        found[group.findtext("{*}title")] = group.get("class"), int(box["x"]), float(box["height"])
-    return found
 
 
 def test_left_to_right_with_thickness_by_coverage(sbtool):
@@ -86,28 +79,31 @@ def test_scenes_and_layouts_of_random_graphs(seed):
         text = random_pangenome(rng) if rng.random() < 0.5 else random_gfa(rng, 30)
         graph, parsed = read_text(text.encode(), "graph"), Gfa.parse(text)
         nesting = find_superbubbles(graph, weak=True, trivial=rng.random() < 0.3)
-        scenery = Scenery(
-            Sites.of(nesting), np.arange(len(nesting), dtype=np.int32), Support.read(graph)
-        )
+        facts, rows = SiteFacts.of(Sites.of(nesting)), np.arange(len(nesting), dtype=np.int32)
+        whole, *smaller = (Scenery(facts, rows, 0, most) for most in (100, 9, 6))
         for row in range(len(nesting)):
             positions = np.arange(nesting.firsts[row], nesting.lasts[row] + 1, dtype=np.int32)
             inside = list(map(graph.vertex_name, nesting.order.vertices_at(positions)))
-            route = tuple(map(graph.vertex_name, scenery.route(row)))
+            route = tuple(map(graph.vertex_name, whole.route(row)))
             assert set(pairwise(route)) <= parsed.overlaps.keys()
             own = [path for name, path in parsed.paths.items() if name.startswith("ref#")]
             taken = [c[2] for path in own for c in crossings(parsed, path, inside[0], inside[-1])]
             assert route == (taken[0] if taken else (inside[0], *route[1:-1], inside[-1]))
-            for most in (6, 9, 100):
-                scene = scenery.scene(row, most)
-                sizes = [node.size for node in scene.nodes]
-                node_of = dict(zip(inside, np.repeat(range(len(sizes)), sizes), strict=True))
-                arcs = [(a, b) for a, b in parsed.overlaps if a in inside[:-1]]
-                expected = {(node_of[a], node_of[b]) for a, b in arcs if node_of[a] != node_of[b]}
-                assert set(scene.links) == expected and len(sizes) <= most + 1
-                assert scene.route == sorted({node_of[vertex] for vertex in route})
+            scene = whole.scene(row)
+            names = [graph.vertex_name(node.vertex) for node in scene.nodes]
+            arcs = {(a, b) for a, b in parsed.overlaps if a in inside[:-1]}
+            assert sorted(names) == sorted(inside)
+            assert {(names[a], names[b]) for a, b in scene.links} == arcs
+            assert tuple(names[node] for node in scene.route) == route
+            check_layout(scene)
+            for scenery, most in zip(smaller, (9, 6), strict=True):
+                scene = scenery.scene(row)
+                assert sum(node.size for node in scene.nodes) == len(inside)
+                assert len(scene.nodes) <= most
                 check_layout(scene)
-                folded += max(sizes) > 1
-            assert set(inside) <= set(bars(render(scenery, row, 100)))
+                folded += any(node.vertex == FOLD for node in scene.nodes)
+        if len(rows):
+            assert {graph.vertex_name(v) for v in nesting.entrances} <= set(bars(render(whole)))
     assert folded
 
 
@@ -127,7 +123,9 @@ def test_a_huge_superbubble_is_folded(sbtool):
     for n in range(2000):
         lines += [f"S {n} C", link("s+", f"{n}+"), link(f"{n}+", "t+")]
     svg = sbtool("draw", "--bubble", "s+", stdin=gfa(*lines)).out
-    assert len(bars(svg)) == MAX_NODES + 1 and f"{2002 - MAX_NODES:,} segments" in svg
+    folds = [int(n.replace(",", "")) for n in re.findall(r"([\d,]+) segments, folded", svg)]
+    plain_bars = [name for name in bars(svg) if "folded" not in name]
+    assert len(plain_bars) + len(folds) <= MAX_NODES and len(plain_bars) + sum(folds) == 2002
 
 
 def test_the_excerpt_is_the_superbubble_and_its_neighbours(sbtool, tmp_path):

@@ -7,6 +7,7 @@ from collections import Counter
 import pytest
 from support.flat_checks import mutated, repetitive, turned
 from support.makers import HAPLOTYPES, ROOT, SHARED, bases, needs, needs_shared
+from support.pages import tracks
 from support.plain_alleles import backwards, vcf_records
 from support.rearranging import Pangenome, info_of, rearranged
 
@@ -105,6 +106,21 @@ def test_an_array_that_is_too_long_to_follow_is_told_of(sbtool):
     outcome = sbtool("detect", "--format", "haplotypes", stdin=made.text())
     assert [row["copies"] for row in outcome.rows] == [".", "."]
     assert "2 tandem arrays too long to count" in outcome.err
+
+
+def test_an_array_is_followed_beyond_a_region(sbtool):
+    rng, made = random.Random(0), Pangenome(None)
+    left, right = (made.new(bases(rng, 80).join(["TTT", "TTT"])) for _ in range(2))
+    units = [made.new(f"CC{bases(random.Random(1), 55)}GGA") for _ in range(9)]
+    made.walks = {
+        "ref": [left, *units, right],
+        "x": backwards([left, *units[:4], *units[5:], right]),
+    }
+    region = "--reference", "ref", "--region", "ref:330-340"
+    rows = table(sbtool, *region, stdin=made.text())
+    assert {row["haplotype"]: row["copies"] for row in rows} == {"ref": "9", "x": "8"}
+    drawn = tracks(sbtool("draw", *region, stdin=made.text()).out)
+    assert {name: cells[1] for name, cells in drawn.items()} == {"ref": "9", "x": "8"}
 
 
 def test_min_site_length_and_python(sbtool, tmp_path):

@@ -1,18 +1,16 @@
-"""The HTML report, as a file and in a browser."""
+"""The HTML report's figures, table, samples and distances."""
 
 import base64
-import json
 import random
 import re
-import shutil
 import zlib
-from contextlib import contextmanager
 from itertools import combinations
 
 import numpy as np
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 from support.makers import CASES, bases, gfa, link
+from support.pages import HOSTILE, browser_on, chain, needs_browser, table, words_in
 from support.plain_alleles import random_pangenome
 
 from sbtool.bubbles.nesting import find_superbubbles
@@ -23,90 +21,9 @@ from sbtool.gfa.loading import read_text
 from sbtool.report import charts, listing
 from sbtool.report.site_facts import balances
 
-HOSTILE = "</script><script>window.hit=1</script><img/src=x>\"'&$\\frac{$"
-
-
-def chain(count, name=str):
-    """Bubbles in a row, whose second arm is as long as its number; and a reference."""
-    lines, steps = [f"S {name(0)} ACGT DP:f:10"], [name(0)]
-    for n in range(count):
-        lines += [
-            f"S a{n} A DP:f:7",
-            f"S b{n} {'C' * (n + 1)} DP:f:3",
-            f"S {name(n + 1)} GT DP:f:10",
-        ]
-        for arm in (f"a{n}+", f"b{n}+"):
-            lines += [link(f"{name(n)}+", arm), link(arm, f"{name(n + 1)}+")]
-        steps += [f"a{n}", name(n + 1)]
-    return gfa(*lines, f"P ref{name(3)} {'+,'.join(steps)}+ *")
-
 
 def titles(page):
     return re.findall(r"<figcaption><h2>(.*?)</h2>", page)
-
-
-def table(page):
-    return json.loads(re.search(r'type="application/json">(.*?)</script>', page)[1])["rows"]
-
-
-@contextmanager
-def browser_on(path):
-    """Fails on any console message, script error or request besides the file."""
-    with sync_playwright() as playwright:
-        page = playwright.chromium.launch(executable_path=shutil.which("chromium")).new_page()
-        events = []
-        page.on("console", lambda message: events.append(message.text))
-        page.on("pageerror", lambda error: events.append(str(error)))
-        page.on("request", lambda request: events.append(request.url))
-        page.goto(path.as_uri())
-        yield page
-        assert events == [path.as_uri()]
-
-
-@pytest.mark.skipif(not shutil.which("chromium"), reason="chromium is not on PATH")
-def test_in_a_browser(sbtool, tmp_path):
-    graph = tmp_path / "<b>'x\".gfa"
-    graph.write_text(chain(60, lambda n: HOSTILE if n == 3 else str(n)))
-    sbtool("report", graph, "--cleaned", graph, "-o", tmp_path / "report.html")
-    with browser_on(tmp_path / "report.html") as page:
-        ids = page.locator("tr[tabindex] td:first-child")
-        expect(page.locator("h1")).to_have_text(graph.name)
-        expect(ids).to_have_count(25)
-        expect(ids.first).to_have_text(">59>60")  # the largest, with its drawing open
-        expect(page.locator(".drawing svg")).to_contain_text(">59>60")
-        page.click("#next")
-        expect(ids.first).to_have_text(">34>35")
-        page.click("th:has-text('Longest')")
-        expect(ids.nth(9)).to_have_text(">9>10")
-        page.click("th:has-text('Longest')")
-        expect(ids.first).to_have_text(">59>60")
-        ids.first.click()
-        expect(page.locator(".drawing svg .other")).to_contain_text("b59+60 bp")
-        ids.first.click()
-        expect(page.locator(".drawing")).to_have_count(0)
-
-        page.fill("#search", "no such thing")
-        expect(page.locator("#count")).to_have_text("no match")
-        page.fill("#search", "&$\\FRAC{$>4")
-        expect(ids).to_have_text([f">{HOSTILE}>4"])
-        page.locator("tr[tabindex]").press("Enter")
-        expect(page.locator(".drawing svg .end title").first).to_have_text(f"{HOSTILE}+")
-        expect(page.locator("figure.wide")).to_contain_text(f"ref{HOSTILE}")
-        assert page.evaluate("[window.hit, document.scripts.length, document.images.length]") == [
-            None,
-            2,
-            0,
-        ]
-
-
-@pytest.mark.skipif(not shutil.which("chromium"), reason="chromium is not on PATH")
-def test_filtering_by_kind(sbtool, tmp_path):
-    sbtool("report", CASES.parent / "rearranged.gfa", "-o", tmp_path / "report.html")
-    with browser_on(tmp_path / "report.html") as page:
-        ids = page.locator("tr[tabindex] td:first-child")
-        expect(ids).to_have_text([">4>6", ">6>11", ">11>14", ">1>4", ">7>10"])
-        page.select_option("#kind", "cycle")
-        expect(ids).to_have_text([">6>11", ">7>10"])
 
 
 def test_a_rare_kind_is_listed_however_small(sbtool, monkeypatch):
@@ -121,12 +38,13 @@ def test_figures_before_and_after(sbtool, tmp_path):
     (tmp_path / "after.gfa").write_text(gfa("S x ACGTACGT"))
     text = gfa("H kl:i:21 mc:i:3 sp:B:I,900,40,5,60,200,70,1") + chain(3)
     page = sbtool("report", "--cleaned", tmp_path / "after.gfa", stdin=text).out
-    figures = re.sub(r"\s+", " ", re.sub("<.*?>", " ", page.split("<dl")[1].split("</dl>")[0]))
-    assert "Segments 10 after 1 Links 12 after 0 Paths 1 after 0 Bases 19 after 8" in figures
-    assert "Superbubbles 3 after 0" in figures and "kept from 3" in page
+    _, before, after = words_in(page, 'id="figures"', "</table>").split(":")
+    assert before.split()[-10:] == ["10", "12", "1", "19", "2", "1", "2", "3", "0", "after"]
+    assert after.split() == ["after.gfa", "1", "0", "0", "8", "8", "1", "2", "0", "0"]
+    assert "kept from 3" in page
     assert titles(page) == [
         *("Nx", "21-mer spectrum", "Superbubbles by kind", "Superbubbles by length"),
-        *("Allele balance", "Density along the reference"),
+        "Allele balance",
     ]
     assert [2, ">2>3", "bubble", "ref3", 11, 0, 2, 2, 1, 3, 0.3] in table(page)
     assert sbtool("report", "--cleaned", tmp_path / "after.gfa", "-t", 3, stdin=text).out == page
@@ -220,7 +138,7 @@ def test_a_bad_qc_table_is_refused(sbtool, tmp_path, text, cause):
     assert cause in sbtool("report", "-", "--qc", tmp_path / "qc.tsv", stdin=chain(1), code=1).err
 
 
-@pytest.mark.skipif(not shutil.which("chromium"), reason="chromium is not on PATH")
+@needs_browser
 def test_doubtful_samples_stand_out_among_hundreds(sbtool, tmp_path):
     rows = [f"s{n}\t30.0\t1000\t0\t{'thin' if n % 10 == 9 else 'ok'}\t1000\t." for n in range(300)]
     rows.append(f"{HOSTILE}\t.\t1234\t59\tmixed\t2000\t<i>two</i> strains")

@@ -247,6 +247,21 @@ def test_the_rules_as_a_module(run, tmp_path, by_hand):
     assert "mem_mb=1000" in said and not (tmp_path / "graphs/diploid/bubbles.tsv").exists()
 
 
+def test_a_module_whose_resolve_makes_no_contig_table(run, tmp_path):
+    names = ["clean.gfa", "ledger.tsv", "contigs.fa", "variants.vcf", "haplotigs.fa", "reads.json"]
+    keys = ["clean", "ledger", "contigs", "variants", "haplotigs", "account"]
+    outputs = ", ".join(f'{k}="graphs/{{sample}}/{n}"' for k, n in zip(keys, names, strict=True))
+    text = (WORKFLOW / "examples" / "module.smk").read_text()
+    own = f"use rule resolve from assembly as assembly_resolve with:\n    output: {outputs}\n"
+    for path in MATES:
+        shutil.copy(path, tmp_path)
+    for more in ("", own):
+        (tmp_path / "Snakefile").write_text(f"{text}\n{more}")
+        code, said = forked.snakemake(("-np", "graphs/diploid/report.html"), BARE)
+        assert code == 0, said
+        assert bool(re.search("sbtool report.*--contig-table", said)) == (not more)
+
+
 def test_a_refusal_by_sbatch_is_passed_on(run, tmp_path, monkeypatch):
     pytest.importorskip("snakemake_executor_plugin_cluster_generic")
     (tmp_path / "sbatch").write_text(

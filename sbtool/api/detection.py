@@ -24,18 +24,20 @@ from sbtool.io.source import PathLike
 if TYPE_CHECKING:
     from sbtool.deconstruct.positions import Positions
     from sbtool.deconstruct.region import Region
+    from sbtool.report.site_facts import SiteFacts
 
-_MARGIN = 10_000  # bases around a region, through which its indels may move; few repeats are longer
+# Bases around a region, through which its indels move and its arrays run. Few repeats are longer.
+_MARGIN = 10_000
 _POSITION_COLUMNS = "contig", "start", "end", "crossings"
 
 
 @dataclass(frozen=True)
 class Search:
-    algorithm: str
-    trivial: bool
-    weak: bool
-    snarls: bool | None  # None: not in the table, but in every other format
-    threads: int
+    algorithm: str = "brankovic"
+    trivial: bool = False
+    weak: bool = False
+    snarls: bool | None = None  # None: not in the table, but in every other format
+    threads: int = 1
 
     def sites_of(self, graph: Graph, is_table: bool) -> Sites:
         return find_sites(
@@ -103,9 +105,16 @@ class Detection(Columns):
         if self._search.snarls is None:
             sites = self._search.sites_of(self.graph, is_table=False)
             rows = None if rows is None else self._rows_among(sites, rows)
-        wider = self._with_margin if request.flat else None
+        wider = self._with_margin if request.flat or request.form == "haplotypes" else None
         around = sites if wider is None else self._search.sites_of(wider, is_table=False)
         return Scope(sites, around, clip, rows)
+
+    def facts(self, coverage_tag: str | None, annotation: PathLike | None) -> "SiteFacts":
+        """For drawings."""
+        from sbtool.report.site_facts import SiteFacts
+
+        wider = None if self._with_margin is None else flat_of(self._with_margin)
+        return SiteFacts.of(self.sites, coverage_tag, annotation, wider)
 
     @cached_property
     def _with_margin(self) -> Graph | None:

@@ -161,9 +161,8 @@ class Superbubble(Row):
         min_variant_length: int = MIN_STRUCTURAL,
     ) -> Scenery:
         from sbtool.report.scenery import Scenery
-        from sbtool.report.site_facts import SiteFacts
 
-        facts = SiteFacts.of(self._columns.sites, coverage_tag, annotation)
+        facts = self._columns.facts(coverage_tag, annotation)
         return Scenery(facts, np.array([self._row], np.int32), min_variant_length)
 
     def _route_depths(self) -> list[float | None]:

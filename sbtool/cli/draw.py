@@ -56,7 +56,6 @@ def add_annotation(parser: argparse.ArgumentParser) -> None:
 def main(args: argparse.Namespace) -> None:
     from sbtool import read, write
     from sbtool._threads import thread_count
-    from sbtool.api.graphs import in_region
     from sbtool.api.superbubbles import drawing_format
     from sbtool.io.sink import check_outputs
 
@@ -68,11 +67,11 @@ def main(args: argparse.Namespace) -> None:
     threads = thread_count(args.threads)
     graph = read(path, threads=threads, **_options.path_options(args))
     if args.bubble is not None:
-        _draw_site(in_region(graph, args.region, threads), args, threads)
+        _draw_site(graph, args, threads)
     elif is_excerpt:
         write(graph, args.out, region=args.region, threads=threads)
     else:
-        _draw_outermost(in_region(graph, args.region, threads), args, threads)
+        _draw_outermost(graph, args, threads)
 
 
 def _draw_site(graph: "Graph", args: argparse.Namespace, threads: int) -> None:
@@ -80,7 +79,9 @@ def _draw_site(graph: "Graph", args: argparse.Namespace, threads: int) -> None:
     from sbtool.io.source import display_name
 
     for lenient in (False, True):  # the id may come from a table made with either flag
-        found = detect(graph, trivial=lenient, weak=lenient, snarls=True, threads=threads)
+        found = detect(
+            graph, trivial=lenient, weak=lenient, snarls=True, threads=threads, region=args.region
+        )
         if site := found.find(args.bubble):
             site.draw(
                 args.out,
@@ -99,21 +100,19 @@ def _draw_site(graph: "Graph", args: argparse.Namespace, threads: int) -> None:
 def _draw_outermost(graph: "Graph", args: argparse.Namespace, threads: int) -> None:
     import numpy as np
 
-    from sbtool.api.graphs import flat_of
-    from sbtool.bubbles.sites import find_sites
+    from sbtool.api.detection import Detection, Search
     from sbtool.io.sink import Outputs
     from sbtool.io.source import display_name
     from sbtool.report.drawing import render
     from sbtool.report.scenery import Scenery
-    from sbtool.report.site_facts import SiteFacts
 
-    sites = find_sites(flat_of(graph), threads=threads)
-    rows = np.flatnonzero(sites.depths == 0).astype(np.int32)
+    found = Detection(graph, Search(snarls=True, threads=threads), args.region)
+    rows = np.flatnonzero(found.sites.depths == 0).astype(np.int32)
     if not 0 < len(rows) <= _MAX_SITES:
         cause = f"{excerpt(args.region)} holds {len(rows):,} outermost sites, and a picture 1 to "
         cause += f"{_MAX_SITES}; give a {'shorter' if len(rows) else 'longer'} region, or -o x.gfa"
         raise InputError(cause, display_name(args.graph))
     with Outputs() as outputs:
-        facts = SiteFacts.of(sites, args.coverage_tag, args.annotation)
+        facts = found.facts(args.coverage_tag, args.annotation)
         scenery = Scenery(facts, rows, args.min_variant_length)
         outputs.open(args.out, "svg").write(render(scenery).encode())

@@ -105,7 +105,7 @@ class Scope(NamedTuple):
     """The sites to write."""
 
     sites: Sites
-    around: Sites  # for the flat VCF of a region, with the sites beside it too
+    around: Sites  # for the flat VCF or the haplotypes of a region, with the sites beside it too
     clip: Intervals | None
     rows: Int64s | None  # None for all. Only a table follows their order and their repeats.
 
@@ -186,6 +186,7 @@ def _write_variants(outputs: Outputs, request: Request, scope: Scope) -> "SiteCo
     if request.form == "haplotypes":
         from sbtool.deconstruct.haplotype_table.writing import write_haplotypes
 
-        return write_haplotypes(out, sites, request.min_site_length or 0, threads, *kept)
+        wider = None if scope.around is sites else scope.around.graph
+        return write_haplotypes(out, sites, wider, request.min_site_length or 0, threads, *kept)
     choice = request.max_alleles or MAX_ALLELES, request.coverage_tag
     return write_alleles(out, sites, *choice, request.flank or 0, threads, *kept)

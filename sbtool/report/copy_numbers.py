@@ -10,8 +10,10 @@ from sbtool.deconstruct.axis import Axis
 from sbtool.deconstruct.crossings import crossings_along, shallow_rows
 from sbtool.deconstruct.haplotype_table.alleles import site_alleles
 from sbtool.deconstruct.haplotype_table.batches import Batch, tandem_repeats
+from sbtool.deconstruct.haplotype_table.margins import Margins
 from sbtool.deconstruct.route_book import RouteBook
 from sbtool.gfa.spacing import with_path_overlaps
+from sbtool.graph.flat import Graph
 from sbtool.graph.paths import Paths, Reference
 from sbtool.report.site_facts import genome_batches
 from sbtool.variants.tandem import UNCOUNTED
@@ -20,9 +22,10 @@ from sbtool.variants.tandem import UNCOUNTED
 class CopyCounter:
     """For some sites of a graph that has paths, and all its sequences."""
 
-    def __init__(self, sites: Sites, wanted: Mask) -> None:
+    def __init__(self, sites: Sites, wanted: Mask, wider: Graph | None) -> None:
         wanted = wanted & shallow_rows(sites)
         self._sites, self._book = sites, RouteBook(len(sites))
+        self._margins = None if wider is None else Margins(wider)
         self._graph = with_path_overlaps(sites.graph)
         for _, paths in genome_batches(sites.graph):
             self._book.add(*crossings_along(sites, paths, wanted))
@@ -45,4 +48,4 @@ class CopyCounter:
 
     def _batch(self, rows: list[int], paths: Paths, chosen: Mask) -> Batch:
         axis = Axis(self._graph, Reference("", paths, rows), warns=False)
-        return Batch(self._sites, axis, chosen, self._book, self._alleles)
+        return Batch(self._sites, axis, chosen, self._book, self._alleles, self._margins)

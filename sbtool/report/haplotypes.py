@@ -17,7 +17,8 @@ from sbtool.graph.paths import Paths
 from sbtool.graph.walks import step_overlaps
 from sbtool.report.copy_numbers import CopyCounter
 from sbtool.report.folding import Folding
-from sbtool.report.site_facts import genome_batches, route_at
+from sbtool.report.site_facts import SiteFacts, genome_batches, route_at
+from sbtool.variants.types import MIN_STRUCTURAL
 
 _MAX_STRUCTURES = 200  # that are told apart at one site
 _MAX_STEPS_REMEMBERED = 500  # longer routes seldom recur
@@ -123,14 +124,14 @@ def haplotype_name(path: PathName) -> str:
     return "#".join(filter(None, path.assembly))
 
 
-def follow_paths(sites: Sites, traffic: Sequence[Traffic], counted: Mask) -> None:
-    """Fills in all the traffic, in one pass. Of the `counted` sites, with copies."""
+def follow_paths(facts: SiteFacts, traffic: Sequence[Traffic]) -> None:
+    """Fills in all the traffic, in one pass."""
+    sites = facts.sites
     graph, wanted, by_row = sites.graph, np.zeros(len(sites), bool), defaultdict(list)
     for own in traffic:
         by_row[own.row].append(own)
     wanted[list(by_row)] = True
-    can_count = len(graph.paths) and (counted & wanted).any() and graph.has_sequence.all()
-    counter = CopyCounter(sites, counted & wanted) if can_count else None
+    counter = _counter_for(facts, wanted)
     for own in traffic:
         own.unit_length = counter.unit_lengths.item(own.row) if counter else 0
     is_door = np.append(wanted, False)[sites.opens >> 1] if len(graph.paths) else wanted[:0]
@@ -149,6 +150,15 @@ def follow_paths(sites: Sites, traffic: Sequence[Traffic], counted: Mask) -> Non
         for key in np.setdiff1d(entered, _keys(crossed, owners), assume_unique=True).tolist():
             for own in by_row[key >> 32]:
                 own.partial.add(path_rows[key & 0xFFFFFFFF])
+
+
+def _counter_for(facts: SiteFacts, wanted: Mask) -> CopyCounter | None:
+    """Copies are shown of large sites and of cycles."""
+    sites, spelled = facts.sites, facts.wider or facts.sites.graph
+    counted = wanted & (facts.is_large(MIN_STRUCTURAL) | ~sites.measures.acyclic)
+    if len(sites.graph.paths) and counted.any() and spelled.has_sequence.all():
+        return CopyCounter(sites, counted, facts.wider)
+    return None
 
 
 def _entries(sites: Sites, paths: Paths, is_door: Mask) -> Int64s:

@@ -50,8 +50,7 @@ class Scenery:
     def traffic(self) -> list[Traffic]:
         """The same pass over the paths serves `in_full`."""
         traffic, self.in_full.traffic = self._no_traffic(), self.in_full._no_traffic()
-        is_counted = self.facts.is_large(MIN_STRUCTURAL) | ~self.sites.measures.acyclic
-        follow_paths(self.sites, [*traffic, *self.in_full.traffic], is_counted)
+        follow_paths(self.facts, [*traffic, *self.in_full.traffic])
         return traffic
 
     @cached_property

@@ -49,10 +49,15 @@ class SiteFacts:
     support: Support
     loci: Loci | None
     genes: GeneMap | None
+    wider: Graph | None  # of a region: the same with a margin
 
     @classmethod
     def of(
-        cls, sites: Sites, coverage_tag: str | None = None, annotation: PathLike | None = None
+        cls,
+        sites: Sites,
+        coverage_tag: str | None = None,
+        annotation: PathLike | None = None,
+        wider: Graph | None = None,
     ) -> Self:
         graph, loci = sites.graph, None
         support = Support.read(graph, coverage_tag)
@@ -60,7 +65,7 @@ class SiteFacts:
             loci = locate(sites, np.ones(len(sites), bool), "a drawing")
         axis = None if loci is None else loci.axis
         genes = None if annotation is None else read_gene_map(annotation, axis)
-        return cls(sites, support, loci, genes)
+        return cls(sites, support, loci, genes, wider)
 
     @cached_property
     def balances(self) -> Floats:

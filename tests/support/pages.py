@@ -9,6 +9,9 @@ from xml.etree import ElementTree
 import pytest
 from playwright.sync_api import sync_playwright
 
+from support.makers import bases, gfa, link
+from support.rearranging import Pangenome
+
 HOSTILE = "</script><script>window.hit=1</script><img/src=x>\"'&$\\frac{$"
 LAPTOP = {"width": 1280, "height": 720}
 
@@ -40,6 +43,41 @@ _LAYOUT_FAULTS = """() => {
   }
   return faults;
 }"""
+
+
+def chain(count, name=str):
+    """Bubbles in a row, whose second arm is as long as its number; and a reference."""
+    lines, steps = [f"S {name(0)} ACGT DP:f:10"], [name(0)]
+    for n in range(count):
+        lines += [
+            f"S a{n} A DP:f:7",
+            f"S b{n} {'C' * (n + 1)} DP:f:3",
+            f"S {name(n + 1)} GT DP:f:10",
+        ]
+        for arm in (f"a{n}+", f"b{n}+"):
+            lines += [link(f"{name(n)}+", arm), link(arm, f"{name(n + 1)}+")]
+        steps += [f"a{n}", name(n + 1)]
+    return gfa(*lines, f"P ref{name(3)} {'+,'.join(steps)}+ *")
+
+
+def duplicated_gene(rng, copies):
+    """A gene of 1,000 bases at 301, whose copies each haplotype has with SNPs of its own.
+
+    A lower-case letter is a copy that lacks an element of 200 bases.
+    """
+    made = Pangenome(None)
+    left, element, right = (made.new(bases(rng, size)) for size in (300, 200, 300))
+    pieces = [made.new(bases(rng, 99)) for _ in range(7)] + [made.new(bases(rng, 101))]
+    snps = [(made.new("A"), made.new("C")) for _ in range(6)]
+    for name, letters in copies.items():
+        walk = [left]
+        for letter in letters:
+            between = [[rng.choice(pair)] for pair in snps]
+            between.insert(3, [element] * letter.isupper())
+            for piece, following in zip(pieces, [*between, []], strict=True):
+                walk += piece, *following
+        made.walks[name] = [*walk, right]
+    return made.text()
 
 
 @contextmanager

@@ -10,6 +10,7 @@ from sbtool.bubbles.sites import Sites
 from sbtool.deconstruct.axis import Axis
 from sbtool.deconstruct.crossings import crossings_along
 from sbtool.deconstruct.haplotype_table.alleles import SiteAlleles
+from sbtool.deconstruct.haplotype_table.margins import Margins
 from sbtool.deconstruct.route_book import RouteBook
 from sbtool.sequence.bases import packed
 from sbtool.variants.tandem import UNCOUNTED, count_copies
@@ -25,30 +26,44 @@ class Batch:
     """Some paths, and their crossings of some sites."""
 
     def __init__(
-        self, sites: Sites, axis: Axis, wanted: Mask, book: RouteBook, alleles: SiteAlleles
+        self,
+        sites: Sites,
+        axis: Axis,
+        wanted: Mask,
+        book: RouteBook,
+        alleles: SiteAlleles,
+        margins: Margins | None,
     ) -> None:
-        self.axis = axis
+        self.axis, self._margins = axis, margins
         self.rows, self.crossings = crossings_along(sites, axis.paths, wanted)
         routes = alleles.first_routes[self.rows] + book.add(self.rows, self.crossings)
         self.numbers, self.lengths = alleles.numbers[routes], alleles.lengths[routes]
         firsts = self.crossings.first_steps
-        self.pieces, self._offsets = axis.pieces_of(firsts), axis.step_offsets[firsts + 1]
-        self.starts = self._offsets + axis.shifts[self.pieces]
+        self.pieces = axis.pieces_of(firsts)
+        self.starts = axis.step_offsets[firsts + 1] + axis.shifts[self.pieces]
 
     def copies(self, crossings: Indices, units: Spans) -> Int64s:
         """In the paths' own bases, since an array can reach beyond the site."""
         if not len(crossings):
             return np.zeros(0, np.int64)
-        bounds, pieces = self.axis.piece_offsets, self.pieces[crossings]
-        starts = self._offsets[crossings]
+        axis, holders = self._with_margins
+        bounds, pieces = axis.piece_offsets, holders[self.pieces[crossings]]
+        starts = self.starts[crossings] - axis.shifts[pieces]
         stops = np.minimum(starts + self.lengths[crossings], bounds[pieces + 1])
         places = np.column_stack([bounds[pieces], starts, stops, bounds[pieces + 1]])
         backwards = self.crossings.spans[crossings] < 0
         return count_copies(self._text, places, packed(units.take(self.rows[crossings]), backwards))
 
     @cached_property
+    def _with_margins(self) -> tuple[Axis, Int64s]:
+        if self._margins is None:
+            return self.axis, np.arange(len(self.axis.piece_contigs))
+        return self._margins.around(self.axis)
+
+    @cached_property
     def _text(self) -> Bytes:
-        axis, text, at = self.axis, np.empty(self.axis.step_offsets[-1], np.uint8), 0
+        axis = self._with_margins[0]
+        text, at = np.empty(axis.step_offsets[-1], np.uint8), 0
         axis.refuse_unspelled(PURPOSE)
         for piece, (start, end) in enumerate(zip(axis.piece_starts, axis.piece_ends, strict=True)):
             for bases in axis.spell(piece, start, end):

@@ -12,6 +12,7 @@ from sbtool.deconstruct.copies import NO_LOCUS, UNMATCHED, Genome, genomes_of
 from sbtool.deconstruct.crossings import crossings_along, writable_rows
 from sbtool.deconstruct.haplotype_table.alleles import site_alleles
 from sbtool.deconstruct.haplotype_table.batches import PURPOSE, Batch, tandem_repeats
+from sbtool.deconstruct.haplotype_table.margins import Margins
 from sbtool.deconstruct.haplotypes import batches_of, note_routes
 from sbtool.deconstruct.intervals import Intervals
 from sbtool.deconstruct.loci import Loci, locate
@@ -20,6 +21,7 @@ from sbtool.deconstruct.samples import Samples, haplotype_name
 from sbtool.deconstruct.site_counts import SiteCounts, Strays, forks_outside
 from sbtool.deconstruct.spelling import refuse_unspelled, warn_of_unknown_overlaps
 from sbtool.errors import counted
+from sbtool.graph.flat import Graph
 from sbtool.graph.paths import Reference
 from sbtool.io import rows
 from sbtool.io.rows import ARROWED, Cell, Writable
@@ -35,13 +37,17 @@ COLUMNS = (
 def write_haplotypes(
     out: Writable,
     sites: Sites,
+    wider: Graph | None,
     min_length: int,
     threads: int,
     clip: Intervals | None,
     selected: Mask,
 ) -> SiteCounts:
-    """A row for each crossing: the reference's first, and each path's in order along it."""
-    wanted = writable_rows(sites)
+    """A row for each crossing: the reference's first, and each path's in order along it.
+
+    Of a region, `wider` is the same with a margin.
+    """
+    wanted, margins = writable_rows(sites), None if wider is None else Margins(wider)
     loci = locate(sites, wanted, PURPOSE)
     book, samples = RouteBook(len(sites)), Samples.of(sites.graph)
     refuse_unspelled(sites, wanted, PURPOSE)
@@ -53,7 +59,7 @@ def write_haplotypes(
 
     def batches(chosen: Mask) -> Iterator[Batch]:
         for axis in _axes_of(loci.axis, samples):
-            yield Batch(sites, axis, chosen, book, alleles)
+            yield Batch(sites, axis, chosen, book, alleles, margins)
 
     repeats = tandem_repeats(sites, alleles, batches(alleles.units.sizes > 0))
     units = parts_of(alleles.units, 0, alleles.units.sizes * repeats)
