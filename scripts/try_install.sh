@@ -31,7 +31,7 @@ echo "An isolate, and a diploid's pairs"
 sbtool run "$data/cohort/ward1.fq.gz" --outdir isolate
 expect "the isolate's contigs" 8000 "$(column length isolate/ward1/contigs.tsv)"
 expect "the sample's type" isolate "$(column sample_type isolate/summary.tsv)"
-expect_drawing isolate/ward1/report.html
+expect "the report's contigs" 1 "$(grep -c 'id="contigs"' isolate/ward1/report.html)"
 sbtool run "$data"/diploid_[12].fq.gz --outdir pairs
 # Of the 39 variants that were planted, one lies in a repeat.
 expect "the heterozygous sites" 38 "$(grep -v '^#' pairs/diploid/variants.vcf | grep -cw PASS)"

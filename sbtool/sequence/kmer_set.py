@@ -1,4 +1,8 @@
-"""Finds where a few k-mers occur, on either strand, in much text."""
+"""Finds where a few k-mers occur, on either strand, in much text.
+
+Mapping reads asks the opposite, and keeps its own index: over every fourth 21-mer of a cleaned
+E. coli graph, a `KmerSet` took six times as long to make, and four times the memory.
+"""
 
 from collections.abc import Iterable
 
