@@ -12,7 +12,6 @@ from sbtool._arrays import Int32s, Int64s, Mask, unique
 from sbtool.bubbles.sites import Sites
 from sbtool.deconstruct.crossings import crossings_along
 from sbtool.graph.flat import UNKNOWN, Graph
-from sbtool.graph.path_names import PathName
 from sbtool.graph.paths import Paths
 from sbtool.graph.walks import step_overlaps
 from sbtool.report.copy_numbers import CopyCounter
@@ -118,10 +117,6 @@ class Traffic:
                 long_blocks.append(block)
                 between += size if node.large_sites else 0, 0
         return _Structure(long_blocks, between)
-
-
-def haplotype_name(path: PathName) -> str:
-    return "#".join(filter(None, path.assembly))
 
 
 def follow_paths(facts: SiteFacts, traffic: Sequence[Traffic]) -> None:

@@ -9,7 +9,6 @@ from sbtool.errors import counted
 from sbtool.graph.path_names import Role
 from sbtool.report import svg
 from sbtool.report.drawing import alleles_text, genes_text, place_text
-from sbtool.report.haplotypes import haplotype_name
 from sbtool.report.ruler import Ruler
 from sbtool.report.scenery import Scenery
 from sbtool.report.section import Finding, Section
@@ -71,7 +70,7 @@ def _sizes(facts: SiteFacts) -> Int64s:
 
 def _finding(scenery: Scenery, leading: list[int], bases: int) -> Finding:
     facts, names = scenery.facts, scenery.sites.graph.paths.names
-    haplotypes = {haplotype_name(name) for name in names if name.role is Role.HAPLOTYPE}
+    haplotypes = {name.assembly for name in names if name.role is Role.HAPLOTYPE}
     large = int(np.count_nonzero(facts.is_large(MIN_STRUCTURAL)))
     headline, small = counted(large, "large site"), len(facts.sites) - large
     headline += f" and {small:,} small" * bool(small)

@@ -7,9 +7,10 @@ import numpy as np
 from sbtool._arrays import Int32s
 from sbtool.cleaning.collapse.detours import find_routes
 from sbtool.deconstruct.routes import Routes, best_routes
+from sbtool.deconstruct.samples import haplotype_name
 from sbtool.graph.paths import Paths
 from sbtool.graph.walks import traverse
-from sbtool.report.haplotypes import Course, Traffic, follow_paths, haplotype_name
+from sbtool.report.haplotypes import Course, Traffic, follow_paths
 from sbtool.report.scene import FOLD, Scene, Surroundings
 from sbtool.report.site_facts import SiteFacts
 from sbtool.report.skeleton import Skeleton, skeleton_of
@@ -56,7 +57,7 @@ class Scenery:
     @cached_property
     def haplotype_names(self) -> list[str]:
         """Per path."""
-        return list(map(haplotype_name, self.sites.graph.paths.names))
+        return [haplotype_name(*name.assembly) for name in self.sites.graph.paths.names]
 
     def folded_below(self, site: int) -> int:
         """The bases of the least variant that this site's drawing shows; 0 for all."""
