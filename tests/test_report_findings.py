@@ -47,6 +47,21 @@ def test_reads_lead_with_the_verdict_and_the_contigs(sbtool, tmp_path):
 
 
 @pytest.mark.parametrize(
+    ("sample_type", "causes", "told"),
+    [
+        ("isolate", [], "The sample looks like a single isolate The main genome has 48.5 kb"),
+        ("mixed", ["contaminated", "mixed"], "looks contaminated, and like a mix of strains The"),
+        ("unknown", ["noisy"], "The reads are too noisy 50.0% of the reads map back"),
+    ],
+)
+def test_the_verdict(sbtool, tmp_path, sample_type, causes, told):
+    account = json.loads(ACCOUNT.read_text()) | {"sample_type": sample_type, "causes": causes}
+    account |= {"genome_size": 48_502, "genome_depth": 30.0, "explained": 0.5}
+    (path := tmp_path / "reads.json").write_text(json.dumps(account))
+    assert told in finding(sbtool("report", "--account", path, stdin=gfa("S a A")).out)
+
+
+@pytest.mark.parametrize(
     ("old", "new", "cause"),
     [
         ("contig\t", "name\t", "its first columns are not contig"),

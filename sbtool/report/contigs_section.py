@@ -10,7 +10,7 @@ from sbtool.qc.contig_rows import ContigRow
 from sbtool.qc.read_statistics import ReadStatistics, percent
 from sbtool.report.plot import Plot, Scale
 from sbtool.report.section import Section
-from sbtool.report.svg import COLOURS
+from sbtool.report.svg import COLOURS, MUTED
 from sbtool.report.text import bases_text, printable
 
 _MAX_LONGEST, _MAX_CIRCLES, _MAX_DOTS = 8, 20, 3_000
@@ -19,7 +19,7 @@ _COLOURS = {
     "linear": COLOURS["route"],
     "circular": COLOURS["back"],
     "repeat": COLOURS["other"],
-    "low depth": COLOURS["outside"],
+    "low depth": MUTED,
     "foreign": COLOURS["inverted"],
 }
 

@@ -7,16 +7,17 @@ from sbtool.report.svg import COLOURS
 from sbtool.report.text import bases_text, printable
 
 _MAX_PLOTS = 4
+_LOOKS = "the sample looks "  # said once
 _FAULTS = {
     "noisy": "the reads are too noisy",
     "short": "the reads are too short",
     "few": "there are too few reads",
     "unexplained": "many reads do not map back",
-    "contaminated": "the sample looks contaminated",
-    "mixed": "the sample looks like a mix of strains",
+    "contaminated": f"{_LOOKS}contaminated",
+    "mixed": f"{_LOOKS}like a mix of strains",
 }
 _SOUND_SAMPLES = {
-    "isolate": "one clean isolate",
+    "isolate": "a single isolate",
     "diploid": "a diploid, with no sign of contamination",
     "community": "a community of several genomes",
     "amplicons": "amplicons",
@@ -55,13 +56,14 @@ def _verdict(account: ReadStatistics) -> Finding:
     faults = [_FAULTS.get(cause, printable(cause)) for cause in account.causes]
     mapped = f"{percent(account.explained)} of the reads map back to the contigs"
     if faults:
-        headline = ", and ".join(faults)
+        before, first, rest = ", and ".join(faults).partition(_LOOKS)
+        headline = before + first + rest.replace(_LOOKS, "")
     elif account.sample_type in _SOUND_SAMPLES:
-        headline = f"the sample looks like {_SOUND_SAMPLES[account.sample_type]}"
+        headline = f"{_LOOKS}like {_SOUND_SAMPLES[account.sample_type]}"
     else:
         return Finding(mapped, "")
     genome = ""
-    if account.genome_size and account.genome_depth is not None:
+    if account.sample_type != "unknown" and account.genome_size and account.genome_depth:
         size, depth = bases_text(account.genome_size), account.genome_depth
         genome = f"The main genome has {size} at depth {depth:g}, and "
     return Finding(_capitalised(headline), f"{genome}{mapped}.", bool(faults))
