@@ -1,12 +1,15 @@
 """`detect --format haplotypes`: each haplotype's allele, place and copies at each site."""
 
+import io
+import pickle
 import random
 import subprocess
 from collections import Counter
+from itertools import pairwise
 
 import pytest
 from support.flat_checks import mutated, repetitive, turned
-from support.makers import HAPLOTYPES, ROOT, SHARED, bases, needs, needs_shared
+from support.makers import HAPLOTYPES, ROOT, SHARED, bases, gfa, link, needs, needs_shared
 from support.pages import tracks
 from support.plain_alleles import backwards, vcf_records
 from support.rearranging import Pangenome, info_of, rearranged
@@ -121,6 +124,66 @@ def test_an_array_is_followed_beyond_a_region(sbtool):
     assert {row["haplotype"]: row["copies"] for row in rows} == {"ref": "9", "x": "8"}
     drawn = tracks(sbtool("draw", *region, stdin=made.text()).out)
     assert {name: cells[1] for name, cells in drawn.items()} == {"ref": "9", "x": "8"}
+
+
+def long_array(unit_size, count):
+    """Its copies are segments, and `x` lacks the middle one. Also gives a region on that one."""
+    rng, made = random.Random(unit_size), Pangenome(None)
+    left, right = ([made.new(bases(rng, 1000)) for _ in range(3)] for _ in range(2))
+    unit, middle = bases(rng, unit_size), count // 2
+    pieces = [unit[at : at + 500] for at in range(0, unit_size, 500)]
+    units = [[made.new(piece) for piece in pieces] for _ in range(count)]
+    fewer = units[:middle] + units[middle + 1 :]
+    for name, own in (("ref", units), ("x", fewer)):
+        made.walks[name] = [*left, *(vertex for copy in own for vertex in copy), *right]
+    start = 3000 + middle * unit_size
+    return made, f"ref:{start + 5}-{start + 10}"
+
+
+@pytest.mark.parametrize("indexed", [False, True])
+@pytest.mark.parametrize(("unit_size", "count"), [(170, 201), (5500, 9), (32_000, 3)])
+def test_a_region_has_the_copies_of_a_long_array(sbtool, tmp_path, unit_size, count, indexed):
+    made, region = long_array(unit_size, count)
+    (path := tmp_path / "x.gfa").write_text(made.text())
+    if indexed:
+        sbtool("index", path, "--reference", "ref")
+    words = path, "--reference", "ref", "--region", region
+    truth = {"ref": str(count), "x": str(count - 1)}
+    assert {row["haplotype"]: row["copies"] for row in table(sbtool, *words)} == truth
+    drawn = tracks(sbtool("draw", *words).out)
+    assert {name: cells[1] for name, cells in drawn.items()} == truth
+
+
+def test_a_region_of_rgfa_has_the_copies_beyond_it(sbtool):
+    rng = random.Random(3)
+    unit = bases(rng, 200)
+    parts = [bases(rng, 300), *[unit] * 7, bases(rng, 300)]
+    lines, at = [], 0
+    for name, part in enumerate(parts):
+        lines.append(f"S s{name} {part} SN:Z:chr1 SO:i:{at} SR:i:0")
+        at += len(part)
+    lines += [link(f"s{a}+", f"s{b}+") for a, b in [*pairwise(range(9)), (3, 6)]]
+    rows = table(sbtool, "--region", "chr1:950-960", stdin=gfa(*lines))
+    assert [row["copies"] for row in rows] == ["7"]
+
+
+@pytest.mark.parametrize("turn", [list, backwards])
+def test_a_path_that_ends_in_an_array_has_no_count(sbtool, turn):
+    made, _ = long_array(60, 9)
+    made.walks["broken"] = turn(made.walks["x"][:-5])
+    outcome = sbtool("detect", "--format", "haplotypes", "--reference", "ref", stdin=made.text())
+    found = {row["haplotype"]: row["copies"] for row in outcome.rows}
+    assert found == {"ref": "9", "x": "8", "broken": "."}
+    assert "1 tandem array too long to count or cut off by a path's end" in outcome.err
+
+
+def test_a_pickled_region_gives_no_count_of_an_array_that_it_holds_in_part(tmp_path):
+    made, region = long_array(5500, 9)
+    (path := tmp_path / "x.gfa").write_text(made.text())
+    found = api.detect(api.read(path, reference="ref"), region=region)
+    summary = pickle.loads(pickle.dumps(found)).write(out := io.StringIO(), format="haplotypes")
+    assert [line.split("\t")[-1] for line in out.getvalue().splitlines()] == ["copies", ".", "."]
+    assert "2 tandem arrays" in str(summary)
 
 
 def test_min_site_length_and_python(sbtool, tmp_path):

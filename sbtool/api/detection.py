@@ -16,17 +16,19 @@ from sbtool.bubbles.sites import Sites, find_sites
 from sbtool.deconstruct.intervals import Intervals
 from sbtool.deconstruct.output import Request, Scope
 from sbtool.errors import SbtoolError, UsageError, excerpt
+from sbtool.graph import flat
 from sbtool.graph.coverage import read_depths
 from sbtool.io import rows
 from sbtool.io.nested_cells import row_texts
 from sbtool.io.source import PathLike
 
 if TYPE_CHECKING:
+    from sbtool.deconstruct.haplotype_table.margins import Margins
     from sbtool.deconstruct.positions import Positions
     from sbtool.deconstruct.region import Region
     from sbtool.report.site_facts import SiteFacts
 
-# Bases around a region, through which its indels move and its arrays run. Few repeats are longer.
+# Bases around a region, through which its indels move. Tandem arrays are followed further.
 _MARGIN = 10_000
 _POSITION_COLUMNS = "contig", "start", "end", "crossings"
 
@@ -105,7 +107,9 @@ class Detection(Columns):
         if self._search.snarls is None:
             sites = self._search.sites_of(self.graph, is_table=False)
             rows = None if rows is None else self._rows_among(sites, rows)
-        wider = self._with_margin if request.flat or request.form == "haplotypes" else None
+        if request.form == "haplotypes":
+            return Scope(sites, sites, clip, rows, self._margins())
+        wider = self._with_margin if request.flat else None
         around = sites if wider is None else self._search.sites_of(wider, is_table=False)
         return Scope(sites, around, clip, rows)
 
@@ -113,8 +117,19 @@ class Detection(Columns):
         """For drawings."""
         from sbtool.report.site_facts import SiteFacts
 
-        wider = None if self._with_margin is None else flat_of(self._with_margin)
-        return SiteFacts.of(self.sites, coverage_tag, annotation, wider)
+        return SiteFacts.of(self.sites, coverage_tag, annotation, self._margins())
+
+    def _margins(self) -> "Margins | None":
+        from sbtool.deconstruct.haplotype_table.margins import Margins
+
+        if self._with_margin is None:
+            return None
+        cut = None if self._cut_from is None else self._cut_wider
+        return Margins(flat_of(self._with_margin), _MARGIN, cut)
+
+    def _cut_wider(self, margin: int) -> flat.Graph:
+        assert self._cut_from is not None
+        return flat_of(cut_out(*self._cut_from, self._search.threads, margin=margin))
 
     @cached_property
     def _with_margin(self) -> Graph | None:

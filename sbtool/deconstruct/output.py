@@ -17,6 +17,7 @@ from sbtool.io.sink import Outputs, Sink
 from sbtool.io.streams import Destination, name_of
 
 if TYPE_CHECKING:
+    from sbtool.deconstruct.haplotype_table.margins import Margins
     from sbtool.deconstruct.planned_vcf import PlannedVcf
     from sbtool.deconstruct.site_counts import SiteCounts
 
@@ -105,9 +106,10 @@ class Scope(NamedTuple):
     """The sites to write."""
 
     sites: Sites
-    around: Sites  # for the flat VCF or the haplotypes of a region, with the sites beside it too
+    around: Sites  # for the flat VCF of a region, with the sites beside it too
     clip: Intervals | None
     rows: Int64s | None  # None for all. Only a table follows their order and their repeats.
+    margins: "Margins | None" = None  # for the haplotypes of a region
 
     @property
     def selected(self) -> Mask:
@@ -127,7 +129,7 @@ def write_superbubbles(request: Request, scope: Scope) -> str:
 
 
 def _write_table(out: Sink, request: Request, scope: Scope) -> str:
-    sites, _, clip, rows = scope
+    sites, clip, rows = scope.sites, scope.clip, scope.rows
     if clip is None:
         return table.write_table(out, sites, request.form, request.interior, sites.threads, rows)
     from sbtool.deconstruct.clipping import rows_held
@@ -186,7 +188,7 @@ def _write_variants(outputs: Outputs, request: Request, scope: Scope) -> "SiteCo
     if request.form == "haplotypes":
         from sbtool.deconstruct.haplotype_table.writing import write_haplotypes
 
-        wider = None if scope.around is sites else scope.around.graph
-        return write_haplotypes(out, sites, wider, request.min_site_length or 0, threads, *kept)
+        min_length = request.min_site_length or 0
+        return write_haplotypes(out, sites, scope.margins, min_length, threads, *kept)
     choice = request.max_alleles or MAX_ALLELES, request.coverage_tag
     return write_alleles(out, sites, *choice, request.flank or 0, threads, *kept)

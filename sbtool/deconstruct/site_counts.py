@@ -57,7 +57,7 @@ class SiteCounts:
             (self.uncarried, "record", "where no sample has an ALT (FILTER NoCarrier)"),
             (self.capped, "", "with alleles left out by --max-alleles"),
             (self.unmatched, "allele", "not assigned to a copy of a repeat"),
-            (self.uncounted, "tandem array", "too long to count"),
+            (self.uncounted, "tandem array", "too long to count or cut off by a path's end"),
         )
         parts += [
             f"{counted(count, noun) if noun else format(count, ',')} {what}"

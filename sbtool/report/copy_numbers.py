@@ -13,7 +13,6 @@ from sbtool.deconstruct.haplotype_table.batches import Batch, tandem_repeats
 from sbtool.deconstruct.haplotype_table.margins import Margins
 from sbtool.deconstruct.route_book import RouteBook
 from sbtool.gfa.spacing import with_path_overlaps
-from sbtool.graph.flat import Graph
 from sbtool.graph.paths import Paths, Reference
 from sbtool.report.site_facts import genome_batches
 from sbtool.variants.tandem import UNCOUNTED
@@ -22,10 +21,10 @@ from sbtool.variants.tandem import UNCOUNTED
 class CopyCounter:
     """For some sites of a graph that has paths, and all its sequences."""
 
-    def __init__(self, sites: Sites, wanted: Mask, wider: Graph | None) -> None:
+    def __init__(self, sites: Sites, wanted: Mask, margins: Margins | None) -> None:
         wanted = wanted & shallow_rows(sites)
         self._sites, self._book = sites, RouteBook(len(sites))
-        self._margins = None if wider is None else Margins(wider)
+        self._margins = margins
         self._graph = with_path_overlaps(sites.graph)
         for _, paths in genome_batches(sites.graph):
             self._book.add(*crossings_along(sites, paths, wanted))
@@ -38,7 +37,7 @@ class CopyCounter:
         if not self._is_repeat.any():
             return {}
         batch = self._batch(rows, paths, self._is_repeat)
-        copies = batch.copies(np.arange(len(batch.rows)), self._alleles.units).tolist()
+        copies = batch.arrays(np.arange(len(batch.rows)), self._alleles.units).copies.tolist()
         keys = zip(batch.rows.tolist(), batch.crossings.places.tolist(), strict=True)
         return {key: count for key, count in zip(keys, copies, strict=True) if count != UNCOUNTED}
 

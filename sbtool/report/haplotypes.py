@@ -149,10 +149,10 @@ def follow_paths(facts: SiteFacts, traffic: Sequence[Traffic]) -> None:
 
 def _counter_for(facts: SiteFacts, wanted: Mask) -> CopyCounter | None:
     """Copies are shown of large sites and of cycles."""
-    sites, spelled = facts.sites, facts.wider or facts.sites.graph
+    sites, spelled = facts.sites, (facts.margins or facts.sites).graph
     counted = wanted & (facts.is_large(MIN_STRUCTURAL) | ~sites.measures.acyclic)
     if len(sites.graph.paths) and counted.any() and spelled.has_sequence.all():
-        return CopyCounter(sites, counted, facts.wider)
+        return CopyCounter(sites, counted, facts.margins)
     return None
 
 

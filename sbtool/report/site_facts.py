@@ -11,6 +11,7 @@ from sbtool._arrays import Floats, Int32s, Int64s, Mask, offsets_of, ranges
 from sbtool.bubbles.measures import KINDS, UNKNOWN_LENGTH
 from sbtool.bubbles.sites import Sites
 from sbtool.deconstruct.crossings import crossings_along
+from sbtool.deconstruct.haplotype_table.margins import Margins
 from sbtool.deconstruct.haplotypes import batches_of
 from sbtool.deconstruct.loci import Loci, locate, unmeasured_on_reference
 from sbtool.deconstruct.routes import Support
@@ -49,7 +50,7 @@ class SiteFacts:
     support: Support
     loci: Loci | None
     genes: GeneMap | None
-    wider: Graph | None  # of a region: the same with a margin
+    margins: Margins | None  # of a region
 
     @classmethod
     def of(
@@ -57,7 +58,7 @@ class SiteFacts:
         sites: Sites,
         coverage_tag: str | None = None,
         annotation: PathLike | None = None,
-        wider: Graph | None = None,
+        margins: Margins | None = None,
     ) -> Self:
         graph, loci = sites.graph, None
         support = Support.read(graph, coverage_tag)
@@ -65,7 +66,7 @@ class SiteFacts:
             loci = locate(sites, np.ones(len(sites), bool), "a drawing")
         axis = None if loci is None else loci.axis
         genes = None if annotation is None else read_gene_map(annotation, axis)
-        return cls(sites, support, loci, genes, wider)
+        return cls(sites, support, loci, genes, margins)
 
     @cached_property
     def balances(self) -> Floats:

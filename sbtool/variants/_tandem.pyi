@@ -1,6 +1,6 @@
-from sbtool._arrays import Bytes, Int64s
+from sbtool._arrays import Bytes, Int64s, Mask
 
 def periods(data: Bytes, starts: Int64s, stops: Int64s) -> tuple[Int64s, Int64s]: ...
-def array_lengths(
+def follow_arrays(
     texts: Bytes, places: Int64s, units: Bytes, unit_starts: Int64s, unit_stops: Int64s
-) -> Int64s: ...
+) -> tuple[Int64s, Int64s, Mask]: ...

@@ -105,7 +105,13 @@ cdef struct Array:
     int64_t progress  # the bases of the unit that it goes through, round and round
 
 
-def array_lengths(
+cdef struct Followed:
+    int64_t length
+    int64_t wanted_flank
+    bint is_cut_off
+
+
+def follow_arrays(
     const uint8_t[::1] texts,
     const int64_t[:, ::1] places,
     const uint8_t[::1] units,
@@ -116,18 +122,25 @@ def array_lengths(
 
     What a copy lacks counts, and what is inserted in one does not. A row of `places` has the start
     of the site's text, the site's start and stop, and the stop of its text.
+
+    Also gives the bases to search on each side of the site if the text had fewer, else 0, and
+    whether the array runs to an end of the text.
     """
     cdef int64_t longest = np.max(np.subtract(unit_stops, unit_starts), initial=0)
     cdef uint8_t[::1] memory = np.empty(slots_for(longest) * sizeof(Slot), np.uint8)
-    cdef int64_t[::1] lengths = np.empty(places.shape[0], np.int64)
+    result = np.empty((3, places.shape[0]), np.int64)
+    cdef int64_t[:, ::1] found = result
     cdef int64_t row, size
     cdef Unit unit
+    cdef Followed array
     with nogil:
         for row in range(places.shape[0]):
             size = unit_stops[row] - unit_starts[row]
             unit = unit_of(&units[unit_starts[row]], size, <Slot*>&memory[0])
-            lengths[row] = array_length(&texts[0], &places[row, 0], unit)
-    return np.asarray(lengths)
+            array = follow(&texts[0], &places[row, 0], unit)
+            found[0, row], found[1, row] = array.length, array.wanted_flank
+            found[2, row] = array.is_cut_off
+    return result[0], result[1], result[2] > 0
 
 
 cdef Unit unit_of(const uint8_t* bases, int64_t size, Slot* table) noexcept nogil:
@@ -141,7 +154,7 @@ cdef Unit unit_of(const uint8_t* bases, int64_t size, Slot* table) noexcept nogi
     return Unit(bases, table, size, seeds.k)
 
 
-cdef int64_t array_length(const uint8_t* text, const int64_t* place, Unit unit) noexcept nogil:
+cdef Followed follow(const uint8_t* text, const int64_t* place, Unit unit) noexcept nogil:
     """Widens the window until the array ends well inside it."""
     cdef int64_t low, high, margin = unit.size + 2 * SURE_SEED, flank = 2 * margin
     cdef Array array
@@ -153,16 +166,27 @@ cdef int64_t array_length(const uint8_t* text, const int64_t* place, Unit unit) 
         ):
             break
         if flank >= MAX_FLANK_BASES + MAX_FLANK_UNITS * unit.size:
-            return -1
+            return Followed(-1, 0, False)
         flank *= 2
+    cdef int64_t wanted_flank = flank if min(place[1] - low, high - place[2]) < flank else 0
     if array.progress <= 0:
-        return 0
+        return Followed(0, wanted_flank, False)
     cdef int64_t next_phase = array.first_phase + array.progress
-    return (
-        array.progress
-        + extension(text + array.start - 1, array.start - low, -1, array.first_phase - 1, unit)
-        + extension(text + array.stop, high - array.stop, 1, next_phase, unit)
+    cdef int64_t before = extension(
+        text + array.start - 1, array.start - low, -1, array.first_phase - 1, unit
     )
+    cdef int64_t after = extension(text + array.stop, high - array.stop, 1, next_phase, unit)
+    cdef int64_t start = array.start - before, stop = array.stop + after
+    return Followed(
+        before + array.progress + after,
+        wanted_flank,
+        runs_out(place[1] - start, start - place[0]) or runs_out(stop - place[2], place[3] - stop),
+    )
+
+
+cdef inline bint runs_out(int64_t beyond_site, int64_t left_over) noexcept nogil:
+    """Whether too little text is left to show an array's end. A long one has diverged stretches."""
+    return left_over <= MAX_DIVERGED and beyond_site >= SURE_SEED + MAX_DIVERGED * left_over
 
 
 cdef int64_t extension(

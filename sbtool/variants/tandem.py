@@ -1,8 +1,10 @@
 """Tandem repeats: the unit that a site's alleles may repeat, and its copies in a haplotype."""
 
+from typing import NamedTuple
+
 import numpy as np
 
-from sbtool._arrays import Bytes, Int64s, Spans
+from sbtool._arrays import Bytes, Int64s, Mask, Spans
 from sbtool.sequence.bases import end_to_end, packed, parts_of
 from sbtool.variants import _tandem
 from sbtool.variants.splitting import split
@@ -10,6 +12,18 @@ from sbtool.variants.table import Variants
 from sbtool.variants.types import MIN_STRUCTURAL, PREDOMINANCE
 
 UNCOUNTED = -1
+
+
+class Arrays(NamedTuple):
+    """Per site, the tandem array that touches it."""
+
+    seen_copies: Int64s  # UNCOUNTED if it is too long to follow
+    is_cut_off: Mask  # by an end of its text
+    wanted_flank: int  # the most bases beside a site that were sought and missing, or 0
+
+    @property
+    def copies(self) -> Int64s:
+        return np.where(self.is_cut_off, UNCOUNTED, self.seen_copies)
 
 
 def candidate_units(shortest: Spans, longest: Spans) -> Spans:
@@ -39,17 +53,21 @@ def _largest_gains(shortest: Spans, longest: Spans, rows: Int64s) -> Spans:
     return largest.alts.spread(largest.contigs, len(longest))
 
 
-def count_copies(texts: Bytes, places: Int64s, units: Spans) -> Int64s:
-    """The copies in the array that touches each site, or UNCOUNTED where it is too long.
+def follow_arrays(texts: Bytes, places: Int64s, units: Spans) -> Arrays:
+    """Variants blur an array's ends, so the last copy may lack a quarter.
 
-    Variants blur an array's ends, so the last copy may lack a quarter. A long unit may be on either
-    strand. `places` are as for `_tandem.array_lengths`.
+    A long unit may be on either strand. `places` are as for `_tandem.follow_arrays`.
     """
-    lengths = _tandem.array_lengths(texts, places, *units.arrays)
+    lengths, flanks, is_cut_off = _tandem.follow_arrays(texts, places, *units.arrays)
     rows = np.flatnonzero(
         (lengths >= 0) & (lengths < units.sizes) & (units.sizes >= MIN_STRUCTURAL)
     )
-    turned = _tandem.array_lengths(texts, places[rows], *packed(units.take(rows), True).arrays)
-    lengths[rows] = np.maximum(lengths[rows], turned)
+    turned_lengths, turned_flanks, turned_cut_off = _tandem.follow_arrays(
+        texts, places[rows], *packed(units.take(rows), True).arrays
+    )
+    is_turned = (turned_lengths > lengths[rows]) | (turned_lengths < 0)
+    lengths[rows[is_turned]] = turned_lengths[is_turned]
+    is_cut_off[rows[is_turned]] = turned_cut_off[is_turned]
     copies = (lengths + units.sizes // PREDOMINANCE) // units.sizes
-    return np.where(lengths < 0, UNCOUNTED, copies)
+    wanted_flank = int(max(flanks.max(initial=0), turned_flanks.max(initial=0)))
+    return Arrays(np.where(lengths < 0, UNCOUNTED, copies), is_cut_off, wanted_flank)

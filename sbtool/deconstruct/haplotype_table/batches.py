@@ -1,11 +1,10 @@
 """Follows some paths through the sites, and counts their copies of tandem repeats."""
 
 from collections.abc import Iterator
-from functools import cached_property
 
 import numpy as np
 
-from sbtool._arrays import Bytes, Indices, Int64s, Mask, Spans
+from sbtool._arrays import Bytes, Indices, Mask, Spans
 from sbtool.bubbles.sites import Sites
 from sbtool.deconstruct.axis import Axis
 from sbtool.deconstruct.crossings import crossings_along
@@ -13,7 +12,7 @@ from sbtool.deconstruct.haplotype_table.alleles import SiteAlleles
 from sbtool.deconstruct.haplotype_table.margins import Margins
 from sbtool.deconstruct.route_book import RouteBook
 from sbtool.sequence.bases import packed
-from sbtool.variants.tandem import UNCOUNTED, count_copies
+from sbtool.variants.tandem import UNCOUNTED, Arrays, follow_arrays
 from sbtool.variants.types import MIN_STRUCTURAL
 from sbtool.variants.vcf_file import VCF_BASES
 
@@ -42,34 +41,35 @@ class Batch:
         self.pieces = axis.pieces_of(firsts)
         self.starts = axis.step_offsets[firsts + 1] + axis.shifts[self.pieces]
 
-    def copies(self, crossings: Indices, units: Spans) -> Int64s:
+    def arrays(self, crossings: Indices, units: Spans) -> Arrays:
         """In the paths' own bases, since an array can reach beyond the site."""
         if not len(crossings):
-            return np.zeros(0, np.int64)
-        axis, holders = self._with_margins
-        bounds, pieces = axis.piece_offsets, holders[self.pieces[crossings]]
-        starts = self.starts[crossings] - axis.shifts[pieces]
+            return Arrays(np.zeros(0, np.int64), np.zeros(0, bool), 0)
+        own_units = packed(units.take(self.rows[crossings]), self.crossings.spans[crossings] < 0)
+        arrays = self._follow(crossings, own_units)
+        while self._margins and self._margins.widen(arrays.wanted_flank):
+            arrays = self._follow(crossings, own_units)
+        return arrays
+
+    def _follow(self, crossings: Indices, units: Spans) -> Arrays:
+        axis, pieces = self.axis, self.pieces[crossings]
+        if self._margins:
+            axis, holders = self._margins.around(axis)
+            pieces = holders[pieces]
+        bounds, starts = axis.piece_offsets, self.starts[crossings] - axis.shifts[pieces]
         stops = np.minimum(starts + self.lengths[crossings], bounds[pieces + 1])
         places = np.column_stack([bounds[pieces], starts, stops, bounds[pieces + 1]])
-        backwards = self.crossings.spans[crossings] < 0
-        return count_copies(self._text, places, packed(units.take(self.rows[crossings]), backwards))
+        return follow_arrays(_text_of(axis), places, units)
 
-    @cached_property
-    def _with_margins(self) -> tuple[Axis, Int64s]:
-        if self._margins is None:
-            return self.axis, np.arange(len(self.axis.piece_contigs))
-        return self._margins.around(self.axis)
 
-    @cached_property
-    def _text(self) -> Bytes:
-        axis = self._with_margins[0]
-        text, at = np.empty(axis.step_offsets[-1], np.uint8), 0
-        axis.refuse_unspelled(PURPOSE)
-        for piece, (start, end) in enumerate(zip(axis.piece_starts, axis.piece_ends, strict=True)):
-            for bases in axis.spell(piece, start, end):
-                text[at : at + len(bases)] = memoryview(bases.tobytes().translate(VCF_BASES))
-                at += len(bases)
-        return text
+def _text_of(axis: Axis) -> Bytes:
+    text, at = np.empty(axis.step_offsets[-1], np.uint8), 0
+    axis.refuse_unspelled(PURPOSE)
+    for piece, (start, end) in enumerate(zip(axis.piece_starts, axis.piece_ends, strict=True)):
+        for bases in axis.spell(piece, start, end):
+            text[at : at + len(bases)] = memoryview(bases.tobytes().translate(VCF_BASES))
+            at += len(bases)
+    return text
 
 
 def tandem_repeats(sites: Sites, alleles: SiteAlleles, batches: Iterator[Batch]) -> Mask:
@@ -82,7 +82,7 @@ def tandem_repeats(sites: Sites, alleles: SiteAlleles, batches: Iterator[Batch])
     untried = unit_sizes > 0
     while untried.any() and (batch := next(batches, None)):
         tried = np.flatnonzero(untried[batch.rows] & (batch.lengths == alleles.longest[batch.rows]))
-        copies = batch.copies(tried, alleles.units)
+        copies = batch.arrays(tried, alleles.units).seen_copies
         np.maximum.at(most, batch.rows[tried], np.where(copies == UNCOUNTED, _MANY, copies))
         untried[batch.rows[tried]] = False
     bases = most * unit_sizes

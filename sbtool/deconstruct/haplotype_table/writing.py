@@ -21,7 +21,6 @@ from sbtool.deconstruct.samples import Samples, haplotype_name
 from sbtool.deconstruct.site_counts import SiteCounts, Strays, forks_outside
 from sbtool.deconstruct.spelling import refuse_unspelled, warn_of_unknown_overlaps
 from sbtool.errors import counted
-from sbtool.graph.flat import Graph
 from sbtool.graph.paths import Reference
 from sbtool.io import rows
 from sbtool.io.rows import ARROWED, Cell, Writable
@@ -37,17 +36,14 @@ COLUMNS = (
 def write_haplotypes(
     out: Writable,
     sites: Sites,
-    wider: Graph | None,
+    margins: Margins | None,
     min_length: int,
     threads: int,
     clip: Intervals | None,
     selected: Mask,
 ) -> SiteCounts:
-    """A row for each crossing: the reference's first, and each path's in order along it.
-
-    Of a region, `wider` is the same with a margin.
-    """
-    wanted, margins = writable_rows(sites), None if wider is None else Margins(wider)
+    """A row for each crossing: the reference's first, and each path's in order along it."""
+    wanted = writable_rows(sites)
     loci = locate(sites, wanted, PURPOSE)
     book, samples = RouteBook(len(sites)), Samples.of(sites.graph)
     refuse_unspelled(sites, wanted, PURPOSE)
@@ -116,7 +112,7 @@ class _Writer:
             chosen, loci = chosen[held], loci[held]
         in_repeat = self._units.sizes[batch.rows[chosen]] > 0
         copies = np.full(len(chosen), -1)
-        copies[in_repeat] = batch.copies(chosen[in_repeat], self._units)
+        copies[in_repeat] = batch.arrays(chosen[in_repeat], self._units).copies
         haplotypes = Spans.of(encode(haplotype_name(*name.assembly)) for name in axis.paths.names)
         paths = Spans.of(map(encode, axis.contigs))
 
