@@ -154,6 +154,13 @@ def test_a_region_has_the_copies_of_a_long_array(sbtool, tmp_path, unit_size, co
     assert {name: cells[1] for name, cells in drawn.items()} == truth
 
 
+def test_a_region_warns_once_however_far_an_array_is_followed(sbtool):
+    made, region = long_array(5500, 9)
+    words = "--format", "haplotypes", "--reference", "ref", "--region", region
+    outcome = sbtool("detect", *words, stdin=made.text() + gfa("X unknown"))
+    assert outcome.err.count("the region leaves out 1 line") == 1
+
+
 def test_a_region_of_rgfa_has_the_copies_beyond_it(sbtool):
     rng = random.Random(3)
     unit = bases(rng, 200)

@@ -349,7 +349,8 @@ def cut_out(
         cut = deferred.cut(region, margin, threads, keeps_samples) if deferred else None
         if cut is None:
             graph._for_regions = graph._for_regions or WholeGraph(graph._flat, threads)
-            cut = graph_of_part(graph._for_regions.part(region, margin), threads, keeps_samples)
+            part = graph._for_regions.part(region, margin)
+            cut = graph_of_part(part, threads, keeps_samples, warns=not margin)
     return Graph(replace(cut, inputs=[*cut.inputs, *region.inputs]))
 
 

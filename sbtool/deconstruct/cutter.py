@@ -68,19 +68,20 @@ class Part:
     inputs: Sequence[Input]
 
 
-def graph_of_part(part: Part, threads: int, keeps_samples: bool) -> Graph:
+def graph_of_part(part: Part, threads: int, keeps_samples: bool, warns: bool) -> Graph:
     """The reference's paths come first, so that they are the reference of the written graph too.
 
     `keeps_samples` adds an empty path for each haplotype that is absent, to keep its genotypes.
+    `warns` is off for a margin, since the region itself has been warned of.
     """
-    if part.other_lines:
+    if warns and part.other_lines:
         others = counted(part.other_lines, "line")
         warn(f"the region leaves out {others} of types that cannot be cut", part.source)
     lines = _PathLines(part)
     for piece in part.pieces:
         lines.add(piece)
     reference_count = lines.reference_count
-    if lines.doubtful:
+    if warns and lines.doubtful:
         first = excerpt(part.paths.names[min(lines.doubtful)].name)
         cause = f"positions may be off on {counted(len(lines.doubtful), 'path')}, such as {first}"
         warn(f"{cause}: a jump has no distance, or a name's range does not fit", part.source)

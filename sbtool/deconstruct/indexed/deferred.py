@@ -36,7 +36,8 @@ class Deferred:
         """None if it must be cut from the whole."""
         try:
             if self._regions:
-                return graph_of_part(self._regions.part(region, margin), threads, keeps_samples)
+                part = self._regions.part(region, margin)
+                return graph_of_part(part, threads, keeps_samples, warns=not margin)
         except Damaged as damage:
             self._pass_over(damage)
         if not (self._is_damaged or margin) and "regions" in self._index.file.facts:
