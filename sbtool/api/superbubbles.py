@@ -20,7 +20,7 @@ from sbtool.io.formats import split_extension
 from sbtool.io.sink import Outputs
 from sbtool.io.source import PathLike
 from sbtool.io.streams import Destination, name_of
-from sbtool.variants.types import MIN_STRUCTURAL
+from sbtool.variants.sizes import MIN_STRUCTURAL
 
 if TYPE_CHECKING:
     from sbtool.api.variants import Variants

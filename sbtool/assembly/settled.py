@@ -15,7 +15,7 @@ from sbtool.graph.flat import Graph
 from sbtool.graph.walks import spell_parts
 from sbtool.mapping.index import Alignments, GraphIndex
 from sbtool.sequence.kmer_set import KmerSet, kmers_at
-from sbtool.variants.types import MIN_STRUCTURAL
+from sbtool.variants.sizes import MIN_STRUCTURAL
 
 
 class _Placed(NamedTuple):

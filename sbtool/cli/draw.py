@@ -12,12 +12,12 @@ from typing import TYPE_CHECKING
 
 from sbtool.cli import _options
 from sbtool.errors import InputError, UsageError, excerpt
+from sbtool.variants.sizes import MIN_STRUCTURAL
 
 if TYPE_CHECKING:
     from sbtool import Graph
 
 _MAX_SITES = 100  # in one picture
-_MIN_VARIANT_LENGTH = 50  # `variants.types.MIN_STRUCTURAL`, which would load NumPy
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -36,7 +36,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--min-variant-length",
         type=_options.whole_number,
-        default=_MIN_VARIANT_LENGTH,
+        default=MIN_STRUCTURAL,
         metavar="N",
         help="fold away variants of fewer bases; 0 shows all (default: %(default)s)",
     )

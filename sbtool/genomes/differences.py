@@ -10,9 +10,9 @@ from sbtool.genomes.chains import Chains
 from sbtool.genomes.places import as_one
 from sbtool.variants._base_by_base import GAP_OPENING, MATCH, MISMATCH, differences
 from sbtool.variants.normalizing import moved, room_to_the_left, trimmed
+from sbtool.variants.sizes import MIN_STRUCTURAL
 from sbtool.variants.splitting import split_with_inversions
 from sbtool.variants.table import Variants
-from sbtool.variants.types import MIN_STRUCTURAL
 
 _INFO = np.dtype([("block", np.int64), ("inverted", bool)])
 _MIN_IDENTITY = 1 / 3  # unrelated bases align at about this

@@ -10,8 +10,8 @@ from sbtool.genomes._chains import MAX_GAP, MAX_REPEAT
 from sbtool.genomes.chains import Chains, both_strands
 from sbtool.genomes.places import contig_of
 from sbtool.sequence.kmer_set import KmerSet, kmers_at
+from sbtool.variants.sizes import MIN_STRUCTURAL
 from sbtool.variants.table import Change, Variants
-from sbtool.variants.types import MIN_STRUCTURAL
 
 INVERSION, UNKNOWN_INSERTION = b"<INV>", b"<INS>"  # as a VCF's ALT
 _PROBE = 25  # bases at the end of a contig, which tell where it goes on

@@ -17,7 +17,7 @@ from sbtool.graph.walks import step_overlaps
 from sbtool.report.copy_numbers import CopyCounter
 from sbtool.report.folding import Folding
 from sbtool.report.site_facts import SiteFacts, genome_batches, route_at
-from sbtool.variants.types import MIN_STRUCTURAL
+from sbtool.variants.sizes import MIN_STRUCTURAL
 
 _MAX_STRUCTURES = 200  # that are told apart at one site
 _MAX_STEPS_REMEMBERED = 500  # longer routes seldom recur

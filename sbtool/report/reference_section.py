@@ -15,7 +15,7 @@ from sbtool.report.section import Finding, Section
 from sbtool.report.site_facts import SiteFacts
 from sbtool.report.svg import COLOURS, MARGIN, MUTED, RULE, LabelLine, Panel, text_width
 from sbtool.report.text import bases_text, printable
-from sbtool.variants.types import MIN_STRUCTURAL
+from sbtool.variants.sizes import MIN_STRUCTURAL
 
 _MAX_CONTIGS, _MAX_IN_DETAIL, _MAX_MARKS, _MAX_LEADING = 30, 3, 3_000, 12
 _WIDTH, _WIDEST_NAME, _WINDOW = 1170, 170, 3  # pixels

@@ -15,7 +15,7 @@ from sbtool.report.scene import FOLD, Scene, Surroundings
 from sbtool.report.site_facts import SiteFacts
 from sbtool.report.skeleton import Skeleton, skeleton_of
 from sbtool.report.staging import stage
-from sbtool.variants.types import MIN_STRUCTURAL
+from sbtool.variants.sizes import MIN_STRUCTURAL
 
 MAX_NODES = 200
 

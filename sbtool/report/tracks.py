@@ -14,7 +14,7 @@ from sbtool.report.scene import FOLD, LEFT_OUT, Scene
 from sbtool.report.scenery import Scenery
 from sbtool.report.svg import COLOURS, MARGIN, MUTED, Panel, text_width
 from sbtool.report.text import bases_range, bases_text, printable
-from sbtool.variants.types import MIN_STRUCTURAL
+from sbtool.variants.sizes import MIN_STRUCTURAL
 
 _MAX_TRACKS, _MAX_TALLIED = 24, 5
 _MAX_IN_TOOLTIP = 100

@@ -7,9 +7,10 @@ import numpy as np
 from sbtool._arrays import Bytes, Int64s, Mask, Spans
 from sbtool.sequence.bases import end_to_end, packed, parts_of
 from sbtool.variants import _tandem
+from sbtool.variants.sizes import MIN_STRUCTURAL
 from sbtool.variants.splitting import split
 from sbtool.variants.table import Variants
-from sbtool.variants.types import MIN_STRUCTURAL, PREDOMINANCE
+from sbtool.variants.types import PREDOMINANCE
 
 UNCOUNTED = -1
 

@@ -9,9 +9,9 @@ from sbtool.sequence.bases import packed, parts_of
 from sbtool.variants._anchors import copied_bases
 from sbtool.variants._base_by_base import MIN_INVERSION, MIN_SEED
 from sbtool.variants.alignment import MIN_INEXACT_INVERSION, Difference, align
+from sbtool.variants.sizes import MIN_STRUCTURAL
 from sbtool.variants.table import Variants
 
-MIN_STRUCTURAL = 50  # bases; the field's convention
 # A structural variant is at least so many times as long as the changes beside or in it.
 PREDOMINANCE = 4
 _COPY_SEED = 16  # covers three quarters of a copy that is 95% alike, and little by chance

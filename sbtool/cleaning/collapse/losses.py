@@ -17,9 +17,9 @@ from sbtool.io.spill import release_pages
 from sbtool.sequence._bases import COMPLEMENT
 from sbtool.sequence.bases import packed
 from sbtool.variants.normalizing import distinct
+from sbtool.variants.sizes import MIN_STRUCTURAL
 from sbtool.variants.splitting import split
 from sbtool.variants.table import Variants
-from sbtool.variants.types import MIN_STRUCTURAL
 from sbtool.variants.vcf_file import VCF_BASES
 
 _LETTERS_BY_STRAND = np.array([list(VCF_BASES), list(COMPLEMENT.translate(VCF_BASES))], np.uint8)

@@ -15,8 +15,9 @@ from sbtool.genomes.junctions import INVERSION, UNKNOWN_INSERTION, is_symbolic
 from sbtool.genomes.places import as_one
 from sbtool.variants.genotypes import MISSING
 from sbtool.variants.normalizing import room_to_the_right
+from sbtool.variants.sizes import MIN_STRUCTURAL
 from sbtool.variants.table import Change, Variants
-from sbtool.variants.types import MIN_STRUCTURAL, is_mostly_copied
+from sbtool.variants.types import is_mostly_copied
 
 _FLANK = 10  # bases on each side of a breakpoint that show it to be whole
 _GUESS_SLACK = 20  # bases by which the place of a guessed insertion may be off

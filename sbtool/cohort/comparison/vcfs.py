@@ -15,8 +15,9 @@ from sbtool.io import rows
 from sbtool.io.rows import NO_NUMBER, Cell, Writable
 from sbtool.variants.genotypes import MISSING, Genotypes
 from sbtool.variants.normalizing import padded_on
+from sbtool.variants.sizes import MIN_STRUCTURAL
 from sbtool.variants.table import Filter, alt_rows
-from sbtool.variants.types import MIN_STRUCTURAL, TYPE_NAMES, Type, length_changes
+from sbtool.variants.types import TYPE_NAMES, Type, length_changes
 from sbtool.variants.vcf_file import contig_names
 from sbtool.variants.vcf_records import TYPE_FIELDS, Field, record_cells, write_header
 

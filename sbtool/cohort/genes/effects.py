@@ -12,8 +12,9 @@ from sbtool.cohort.genes.proteins import UNKNOWN, Effect, NewBase, resized, subs
 from sbtool.cohort.reference_genome import ReferenceGenome
 from sbtool.sequence._bases import COMPLEMENT
 from sbtool.sequence.bases import reverse_complement
+from sbtool.variants.sizes import MIN_STRUCTURAL
 from sbtool.variants.table import Change, Variants
-from sbtool.variants.types import MIN_STRUCTURAL, Type
+from sbtool.variants.types import Type
 
 INVERSION, UNKNOWN_INSERTION = b"<INV>", b"<INS>"
 SYMBOLIC = INVERSION, UNKNOWN_INSERTION

@@ -12,8 +12,8 @@ from sbtool.deconstruct.haplotype_table.alleles import SiteAlleles
 from sbtool.deconstruct.haplotype_table.margins import Margins
 from sbtool.deconstruct.route_book import RouteBook
 from sbtool.sequence.bases import packed
+from sbtool.variants.sizes import MIN_STRUCTURAL
 from sbtool.variants.tandem import UNCOUNTED, Arrays, follow_arrays
-from sbtool.variants.types import MIN_STRUCTURAL
 from sbtool.variants.vcf_file import VCF_BASES
 
 PURPOSE = "the table of haplotypes"
