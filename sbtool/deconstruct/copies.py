@@ -84,7 +84,7 @@ class Genome:
         self._tree, self._paths, self._members = tree, loci.axis.paths, members
         own = np.arange(len(loci), dtype=np.int32)
         if len(members) < len(self._paths):
-            own = own[np.isin(self._paths_of(loci.crossings.places), members)]
+            own = own[np.isin(self._paths.owners_of(loci.crossings.places), members)]
         rows = loci.rows[own]
         self._sole_loci = np.full(len(tree), NO_LOCUS, np.int32)
         self._sole_loci[rows] = own
@@ -104,7 +104,7 @@ class Genome:
         keys = _keys(loci.rows[own], loci.crossings.take(own).first_steps)
         self._loci, self._keys = own[np.argsort(keys)], np.sort(keys)
         self._rows, self._copies = loci.rows[self._loci], loci.crossings.take(self._loci)
-        self._copy_paths = self._paths_of(self._copies.places)
+        self._copy_paths = self._paths.owners_of(self._copies.places)
 
     def match(self, paths: Paths, rows: Int32s, crossings: Crossings) -> Match:
         """The crossings are in the order that the paths enter them."""
@@ -213,7 +213,7 @@ class Genome:
             wanted = np.where(side * marks.directions > 0, nexts + between, nexts - between - 1)
             copies = np.clip(wanted, 0, len(self._keys) - 1)
             fits = (copies == wanted) & (self._rows[copies] == rows)
-            fits &= self._copy_paths[copies] == self._paths_of(marks.reference_steps)
+            fits &= self._copy_paths[copies] == self._paths.owners_of(marks.reference_steps)
             strands = np.sign(own.spans) * np.sign(self._copies.spans[copies])
             fits &= (strands == marks.directions) | (is_hairpin & (marks.directions != 0))
             votes.append(np.where(fits, copies, -1))
@@ -274,9 +274,6 @@ class Genome:
     def _copy_bounds(self) -> Int64s:
         """Per copy: the range of steps of its path."""
         return self._paths.offsets.take(self._copy_paths[:, None] + np.arange(2))
-
-    def _paths_of(self, steps: Int64s) -> Int64s:
-        return np.searchsorted(self._paths.offsets, steps, side="right") - 1
 
 
 def _keys(rows: Int32s, steps: Int64s) -> Int64s:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sbtool._arrays import Indices, Int32s, Int64s, Mask, offsets_of
+from sbtool._arrays import Indices, Int32s, Int64s, Mask
 from sbtool.bubbles.tree import Tree
 from sbtool.deconstruct import _crossings
 from sbtool.errors import warn
@@ -82,13 +82,6 @@ def crossings_along(tree: Tree, paths: Paths, wanted: Mask) -> tuple[Int32s, Cro
         *shape, wanted.view(np.uint8), paths.offsets, paths.steps, paths.jumps
     )
     return rows, Crossings(paths.steps, places, spans)
-
-
-def crossings_by_row(tree: Tree, paths: Paths, wanted: Mask) -> tuple[Int64s, Crossings]:
-    """Offsets by row, and the crossings of each in order along the paths."""
-    rows, crossings = crossings_along(tree, paths, wanted)
-    offsets = offsets_of(np.bincount(rows, minlength=len(tree)))
-    return offsets, crossings.take(np.argsort(rows, kind="stable"))
 
 
 def enclosure_of(crossings: Crossings) -> Enclosure:

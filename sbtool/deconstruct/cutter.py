@@ -45,7 +45,7 @@ class Visits(NamedTuple):
         self, paths: PathStore, bounds: Indices, starts: Int64s, ends: Int64s, is_doubtful: Mask
     ) -> Iterator[Piece]:
         firsts = self.steps[bounds[:-1]]
-        owners = paths.offsets.searchsorted(firsts, "right") - 1
+        owners = paths.owners_of(firsts)
         for piece, path in enumerate(owners.tolist()):
             own = self.vertices[bounds[piece] : bounds[piece + 1]]
             first = int(firsts[piece] - paths.offsets[path])

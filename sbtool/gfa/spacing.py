@@ -53,7 +53,7 @@ def jump_distances(graph: Graph, reference: Reference) -> tuple[Int64s, Mask]:
     if not len(distances) or graph.document is None:
         return distances, unknown
     after, listed = Frames.of(graph.document).after, _listed_jumps(graph)
-    owners = np.searchsorted(paths.offsets, paths.jumps, side="right") - 1
+    owners = paths.owners_of(paths.jumps)
     for path in unique(owners).tolist():
         items = _items(_first_field(after, reference.rows[path]), graph, paths[path])
         for jump in range(*np.searchsorted(owners, (path, path + 1))):

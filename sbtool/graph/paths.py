@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from sbtool._arrays import Int32s, Int64s, offsets_of
+from sbtool._arrays import Indices, Int32s, Int64s, offsets_of
 from sbtool.graph.path_names import PathName
 from sbtool.io.spill import Spill
 
@@ -52,6 +52,10 @@ class PathStore:
     def step_count(self) -> int:
         return int(self.offsets[-1])
 
+    def owners_of(self, steps: Indices) -> Int64s:
+        """The path that has each step."""
+        return np.searchsorted(self.offsets, steps, side="right") - 1
+
     def batches(self) -> Iterator[PathBatch]:
         """All paths in order, BATCH_STEPS steps at a time at most. A longer path comes alone."""
         first = 0
@@ -74,7 +78,7 @@ class PathStore:
             return self.between(paths[0], paths[-1] + 1)
         rows = np.array(paths, np.int64)
         offsets = offsets_of(np.diff(self.offsets)[rows])
-        owners = np.searchsorted(self.offsets, self.jumps, side="right") - 1
+        owners = self.owners_of(self.jumps)
         taken = np.isin(owners, rows)
         shifts = offsets[np.searchsorted(rows, owners[taken])] - self.offsets[owners[taken]]
         steps = np.empty(offsets[-1], np.int32)

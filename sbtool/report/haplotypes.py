@@ -133,7 +133,7 @@ def follow_paths(facts: SiteFacts, traffic: Sequence[Traffic]) -> None:
     for path_rows, paths in genome_batches(graph):
         crossed, crossings = crossings_along(sites, paths, wanted)
         copies = counter.count(path_rows, paths) if counter else {}
-        owners = _owners(paths, crossings.places)
+        owners = paths.owners_of(crossings.places)
         columns = (
             column.tolist() for column in (crossed, owners, crossings.places, crossings.spans)
         )
@@ -163,11 +163,7 @@ def _entries(sites: Sites, paths: Paths, is_door: Mask) -> Int64s:
     inward[paths.offsets[1:][is_filled] - 1] = outward[paths.offsets[:-1][is_filled]] = False
     ins, outs = np.flatnonzero(inward), np.flatnonzero(outward)
     rows = sites.opens[np.append(paths.steps[ins], paths.steps[outs] ^ 1)] >> 1
-    return _keys(rows, _owners(paths, np.append(ins, outs)))
-
-
-def _owners(paths: Paths, steps: Int64s) -> Int64s:
-    return np.searchsorted(paths.offsets, steps, side="right") - 1
+    return _keys(rows, paths.owners_of(np.append(ins, outs)))
 
 
 def _keys(rows: Int32s, owners: Int64s) -> Int64s:

@@ -119,7 +119,7 @@ class _Writer:
         def cells(block: slice) -> list[Cell]:
             own = chosen[block]
             contigs, starts, ends = self._places[np.maximum(loci[block], NO_LOCUS)].T
-            owners = axis.paths.offsets.searchsorted(batch.crossings.places[own], "right") - 1
+            owners = axis.paths.owners_of(batch.crossings.places[own])
             return [
                 *(
                     rows.vertex(b"", names, x, ARROWED)

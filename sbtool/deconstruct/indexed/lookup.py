@@ -124,7 +124,7 @@ class IndexedGraph:
     def _pieces_of_paths(self, segments: Int32s, windows: Int32s) -> Iterator[Piece]:
         stretches = unique(self._listed("paths: window stretches", windows))
         firsts = self._array("paths: stretch steps").take(stretches)
-        owners = self._paths.offsets.searchsorted(firsts, "right") - 1
+        owners = self._paths.owners_of(firsts)
         on_reference = np.isin(owners, self._reference.rows if self._reference else ())
         for chosen in (on_reference, ~on_reference):
             yield from self._pieces("paths", self._paths, stretches[chosen], segments)
