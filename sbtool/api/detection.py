@@ -16,7 +16,6 @@ from sbtool.bubbles.sites import Sites, find_sites
 from sbtool.deconstruct.intervals import Intervals
 from sbtool.deconstruct.output import Request, Scope
 from sbtool.errors import SbtoolError, UsageError, excerpt
-from sbtool.graph import flat
 from sbtool.graph.coverage import read_depths
 from sbtool.io import rows
 from sbtool.io.nested_cells import row_texts
@@ -124,18 +123,16 @@ class Detection(Columns):
 
         if self._with_margin is None:
             return None
-        cut = None if self._cut_from is None else self._cut_wider
+        cut = None if self._cut_from is None else lambda size: flat_of(self._cut_wider(size))
         return Margins(flat_of(self._with_margin), _MARGIN, cut)
 
-    def _cut_wider(self, margin: int) -> flat.Graph:
+    def _cut_wider(self, margin: int) -> Graph:
         assert self._cut_from is not None
-        return flat_of(cut_out(*self._cut_from, self._search.threads, margin=margin))
+        return cut_out(*self._cut_from, self._search.threads, margin=margin)
 
     @cached_property
     def _with_margin(self) -> Graph | None:
-        if self._cut_from is None:
-            return None
-        return cut_out(*self._cut_from, self._search.threads, margin=_MARGIN)
+        return None if self._cut_from is None else self._cut_wider(_MARGIN)
 
     def _table_by(self, coverage_tag: str) -> Sites:
         from sbtool.deconstruct.routes import Support

@@ -64,7 +64,7 @@ class BarMaker:
             dead_ends = tuple(end for end, v in leaving if self._scenery.around.is_dead_end(v))
         if node.vertex == FOLD or node.last != node.vertex:
             name, caption, tooltip = self._box_labels(node)
-            length = bases_text(node.bases) if node.bases >= 0 else "? bp"
+            length = _length_text(node)
             width = text_width(length) + 16
         else:
             name, caption, tooltip = self._segment_labels(node, depth)
@@ -84,7 +84,7 @@ class BarMaker:
 
     def _segment_labels(self, node: Node, depth: float) -> tuple[str, str, str]:
         graph, segment = self._graph, node.vertex >> 1
-        caption = bases_text(node.bases) if node.bases >= 0 else "? bp"
+        caption = _length_text(node)
         if 0 < node.bases <= _SPELLED_UP_TO and graph.sequences and graph.has_sequence[segment]:
             bases = graph.sequences[segment]
             caption = printable(decode(reverse_complement(bases) if node.vertex & 1 else bases))
@@ -132,6 +132,10 @@ def bar_shape(bar: Bar, x: int, y: int, thickness: float) -> str:
 def stop_shape(x: int, y: int) -> str:
     """The mark of a dead end."""
     return f'<path d="M{x} {y - 6}v12" stroke="#000" stroke-width="2.5"/>'
+
+
+def _length_text(node: Node) -> str:
+    return bases_text(node.bases) if node.bases >= 0 else "? bp"
 
 
 def _letters() -> Iterator[str]:

@@ -42,6 +42,7 @@ def contigs_section(contigs: Sequence[ContigRow], account: ReadStatistics | None
         figures["Foreign contigs, counted apart"] = f"{len(foreign):,} with {bases}"
     circles = [contig for contig in own if contig.is_circular][:_MAX_CIRCLES]
     listed = {*own[:_MAX_LONGEST], *circles, *foreign[:1]}
+    kinds = set(map(_kind, contigs))
     values = {
         "figures": figures,
         "rows": [
@@ -52,7 +53,7 @@ def contigs_section(contigs: Sequence[ContigRow], account: ReadStatistics | None
         "unlisted": [contig.length for contig in contigs if contig not in listed],
         "plot": _depth_against_gc(contigs[:_MAX_DOTS]) if contigs else "",
         "unplotted": max(len(contigs) - _MAX_DOTS, 0),
-        "keys": {kind: _COLOURS[kind] for kind in _COLOURS if kind in set(map(_kind, contigs))},
+        "keys": {kind: _COLOURS[kind] for kind in _COLOURS if kind in kinds},
     }
     return Section("contigs.html", values)
 

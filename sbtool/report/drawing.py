@@ -3,13 +3,12 @@
 from typing import NamedTuple
 
 from sbtool.bubbles.measures import KINDS, UNKNOWN_LENGTH
-from sbtool.errors import counted
 from sbtool.report import svg
 from sbtool.report.graph_panel import graph_panel, legend_panel
 from sbtool.report.scenery import Scenery
 from sbtool.report.site_facts import SiteFacts
 from sbtool.report.svg import MARGIN, MUTED, Panel, text_width
-from sbtool.report.text import bases_range, bases_text, count_range, printable
+from sbtool.report.text import bases_range, bases_text, count_range, first_few, printable
 from sbtool.report.tracks import copies_tally, tracks_panel
 
 _MAX_GENES_NAMED = 3
@@ -41,7 +40,7 @@ def render(scenery: Scenery) -> str:
 def alleles_text(scenery: Scenery, site: int, tallied: bool = False) -> str:
     """As "1-3 copies of 33 kb; 33-98 kb": of the haplotypes, else of the routes. May be empty."""
     traffic, row, parts = scenery.traffic[site], scenery.rows.item(site), []
-    groups = (*traffic.groups, *traffic.further.values())
+    groups = traffic.all_groups
     if copies := [group.copies for group in groups if group.copies is not None]:
         span, unit = count_range(min(copies), max(copies)), bases_text(traffic.unit_length)
         tally = copies_tally(scenery, site) if tallied else ""
@@ -70,8 +69,7 @@ def genes_text(facts: SiteFacts, row: int) -> str:
     place = facts.place(row)
     genes = facts.genes.within(*place[:3]) if facts.genes and place else []
     names = list(dict.fromkeys(printable(gene.name, 30) for gene in genes if gene.name))
-    more = len(names) - _MAX_GENES_NAMED
-    return ", ".join(names[:_MAX_GENES_NAMED]) + f" and {counted(more, 'other')}" * (more > 0)
+    return first_few(names, _MAX_GENES_NAMED)
 
 
 def _description(scenery: Scenery, site: int) -> list[str]:

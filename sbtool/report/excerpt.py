@@ -15,7 +15,7 @@ def write_excerpt(out: Writable, scenery: Scenery) -> None:
     sites, support, (row,) = scenery.sites, scenery.facts.support, scenery.rows
     graph, document = sites.graph, sites.graph.gfa
     ends = np.array([sites.entrances[row], sites.exits[row]])
-    after = row + 1 + np.append(sites.depths[row + 1 :] <= sites.depths[row], True).argmax()
+    after = row + 1 + scenery.facts.nested_counts[row]
     inside = 2 * np.flatnonzero((sites.owners >= row) & (sites.owners < after))
     roles = np.full(graph.segment_count, -1, np.int8)
     for role, vertices in (

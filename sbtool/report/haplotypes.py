@@ -61,6 +61,10 @@ class Traffic:
     def groups(self) -> list[Group]:
         return list(self._structures)
 
+    @property
+    def all_groups(self) -> list[Group]:
+        return [*self._structures, *self.further.values()]
+
     def add(self, path: int, route: Int32s, copies: int | None) -> None:
         key = route.tobytes(), copies
         if (group := self._known.get(key)) is None:

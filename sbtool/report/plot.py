@@ -9,10 +9,10 @@ from itertools import count
 from math import ceil, floor, log10
 from typing import NamedTuple, Self
 
-from sbtool.report.svg import MUTED, group, legend, text_width
+from sbtool.report.svg import MUTED, RULE, group, legend, text_width
 
 _SIZE = 236, 192  # pixels
-_RULE = 'stroke="#cbd5e1" fill="none"'
+_RULE = f'stroke="{RULE}" fill="none"'
 
 
 class Scale(NamedTuple):

@@ -101,7 +101,7 @@ class _Overview:
         longest = int((axis.contig_ends - axis.contig_starts).max())
         self._scale = (_WIDTH - 64 - self._left) / max(longest, 1)
         self._is_large = facts.is_large(MIN_STRUCTURAL)[loci.rows]
-        self._sizes, self._ends = _sizes(facts), np.maximum(loci.ends, loci.starts)
+        self._sizes, self._ends = _sizes(facts), loci.intervals[1]
         large = np.flatnonzero(self._is_large & np.isin(loci.contigs, contigs))
         self._marked = large[np.argsort(-self._sizes[loci.rows[large]], kind="stable")][:_MAX_MARKS]
         self.unmarked = len(large) - len(self._marked)
@@ -121,7 +121,7 @@ class _Overview:
         genes = (
             self._facts.genes.within(contig, ruler.start, ruler.end) if self._facts.genes else []
         )
-        arrows, height = ruler.genes(sorted(genes, key=lambda x: x.start - x.end), base + 36)
+        arrows, height = ruler.genes(genes, base + 36)
         return Panel(shapes + arrows, _WIDTH, base + 38 + height)
 
     def legend(self) -> Panel:

@@ -40,12 +40,12 @@ class Ruler(NamedTuple):
         return f'<path d="{"".join(marks)}" stroke="{RULE}" fill="none"/>{"".join(labels)}'
 
     def genes(self, genes: Sequence[GeneSpan], top: int) -> tuple[str, int]:
-        """Arrows, and the names that have room, earlier genes first. Also returns the height."""
+        """Arrows, and the names that have room, longer genes first. Also returns the height."""
         low, high = sorted((self.left, self.right))
         lines = [LabelLine(low, max(high, low + _WIDEST_GENE_NAME)) for _ in range(_GENE_LANES)]
         is_taken = [bytearray(int(high) + 2) for _ in lines]  # by pixel
         shapes, used = [], 0
-        for gene in genes:
+        for gene in sorted(genes, key=lambda gene: gene.start - gene.end):
             tail, head = self.x(gene.start), self.x(gene.end)
             first, last = sorted((round(tail), round(head)))
             free = (lane for lane, row in enumerate(is_taken) if not any(row[first : last + 1]))

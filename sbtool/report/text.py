@@ -1,7 +1,10 @@
 """Users' names and lengths, as a page or a picture shows them."""
 
 import re
+from collections.abc import Sequence
 from functools import lru_cache
+
+from sbtool.errors import counted
 
 # XML cannot hold control characters, nor UTF-8 the bytes that did not decode.
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
@@ -14,6 +17,12 @@ def printable(text: str, most: int = 400) -> str:
     if len(text) > most:
         text = text[: (most - 1) // 2] + "…" + text[-(most // 2) :]
     return _UNPRINTABLE.sub("\ufffd", text)
+
+
+def first_few(names: Sequence[str], most: int) -> str:
+    """As "a, b and 3 others"."""
+    more = len(names) - most
+    return ", ".join(names[:most]) + f" and {counted(more, 'other')}" * (more > 0)
 
 
 def bases_text(bases: int) -> str:

@@ -13,7 +13,7 @@ from sbtool.report.ruler import Ruler
 from sbtool.report.scene import FOLD, LEFT_OUT, Scene
 from sbtool.report.scenery import Scenery
 from sbtool.report.svg import COLOURS, MARGIN, MUTED, Panel, text_width
-from sbtool.report.text import bases_range, bases_text, printable
+from sbtool.report.text import bases_range, bases_text, first_few, printable
 from sbtool.variants.sizes import MIN_STRUCTURAL
 
 _MAX_TRACKS, _MAX_TALLIED = 24, 5
@@ -65,7 +65,7 @@ def tracks_panel(scenery: Scenery, site: int, scene: Scene, bars: list[Bar]) -> 
 def copies_tally(scenery: Scenery, site: int) -> str:
     """As "1 copy of 33 kb in 13 haplotypes, 2 in 72". Empty unless the copy numbers are few."""
     traffic, carriers = scenery.traffic[site], defaultdict[int, set[str]](set)
-    for group in (*traffic.groups, *traffic.further.values()):
+    for group in traffic.all_groups:
         if group.copies is not None:
             carriers[group.copies].update(scenery.haplotype_names[path] for path in group.paths)
     if not 1 < len(carriers) <= _MAX_TALLIED:
@@ -126,7 +126,7 @@ def _reference_marks(
     edges = left, left + scale * (place.end - place.start)
     ruler = Ruler(place.start, place.end, *(edges[::-1] if place.is_backwards else edges))
     genes = scenery.facts.genes.within(*place[:3]) if scenery.facts.genes else []
-    arrows, height = ruler.genes(sorted(genes, key=lambda gene: gene.start - gene.end), 22)
+    arrows, height = ruler.genes(genes, 22)
     return ruler.ticks(20, text_below=False) + arrows, height
 
 
@@ -172,6 +172,4 @@ def _label(names: list[str]) -> str:
 
 
 def _tooltip(names: list[str]) -> str:
-    listed = ", ".join(printable(name, 80) for name in names[:_MAX_IN_TOOLTIP])
-    more = len(names) - _MAX_IN_TOOLTIP
-    return listed + f" and {counted(more, 'other')}" * (more > 0)
+    return first_few([printable(name, 80) for name in names], _MAX_IN_TOOLTIP)
